@@ -1,0 +1,101 @@
+import { z } from 'zod'
+import { LIMITS } from './limits.ts'
+import { data, flag, id, key, number, optional, text, time } from './values.ts'
+
+const at = optional(time)
+
+const user = z.strictObject({
+  type: z.literal('user'),
+  at,
+  id,
+  handle: optional(text(LIMITS.nameBytes)),
+  name: optional(text(LIMITS.nameBytes)),
+  birth_date: optional(time),
+  data: optional(data),
+})
+
+const post = z
+  .strictObject({
+    type: z.literal('post'),
+    at,
+    id,
+    author_id: id,
+    text: optional(text(LIMITS.textBytes)),
+    created_at: optional(time),
+    reply_to: optional(id),
+    repost_of: optional(id),
+    quote_of: optional(id),
+    video_ms: optional(number.refine((value) => value >= 0, 'must not be negative')),
+    sensitive: optional(flag),
+    subscribers_only: optional(flag),
+    lang: optional(text(LIMITS.actionBytes)),
+    data: optional(data),
+  })
+  .superRefine((event, context) => {
+    for (const field of ['reply_to', 'repost_of', 'quote_of'] as const) {
+      if (event[field] !== event.id) continue
+      context.addIssue({ code: 'custom', path: [field], message: 'must not be the post itself' })
+    }
+  })
+
+const deletion = z.strictObject({ type: z.enum(['user.delete', 'post.delete']), at, id })
+
+const label = z.strictObject({
+  type: z.literal('label'),
+  at,
+  post_id: id,
+  visibility: z.enum(['allow', 'interstitial', 'no_recommend', 'drop']),
+})
+
+const relation = z.strictObject({
+  type: z.enum(['follow', 'unfollow', 'block', 'unblock', 'mute', 'unmute', 'subscribe', 'unsubscribe']),
+  at,
+  user_id: id,
+  target_id: id,
+})
+
+const keyword = z.strictObject({
+  type: z.enum(['mute_keyword', 'unmute_keyword']),
+  at,
+  user_id: id,
+  keyword: key(LIMITS.keywordBytes),
+})
+
+const action = z.strictObject({
+  type: z.literal('action'),
+  at,
+  user_id: id,
+  post_id: id,
+  action: key(LIMITS.actionBytes),
+  value: optional(number),
+  surface: optional(key(LIMITS.actionBytes)),
+  undo: optional(flag),
+})
+
+const seen = z.strictObject({
+  type: z.literal('seen'),
+  at,
+  user_id: id,
+  post_ids: z.array(id).max(LIMITS.seenIds, `must hold at most ${LIMITS.seenIds} ids`),
+})
+
+export const eventSchema = z.discriminatedUnion('type', [
+  user,
+  post,
+  deletion,
+  label,
+  relation,
+  keyword,
+  action,
+  seen,
+])
+
+/** A valid event, with ids as strings and times as epoch milliseconds. */
+export type FeedEvent = z.output<typeof eventSchema>
+
+/** The events of the given types. */
+export type EventOf<Type extends FeedEvent['type'], Event = FeedEvent> = Event extends { type: infer Own }
+  ? Type extends Own
+    ? Event & { type: Type }
+    : never
+  : never

@@ -1,0 +1,41 @@
+const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)([.,]\d+)?)? ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i
+const EPOCH_TIME = /^\d{9,}(\.\d+)?$/
+
+/** As seconds this is the year 5138 and as milliseconds 1973, so the two ranges do not meet. */
+const FIRST_EPOCH_MILLISECOND = 1e11
+const LAST_TIME = Date.UTC(9999, 11, 31)
+
+/**
+ * Reads ISO 8601, epoch seconds or epoch milliseconds, and gives epoch milliseconds.
+ * A time without a zone is UTC. Anything else gives undefined.
+ */
+export function parseTime(value: string | number): number | undefined {
+  if (typeof value === 'number') return fromEpoch(value)
+  return EPOCH_TIME.test(value) ? fromEpoch(Number(value)) : fromIso(value)
+}
+
+function fromEpoch(value: number): number | undefined {
+  const time = Math.round(value < FIRST_EPOCH_MILLISECOND ? value * 1000 : value)
+  return time >= 0 && time <= LAST_TIME ? time : undefined
+}
+
+function fromIso(text: string): number | undefined {
+  const match = ISO_TIME.exec(text)
+  if (!match) return undefined
+  const [, day = '', clock = '00:00', seconds = '00', fraction = '', zone = 'Z'] = match
+  if (!isCalendarDay(day)) return undefined
+  const time = Date.parse(`${day}T${clock}:${seconds}${fraction.replace(',', '.')}${fullZone(zone)}`)
+  return Number.isNaN(time) ? undefined : time
+}
+
+/** `Date.parse` would roll 30 February over into March. */
+function isCalendarDay(day: string): boolean {
+  const midnight = new Date(`${day}T00:00:00Z`)
+  return !Number.isNaN(midnight.getTime()) && midnight.toISOString().startsWith(day)
+}
+
+function fullZone(zone: string): string {
+  if (zone.toUpperCase() === 'Z') return 'Z'
+  const digits = zone.replace(':', '').padEnd(5, '0')
+  return `${digits.slice(0, 3)}:${digits.slice(3)}`
+}

@@ -1,0 +1,76 @@
+import { z } from 'zod'
+import { isExactNumber } from './json.ts'
+import { LIMITS } from './limits.ts'
+import { parseTime } from './time.ts'
+
+const encoder = new TextEncoder()
+
+function fitsIn(text: string, bytes: number): boolean {
+  return text.length * 3 <= bytes || encoder.encode(text).length <= bytes
+}
+
+function expected(what: string): { error: (issue: { input: unknown }) => string } {
+  return { error: ({ input }) => (input === undefined ? 'is required' : `must be ${what}`) }
+}
+
+export function text(maxBytes: number, what = 'a string'): z.ZodString {
+  return z
+    .string(expected(what))
+    .refine((value) => fitsIn(value, maxBytes), `must be at most ${maxBytes} bytes`)
+}
+
+/** Text that is used as a key, so it must come back from storage exactly as it went in. */
+export function key(maxBytes: number, what?: string): z.ZodString {
+  return text(maxBytes, what)
+    .refine((value) => value.trim() !== '', 'must not be blank')
+    .refine((value) => value.isWellFormed() && !value.includes('\0'), 'must be valid Unicode without NUL')
+}
+
+function integerAsDigits(value: unknown): unknown {
+  if (Number.isSafeInteger(value)) return String(value)
+  return isExactNumber(value) && /^-?\d+$/.test(value.rawJSON) ? value.rawJSON : value
+}
+
+function asDouble(value: unknown): unknown {
+  return isExactNumber(value) ? Number(value.rawJSON) : value
+}
+
+export const id = z.preprocess(integerAsDigits, key(LIMITS.idBytes, 'a string or an integer'))
+
+export const number = z.preprocess(asDouble, z.number(expected('a number')))
+
+export const flag = z.boolean(expected('true or false'))
+
+/** Parses to epoch milliseconds. */
+export const time = z.unknown().transform((input, context) => {
+  const value = asDouble(input)
+  const parsed = typeof value === 'string' || typeof value === 'number' ? parseTime(value) : undefined
+  if (parsed !== undefined) return parsed
+  context.addIssue('must be an ISO 8601 time, or epoch seconds or milliseconds')
+  return z.NEVER
+})
+
+function nestsDeeperThan(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null || isExactNumber(value)) return false
+  return depth === 0 || Object.values(value).some((inner) => nestsDeeperThan(inner, depth - 1))
+}
+
+/** The app's own JSON. Freshet never looks inside it. */
+export const data = z
+  .unknown()
+  .refine((value) => !nestsDeeperThan(value, LIMITS.dataDepth), {
+    error: `must nest at most ${LIMITS.dataDepth} levels deep`,
+    abort: true,
+  })
+  .refine(
+    (value) => fitsIn(JSON.stringify(value) ?? '', LIMITS.dataBytes),
+    `must be at most ${LIMITS.dataBytes} bytes as JSON`,
+  )
+
+/** Null counts as absent, since most backends write it for an empty column. */
+export function optional<T>(schema: z.ZodType<T>): z.ZodOptional<z.ZodType<T | undefined>> {
+  return schema
+    .nullable()
+    .transform((value) => value ?? undefined)
+    .optional()
+}

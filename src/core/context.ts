@@ -1,0 +1,57 @@
+import type { Tracer } from './tracer.ts'
+
+/** What query hydrators found out about the request. Each adds its fields by augmenting this. */
+// biome-ignore lint/suspicious/noEmptyInterface: only an interface can be augmented
+export interface Query {}
+
+/** Everything about one request. Templates are shared between requests, so they hold none of it. */
+export interface Context {
+  /** Epoch milliseconds. */
+  readonly now: number
+  /** The same for a cursor that is sent twice. Components draw on it through `node.random`. */
+  readonly seed: number
+  readonly tracer: Tracer
+  readonly budget: Budget
+  readonly query: Query
+  /** The names of the query hydrators that have run. */
+  readonly queriedBy: ReadonlySet<string>
+  /** Gives what `compute` gave the first time that this request asked for `key`. */
+  once<T>(key: unknown, compute: () => T): T
+  /** Keeps work running after the response has gone. */
+  defer(work: Promise<unknown>): void
+}
+
+/**
+ * How many extra rounds of reading one request may spend on filling its page. All loops draw on
+ * one budget, so nesting them cannot multiply the work.
+ */
+export class Budget {
+  #rounds: number
+
+  constructor(rounds: number) {
+    this.#rounds = rounds
+  }
+
+  spend(): boolean {
+    this.#rounds -= 1
+    return this.#rounds >= 0
+  }
+}
+
+const ROUNDS_PER_REQUEST = 32
+
+type Environment = Omit<Context, 'budget' | 'query' | 'queriedBy' | 'once'>
+
+export function createContext(environment: Environment): Context {
+  const results = new Map<unknown, unknown>()
+  return {
+    ...environment,
+    budget: new Budget(ROUNDS_PER_REQUEST),
+    query: {},
+    queriedBy: new Set(),
+    once<T>(key: unknown, compute: () => T): T {
+      if (!results.has(key)) results.set(key, compute())
+      return results.get(key) as T
+    },
+  }
+}

@@ -1,0 +1,26 @@
+import { z } from 'zod'
+import { child } from '../core/component.ts'
+import { duration } from '../core/duration.ts'
+import { defineStream, STREAM } from '../core/stream.ts'
+
+export const ChronologicalRangedStream = defineStream({
+  name: 'ChronologicalRangedStream',
+  description: 'Limits every source inside it to a window of ages.',
+  config: z
+    .object({
+      inner: child(STREAM),
+      min_age: duration.optional().describe('Leave out what is newer than this.'),
+      max_age: duration.optional().describe('Leave out what is this old or older.'),
+    })
+    .refine(({ min_age = 0, max_age = Number.POSITIVE_INFINITY }) => min_age < max_age, {
+      path: ['max_age'],
+      error: 'must be more than min_age',
+    }),
+  create:
+    ({ inner, min_age, max_age }) =>
+    (request, context) => {
+      const after = max_age === undefined ? undefined : context.now - max_age
+      const until = min_age === undefined ? undefined : context.now - min_age
+      return inner.read({ ...request, range: { after, until } }, context)
+    },
+})

@@ -1,0 +1,6 @@
+export { ChronologicalRangedStream } from './chronological-ranged.ts'
+export { ConcatenatedStream } from './concatenated.ts'
+export { FilteredStream } from './filtered.ts'
+export { CompositeStreamFilter } from './filters/composite.ts'
+export { DropIdsFilter } from './filters/drop-ids.ts'
+export { ListStream } from './list.ts'

@@ -1,0 +1,87 @@
+import { groupByPost, historyTokens, postToken, showsInterest, type Token, viewerToken } from './features.ts'
+import { type Encoding, padTokens, type TowerName, towerInputs } from './inputs.ts'
+import { type Manifest, parseManifest, TOWER_FILES } from './manifest.ts'
+import type { Runtime, Session } from './runtime.ts'
+import type { HistoryEntry, ModelFiles, PostContent, Towers } from './types.ts'
+import { quantize } from './vectors.ts'
+import { decodeVocabulary } from './vocabulary.ts'
+
+/** The one output of each tower: [tokens, dimensions]. */
+export const TOWER_OUTPUT = 'vectors'
+
+/** A click and a like of one post make one token, so the tower has room for more actions than posts. */
+const ACTIONS_PER_POST = 2
+
+/** The two towers on any ONNX runtime. The folder is checked at once, and each tower loaded on first use. */
+export class OnnxTowers implements Towers {
+  readonly version: string
+  readonly dimensions: number
+  readonly historyLength: number
+  readonly #features: Manifest['features']
+  readonly #graphs: Record<TowerName, Uint8Array>
+  readonly #runtime: Runtime
+  readonly #sessions = new Map<TowerName, Promise<Session>>()
+  #encoding: Encoding | undefined
+
+  constructor(model: ModelFiles, runtime: Runtime) {
+    const { version, features } = parseManifest(model.manifest)
+    this.version = version
+    this.dimensions = features.dimensions
+    this.historyLength = features.history * ACTIONS_PER_POST
+    this.#features = features
+    this.#graphs = { candidate: graphOf(model, 'candidate'), user: graphOf(model, 'user') }
+    this.#runtime = runtime
+  }
+
+  async embedPosts(posts: readonly PostContent[]): Promise<Int8Array[]> {
+    const { postBatch } = this.#features
+    const vectors: Int8Array[] = []
+    for (let first = 0; first < posts.length; first += postBatch) {
+      const tokens = posts.slice(first, first + postBatch).map(postToken)
+      const output = await this.#run('candidate', padTokens(tokens, postBatch))
+      vectors.push(...tokens.map((_, row) => this.#vectorAt(output, row)))
+    }
+    return vectors
+  }
+
+  async embedViewer(viewerId: string, history: readonly HistoryEntry[]): Promise<Int8Array | undefined> {
+    const engagements = groupByPost(history.slice(-this.historyLength)).slice(-this.#features.history)
+    if (!engagements.some(showsInterest)) return undefined
+    const tokens = [viewerToken(viewerId), ...historyTokens(engagements)]
+    const output = await this.#run('user', padTokens(tokens, this.#features.history + 1))
+    // Row n is the viewer after n posts.
+    return this.#vectorAt(output, engagements.length)
+  }
+
+  async #run(tower: TowerName, tokens: readonly Token[]): Promise<Float32Array> {
+    this.#encoding ??= {
+      dimensions: this.dimensions,
+      vocabulary: decodeVocabulary(this.#features.vocabulary),
+    }
+    const feeds = towerInputs(tower, tokens, this.#encoding)
+    const session = await this.#session(tower)
+    const output = (await session(feeds))[TOWER_OUTPUT]
+    if (output?.length === tokens.length * this.dimensions && output.every(Number.isFinite)) return output
+    throw new Error(`${TOWER_FILES[tower]} did not give finite vectors of ${this.dimensions} dimensions`)
+  }
+
+  #session(tower: TowerName): Promise<Session> {
+    const known = this.#sessions.get(tower)
+    if (known) return known
+    const loading = this.#runtime(this.#graphs[tower])
+    this.#sessions.set(tower, loading)
+    // The caller gets the failure. Forgetting it lets the next call try again.
+    loading.catch(() => this.#sessions.delete(tower))
+    return loading
+  }
+
+  #vectorAt(output: Float32Array, row: number): Int8Array {
+    return quantize(output.subarray(row * this.dimensions, (row + 1) * this.dimensions))
+  }
+}
+
+function graphOf({ files }: ModelFiles, tower: TowerName): Uint8Array {
+  const file = files[TOWER_FILES[tower]]
+  if (!file) throw new Error(`The model has no ${TOWER_FILES[tower]}`)
+  return new Uint8Array(file)
+}

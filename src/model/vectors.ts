@@ -1,0 +1,33 @@
+const LARGEST_INT8 = 127
+
+/** The size of one int8 step, when the largest of the values is to use the whole range. */
+export function quantizationStep(values: Float32Array): number {
+  let largest = 0
+  for (const value of values) largest = Math.max(largest, Math.abs(value))
+  return largest === 0 ? 1 : largest / LARGEST_INT8
+}
+
+/** Keeps a vector's direction in int8. Its length is lost, which a cosine does not need. */
+export function quantize(values: Float32Array): Int8Array {
+  const step = quantizationStep(values)
+  return new Int8Array(values.map((value) => Math.round(value / step)))
+}
+
+/** The cosine of two vectors, from -1 to 1. A zero vector is similar to nothing, and gives 0. */
+export function similarity(a: Int8Array, b: Int8Array): number {
+  if (a.length !== b.length) {
+    throw new RangeError(`Cannot compare vectors of ${a.length} and ${b.length} dimensions`)
+  }
+  return cosine(dot(a, b), dot(a, a), dot(b, b))
+}
+
+/** From a dot product and the squared lengths of its two vectors. */
+export function cosine(product: number, squareA: number, squareB: number): number {
+  return product === 0 ? 0 : product / Math.sqrt(squareA * squareB)
+}
+
+export function dot(a: Int8Array, b: Int8Array): number {
+  let total = 0
+  for (let index = 0; index < a.length; index++) total += (a[index] ?? 0) * (b[index] ?? 0)
+  return total
+}

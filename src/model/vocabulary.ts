@@ -1,0 +1,36 @@
+/** The features that have a learned table, and how many values of each one token can hold. */
+export const FIELD_SLOTS = { word: 16, author: 1, post: 1, user: 1, action: 4, surface: 1 } as const
+
+export type Field = keyof typeof FIELD_SLOTS
+
+export const FIELDS = Object.keys(FIELD_SLOTS) as Field[]
+export const POST_FIELDS: readonly Field[] = ['word', 'author', 'post']
+
+/**
+ * For each field, the table row of every hash that training saw often enough. Other hashes have no row
+ * and count for nothing, where a table indexed by hash would give them someone else's.
+ */
+export type Vocabulary = Readonly<Record<Field, ReadonlyMap<number, number>>>
+
+export function byField<T>(value: (field: Field) => T): Record<Field, T> {
+  return Object.fromEntries(FIELDS.map((field) => [field, value(field)])) as Record<Field, T>
+}
+
+export function numberRows(hashes: readonly number[]): Map<number, number> {
+  return new Map(hashes.map((hash, row) => [hash, row]))
+}
+
+const HEX_DIGITS = 8
+
+/** Each table's hashes in row order, as eight hex digits each. */
+export function encodeVocabulary(vocabulary: Vocabulary): Record<Field, string> {
+  const hex = (hash: number): string => hash.toString(16).padStart(HEX_DIGITS, '0')
+  return byField((field) => Array.from(vocabulary[field].keys(), hex).join(''))
+}
+
+export function decodeVocabulary(encoded: Readonly<Record<Field, string>>): Vocabulary {
+  return byField((field) => {
+    const hashes = encoded[field].match(new RegExp(`.{${HEX_DIGITS}}`, 'g')) ?? []
+    return numberRows(hashes.map((digits) => Number.parseInt(digits, 16)))
+  })
+}

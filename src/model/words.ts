@@ -1,0 +1,67 @@
+import stopWordLists from './stop-words.json' with { type: 'json' }
+
+/** A post's subject shows in its opening. The limits also bound the work for a very long text. */
+const MOST_CHARACTERS = 2000
+const MOST_WORDS = 48
+
+const LINK = /https?:\/\/\S+/g
+const LATIN_ACCENTS = /(?<=\p{Script=Latin})\p{M}+/gu
+const WORD = /[\p{L}\p{N}][\p{L}\p{N}\p{M}]*|\p{Extended_Pictographic}/gu
+const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]/u
+
+/** Plurals, case endings and particles. Each pattern leaves enough of the word to tell it from others. */
+const ENDINGS = [
+  /(?<=\p{Script=Latin}{2}[^s])s$/u,
+  /(?<=\p{Script=Latin}{4})(?:ing|ed|[aeioy]+)$/u,
+  /(?<=\p{Script=Cyrillic}{3})(?:[ая]ми|[аяое][мх]|[ое]в|[аеиийоуыьюя]+)$/u,
+  /(?<=\p{Script=Hangul}{2})(?:에서|으로|[은는이가을를에의도와과로])$/u,
+]
+
+/** Without counts from the app's own posts, a word's form is the only hint of how much it says. */
+const WEAK_FORMS: readonly (readonly [form: RegExp, weight: number])[] = [
+  [/^[\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}\p{sc=Hiragana}]$/u, 0.2],
+  [/^\p{N}+$/u, 0.3],
+  [/^\p{sc=Hiragana}+$/u, 0.4],
+  [/^[\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}]{2}$/u, 0.7],
+  [/^.$/u, 0.7],
+]
+
+const ENGLISH = new Set(stopWordLists.en.split(' '))
+const STOP_WORDS = Object.values(stopWordLists).map((list) => new Set(list.split(' ')))
+
+let segmenter: Intl.Segmenter | undefined
+
+/** The stems of a text's telling words in order of appearance, each with a weight of at most 1. */
+export function weighWords(text: string): Map<string, number> {
+  const words = splitWords(text)
+  const stopWords = stopWordsFor(words)
+  const weights = new Map<string, number>()
+  for (const word of words) {
+    if (weights.size === MOST_WORDS) break
+    if (stopWords.some((list) => list.has(word))) continue
+    weights.set(stem(word), WEAK_FORMS.find(([form]) => form.test(word))?.[1] ?? 1)
+  }
+  return weights
+}
+
+function splitWords(text: string): string[] {
+  const opening = text.slice(0, MOST_CHARACTERS).replace(LINK, ' ')
+  const plain = opening.normalize('NFKD').replace(LATIN_ACCENTS, '').normalize('NFC').toLowerCase()
+  return (plain.match(WORD) ?? []).flatMap((run) => (UNSPACED.test(run) ? segment(run) : run))
+}
+
+function segment(run: string): string[] {
+  segmenter ??= new Intl.Segmenter('und', { granularity: 'word' })
+  return Array.from(segmenter.segment(run), (part) => part.segment)
+}
+
+/** English, and the languages that fit best: "war" and "hat" say nothing in German, but do in English. */
+function stopWordsFor(words: readonly string[]): ReadonlySet<string>[] {
+  const hits = STOP_WORDS.map((list) => words.filter((word) => list.has(word)).length)
+  const most = Math.max(...hits)
+  return [ENGLISH, ...STOP_WORDS.filter((_, index) => hits[index] === most)]
+}
+
+function stem(word: string): string {
+  return ENDINGS.reduce((rest, ending) => rest.replace(ending, ''), word)
+}

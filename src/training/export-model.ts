@@ -1,0 +1,64 @@
+import { createHash } from 'node:crypto'
+import { type Manifest, MODEL_FORMAT, TOWER_FILES } from '../model/manifest.ts'
+import { TOWER_OUTPUT } from '../model/towers.ts'
+import type { ModelFiles } from '../model/types.ts'
+import { encodeVocabulary } from '../model/vocabulary.ts'
+import type { Histories } from './dataset.ts'
+import { toOnnx } from './graph/onnx.ts'
+import type { Tensor } from './graph/tensor.ts'
+import { TowerGraphs } from './tower-graphs.ts'
+import type { TrainedTowers } from './train-towers.ts'
+
+export interface ExportedModel extends ModelFiles {
+  readonly manifest: Manifest
+}
+
+export type Origin = Pick<Manifest['trainedOn'], 'source' | 'simulated'>
+
+/** Small, since most calls embed one post and pay for the whole batch. */
+const POST_BATCH = 16
+const VERSION_DIGITS = 16
+
+export function exportModel(trained: TrainedTowers, histories: Histories, origin: Origin): ExportedModel {
+  const { settings, vocabulary, weights } = trained
+  const graphs = new TowerGraphs(settings, vocabulary)
+  const serialize = (output: Tensor): ArrayBuffer =>
+    toOnnx({ [TOWER_OUTPUT]: output }, weights).slice().buffer
+  const files = {
+    [TOWER_FILES.candidate]: serialize(graphs.candidate(POST_BATCH)),
+    [TOWER_FILES.user]: serialize(graphs.user(1)),
+  }
+  const features = {
+    dimensions: settings.dimensions,
+    history: settings.history,
+    postBatch: POST_BATCH,
+    vocabulary: encodeVocabulary(vocabulary),
+  }
+  const version = versionOf(Object.values(files), features)
+  return {
+    files,
+    manifest: { format: MODEL_FORMAT, version, ...describe(histories, origin), settings, features },
+  }
+}
+
+function versionOf(files: readonly ArrayBuffer[], features: Manifest['features']): string {
+  const hash = createHash('sha256').update(JSON.stringify([MODEL_FORMAT, features]))
+  for (const file of files) hash.update(new Uint8Array(file))
+  return hash.digest('hex').slice(0, VERSION_DIGITS)
+}
+
+function describe(histories: Histories, origin: Origin): Pick<Manifest, 'actions' | 'trainedOn'> {
+  const engagements = [...histories.values()].flat()
+  const times = Float64Array.from(engagements, ({ at }) => at).sort()
+  return {
+    actions: [...new Set(engagements.flatMap(({ actions }) => [...actions]))].sort(),
+    trainedOn: {
+      ...origin,
+      users: histories.size,
+      posts: new Set(engagements.map(({ post }) => post.id)).size,
+      engagements: engagements.length,
+      from: new Date(times[0] ?? 0).toISOString(),
+      to: new Date(times.at(-1) ?? 0).toISOString(),
+    },
+  }
+}

@@ -1,0 +1,31 @@
+import { add, divide, erf, matmul, multiply, sigmoid, sqrt, square } from './graph/arithmetic.ts'
+import { sum } from './graph/shaping.ts'
+import { parameter, sizeOf, type Tensor } from './graph/tensor.ts'
+
+const RMS_EPSILON = 1e-5
+const LENGTH_EPSILON = 1e-12
+
+/** [..., n] → [..., width], without bias. At `gain` 1, the output starts about as large as the input. */
+export function linear(name: string, x: Tensor, width: number, gain = 1): Tensor {
+  const inputs = sizeOf(x, -1)
+  return matmul(x, parameter(name, [inputs, width], { deviation: gain / Math.sqrt(inputs) }))
+}
+
+export function rmsNorm(name: string, x: Tensor): Tensor {
+  const width = sizeOf(x, -1)
+  const meanSquare = multiply(sum(square(x), [-1]), 1 / width) // [..., 1]
+  const unit = multiply(x, divide(1, sqrt(add(meanSquare, RMS_EPSILON))))
+  return multiply(unit, parameter(name, [width], { mean: 1 }))
+}
+
+export function l2Normalize(x: Tensor): Tensor {
+  return multiply(x, divide(1, sqrt(add(sum(square(x), [-1]), LENGTH_EPSILON))))
+}
+
+export function silu(x: Tensor): Tensor {
+  return multiply(x, sigmoid(x))
+}
+
+export function gelu(x: Tensor): Tensor {
+  return multiply(multiply(x, 0.5), add(erf(multiply(x, Math.SQRT1_2)), 1))
+}

@@ -58,7 +58,9 @@ function openTable(
     )
   }
   const score = (columns: readonly string[]): number => bindColumns(kind, columns, mappings).length
-  const header = /^\s*\{/.test(sample) ? undefined : findHeader(sample, score)
+  // A stray first line does not make JSON Lines a table. It is rejected like any other bad line.
+  const isJson = /^(\{|.*\n\{\s*"\w+"\s*:)/.test(sample.trimStart())
+  const header = isJson ? undefined : findHeader(sample, score)
   if (!header) return jsonLinesTable(sample, text)
   if (header.line > 1) notify(`the header is on line ${header.line}, so the lines above it are skipped`)
   return delimitedTable(header, text, quoting !== false)

@@ -5,6 +5,8 @@ import { quoted, type Row, RowError } from './rows.ts'
 import { readValue, type ValueStyle } from './values.ts'
 
 const EVENT_TYPES = { users: 'user', posts: 'post', follows: 'follow', actions: 'action', events: undefined }
+/** `Like` and `LIKE`, but not an app's own `addToCart`. */
+const CAPITALISED = /^[A-Z]([a-z_]*|[A-Z_]*)$/
 const REMEMBERED_LAYOUTS = 1000
 
 /** What the flags say about every file. */
@@ -66,10 +68,8 @@ export class RowReader {
   #actionName(name: unknown): unknown {
     if (typeof name !== 'string') return name ?? this.#rules.defaultAction
     const lower = name.toLowerCase()
-    return (
-      this.#rules.renames.get(lower) ??
-      (this.#kind === 'actions' && /^[A-Z][a-z_]*$|^[A-Z_]+$/.test(name) ? lower : name)
-    )
+    const plain = this.#kind === 'actions' && CAPITALISED.test(name) ? lower : name
+    return this.#rules.renames.get(lower) ?? plain
   }
 }
 

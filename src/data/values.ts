@@ -16,6 +16,8 @@ export interface ValueStyle extends DateStyle {
 const NULLS = new Set(['\\N', 'NULL', 'null', 'NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', 'NaT', 'None'])
 const TRUE = /^(true|t|yes|y|on|1|1\.0)$/i
 const FALSE = /^(false|f|no|n|off|0|0\.0)$/i
+/** With an exponent, with thousands separators, or too long for the float that it was. */
+const REFORMATTED_ID = /^(\d([.,]\d+)?E\+\d+|\d{1,3}([\s,.']\d{3})+|\d{17,}\.0)$/i
 const UTC = timeZone()
 
 const READERS: Record<Exclude<ValueType, 'text'>, (text: string, style: ValueStyle) => unknown> = {
@@ -56,9 +58,9 @@ function readTyped(cell: unknown, field: Field, style: ValueStyle): unknown {
 
 function readId(text: string, { literalIds }: ValueStyle): string {
   if (literalIds) return text
-  if (/^\d([.,]\d+)?E\+\d+$|^\d{17,}\.0$/i.test(text)) {
+  if (REFORMATTED_ID.test(text)) {
     throw new RowError(
-      `${quoted(text)} looks like a long id that a spreadsheet rounded. ` +
+      `${quoted(text)} looks like an id that a spreadsheet took for a number. ` +
         'Export the column as text, or pass --literal-ids to keep it as written',
     )
   }

@@ -95,7 +95,7 @@ function flagOf(setting: string): string {
   return `--${setting.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`
 }
 
-function timeArgument(value: string): number {
+export function timeArgument(value: string): number {
   const time = parseTime(value)
   if (time === undefined) throw new InvalidArgumentError('Use ISO 8601, or epoch seconds or milliseconds.')
   return time

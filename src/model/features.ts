@@ -19,6 +19,13 @@ export interface Token {
   readonly code: readonly Term[]
 }
 
+/** What a model needs to turn tokens into tensors. */
+export interface Encoding {
+  readonly dimensions: number
+  readonly vocabulary: Vocabulary
+  readonly knownAuthorsOnly?: boolean
+}
+
 /** Everything that a viewer did to one post. */
 export interface Engagement {
   readonly post: PostContent
@@ -113,9 +120,10 @@ function recur(counts: Map<number, number>, hash: number): number {
  * How far the learned tables can be trusted about a post, from 0 to 1. In another community's posts, a
  * few words or an id will be known by coincidence, and what was learned about them would be noise.
  */
-export function familiarity({ fields }: Token, vocabulary: Vocabulary): number {
+export function familiarity({ fields }: Token, { vocabulary, knownAuthorsOnly }: Encoding): number {
   const known = (field: Field): Term[] =>
     fields[field]?.filter(({ hash }) => vocabulary[field].has(hash)) ?? []
+  if (knownAuthorsOnly && known('author').length === 0) return 0
   if (!fields.word?.length) return known('post').length + known('author').length > 0 ? 1 : 0
   const share = squaredLength(known('word'))
   return Math.min(1, Math.max(0, (share - STRANGE_SHARE) / (FAMILIAR_SHARE - STRANGE_SHARE)))

@@ -1,4 +1,4 @@
-import { addCodes, familiarity, type Token } from './features.ts'
+import { addCodes, type Encoding, familiarity, type Token } from './features.ts'
 import { FIELD_SLOTS, FIELDS, type Field, POST_FIELDS, type Vocabulary } from './vocabulary.ts'
 
 export interface TensorData {
@@ -10,11 +10,6 @@ export interface TensorData {
 export type Feeds = Record<string, TensorData>
 
 export type TowerName = 'candidate' | 'user'
-
-export interface Encoding {
-  readonly dimensions: number
-  readonly vocabulary: Vocabulary
-}
 
 export const TOWER_FIELDS: Record<TowerName, readonly Field[]> = { candidate: POST_FIELDS, user: FIELDS }
 
@@ -31,7 +26,7 @@ export function padTokens(tokens: readonly Token[], length: number): Token[] {
 
 /** A tower's inputs, with one row for each token. */
 export function towerInputs(tower: TowerName, tokens: readonly Token[], encoding: Encoding): Feeds {
-  const trust = Float32Array.from(tokens, (token) => familiarity(token, encoding.vocabulary))
+  const trust = Float32Array.from(tokens, (token) => familiarity(token, encoding))
   const feeds: Feeds = {
     [inputName(tower, 'code')]: codes(tokens, encoding.dimensions),
     [inputName(tower, 'familiarity')]: { data: trust, shape: [tokens.length, 1] },

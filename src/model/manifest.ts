@@ -36,6 +36,8 @@ const manifestSchema = z.object({
     history: size,
     /** How many posts the candidate tower embeds in one run. */
     postBatch: size,
+    /** Whether posts by authors without a row are matched by their fixed code alone. */
+    knownAuthorsOnly: z.boolean().default(false),
     vocabulary: z.object(byField(() => hashes)),
   }),
 })

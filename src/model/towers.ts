@@ -1,5 +1,13 @@
-import { groupByPost, historyTokens, postToken, showsInterest, type Token, viewerToken } from './features.ts'
-import { type Encoding, padTokens, type TowerName, towerInputs } from './inputs.ts'
+import {
+  type Encoding,
+  groupByPost,
+  historyTokens,
+  postToken,
+  showsInterest,
+  type Token,
+  viewerToken,
+} from './features.ts'
+import { padTokens, type TowerName, towerInputs } from './inputs.ts'
 import { type Manifest, parseManifest, TOWER_FILES } from './manifest.ts'
 import type { Runtime, Session } from './runtime.ts'
 import type { HistoryEntry, ModelFiles, PostContent, Towers } from './types.ts'
@@ -55,7 +63,7 @@ export class OnnxTowers implements Towers {
 
   async #run(tower: TowerName, tokens: readonly Token[]): Promise<Float32Array> {
     this.#encoding ??= {
-      dimensions: this.dimensions,
+      ...this.#features,
       vocabulary: decodeVocabulary(this.#features.vocabulary),
     }
     const feeds = towerInputs(tower, tokens, this.#encoding)

@@ -1,3 +1,4 @@
+import commonWordLists from './common-words.json' with { type: 'json' }
 import stopWordLists from './stop-words.json' with { type: 'json' }
 
 /** A post's subject shows in its opening. The limits also bound the work for a very long text. */
@@ -26,8 +27,17 @@ const WEAK_FORMS: readonly (readonly [form: RegExp, weight: number])[] = [
   [/^.$/u, 0.7],
 ]
 
-const ENGLISH = new Set(stopWordLists.en.split(' '))
+/** English mixes into every language, and words in other scripts cannot be mistaken for it. */
+const ALWAYS_STOPPED = new Set(
+  Object.entries(stopWordLists).flatMap(([language, list]) =>
+    language === 'en' || !/[a-z]/.test(list) ? list.split(' ') : [],
+  ),
+)
 const STOP_WORDS = Object.values(stopWordLists).map((list) => new Set(list.split(' ')))
+
+/** Everyday words, which turn up under any subject. */
+const COMMON_STEMS = new Set(Object.values(commonWordLists).flatMap((list) => list.split(' ').map(stem)))
+const COMMON_WEIGHT = 0.5
 
 let segmenter: Intl.Segmenter | undefined
 
@@ -39,9 +49,14 @@ export function weighWords(text: string): Map<string, number> {
   for (const word of words) {
     if (weights.size === MOST_WORDS) break
     if (stopWords.some((list) => list.has(word))) continue
-    weights.set(stem(word), WEAK_FORMS.find(([form]) => form.test(word))?.[1] ?? 1)
+    weights.set(stem(word), weightOf(word))
   }
   return weights
+}
+
+function weightOf(word: string): number {
+  if (COMMON_STEMS.has(stem(word))) return COMMON_WEIGHT
+  return WEAK_FORMS.find(([form]) => form.test(word))?.[1] ?? 1
 }
 
 function splitWords(text: string): string[] {
@@ -55,11 +70,11 @@ function segment(run: string): string[] {
   return Array.from(segmenter.segment(run), (part) => part.segment)
 }
 
-/** English, and the languages that fit best: "war" and "hat" say nothing in German, but do in English. */
+/** Adds only the languages that fit best: "war" and "hat" say nothing in German, but do in English. */
 function stopWordsFor(words: readonly string[]): ReadonlySet<string>[] {
   const hits = STOP_WORDS.map((list) => words.filter((word) => list.has(word)).length)
   const most = Math.max(...hits)
-  return [ENGLISH, ...STOP_WORDS.filter((_, index) => hits[index] === most)]
+  return [ALWAYS_STOPPED, ...STOP_WORDS.filter((_, index) => hits[index] === most)]
 }
 
 function stem(word: string): string {

@@ -1,6 +1,6 @@
 import { type Random, shuffled } from '../core/random.ts'
-import type { Token } from '../model/features.ts'
-import { type Encoding, type Feeds, padTokens, towerInputs } from '../model/inputs.ts'
+import type { Encoding, Token } from '../model/features.ts'
+import { type Feeds, padTokens, towerInputs } from '../model/inputs.ts'
 import { FIELDS, type Field } from '../model/vocabulary.ts'
 import type { Example, Target } from './examples.ts'
 import type { Settings } from './settings.ts'
@@ -12,6 +12,8 @@ const DROPOUT: Record<Field, number> = { word: 0, author: 0.5, post: 0.8, user: 
 const STRANGE_POSTS = 0.25
 /** How often the names of the actions are hidden, as an app's own names would be. */
 const STRANGE_ACTIONS = 0.2
+/** A batch draws on about this share of the examples, which are neighbours in time. */
+const TIME_SPREAD = 0.05
 
 interface Row extends Target {
   readonly userId: string
@@ -22,11 +24,14 @@ export function targetsPerBatch({ batch, history }: Settings): number {
   return Math.max(2, Math.ceil(batch / 2)) * history
 }
 
-/** Shuffles the examples into groups that fit the graph's fixed shapes. */
+/**
+ * Groups the examples to fit the graph's fixed shapes, in random order. A group is from about one time,
+ * because against negatives from other years, the towers would learn to tell years apart.
+ */
 export function planBatches(examples: readonly Example[], settings: Settings, random: Random): Example[][] {
   const batches: Example[][] = []
   let room = 0
-  for (const example of shuffled(examples, random)) {
+  for (const example of roughlyByTime(examples, random)) {
     if (example.targets.length > room || batches.at(-1)?.length === settings.batch) {
       batches.push([])
       room = targetsPerBatch(settings)
@@ -34,7 +39,14 @@ export function planBatches(examples: readonly Example[], settings: Settings, ra
     batches.at(-1)?.push(example)
     room -= example.targets.length
   }
-  return batches
+  return shuffled(batches, random)
+}
+
+function roughlyByTime(examples: readonly Example[], random: Random): Example[] {
+  const keyed = examples
+    .toSorted((a, b) => a.at - b.at)
+    .map((example, index) => ({ example, key: index / examples.length + random() * TIME_SPREAD }))
+  return keyed.sort((a, b) => a.key - b.key).map(({ example }) => example)
 }
 
 /** The inputs of both towers and of the loss. */

@@ -21,6 +21,8 @@ export interface Target {
 /** A stretch of one user's history, with the posts to predict along it. */
 export interface Example {
   readonly userId: string
+  /** The time of the middle of the stretch. */
+  readonly at: number
   /** The viewer, then the history. */
   readonly tokens: readonly Token[]
   readonly targets: readonly Target[]
@@ -45,7 +47,7 @@ export function makeExamples(histories: Histories, length: number): Example[] {
       )
       if (targets.length === 0) continue
       const tokens = [viewerToken(userId), ...historyTokens(stretch.slice(0, length), tokenOf)]
-      examples.push({ userId, tokens, targets })
+      examples.push({ userId, at: stretch[stretch.length >>> 1]?.at ?? 0, tokens, targets })
     }
   }
   return examples

@@ -32,6 +32,8 @@ export function exportModel(trained: TrainedTowers, histories: Histories, origin
     dimensions: settings.dimensions,
     history: settings.history,
     postBatch: POST_BATCH,
+    // What a word means among simulated posts says little about real ones.
+    knownAuthorsOnly: origin.simulated,
     vocabulary: encodeVocabulary(vocabulary),
   }
   const version = versionOf(Object.values(files), features)

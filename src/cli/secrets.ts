@@ -7,11 +7,12 @@ const GENERATED = ['FRESHET_API_KEY', 'FRESHET_JWT_SECRET', 'FRESHET_CURSOR_SECR
 
 export type Settings = Record<string, string>
 
-/** Every `FRESHET_` setting: from the environment, else from `.dev.vars`. */
+/** All of `.dev.vars`, under the `FRESHET_` variables of the environment. */
 export function localSettings(): Settings {
+  const exported = Object.entries(process.env).filter(([name]) => name.startsWith('FRESHET_'))
   const settings: Settings = {}
-  for (const [name, value] of [...Object.entries(storedSettings()), ...Object.entries(process.env)]) {
-    if (name.startsWith('FRESHET_') && value) settings[name] = value
+  for (const [name, value] of [...Object.entries(storedSettings()), ...exported]) {
+    if (value) settings[name] = value
   }
   return settings
 }

@@ -1,0 +1,48 @@
+import type { Definition } from './core/component.ts'
+import { Catalog, type TemplateFiles } from './feed/catalog.ts'
+import { createApp } from './http/app.ts'
+import type { Env } from './http/settings.ts'
+import { edgeTowers } from './model/edge-towers.ts'
+import type { ModelFiles } from './model/types.ts'
+import { PostShardObject } from './store/shard/object.ts'
+import { ViewerObject } from './store/viewer/object.ts'
+
+/** What `freshet build` gathers for a Worker, which has no files to read. */
+export interface Bundle {
+  readonly templates: TemplateFiles
+  readonly model: ModelFiles
+  /** The project's own components, for templates to name beside the built-in ones. */
+  readonly components?: readonly Definition[]
+}
+
+/** The objects' methods are how Freshet talks to itself, and no part of its API. */
+type ObjectClass = new (state: DurableObjectState, env: Env) => object
+
+export interface Worker {
+  readonly handler: {
+    fetch(request: Request, env: Env, execution: ExecutionContext): Response | Promise<Response>
+  }
+  readonly Viewer: ObjectClass
+  readonly PostShard: ObjectClass
+}
+
+/**
+ * @example
+ * import bundle from 'freshet-bundle'
+ *
+ * const { handler, Viewer, PostShard } = createWorker(bundle)
+ * export default handler
+ * export { PostShard, Viewer }
+ */
+export function createWorker({ templates, model, components }: Bundle): Worker {
+  const towers = edgeTowers(model)
+  const app = createApp(new Catalog(templates, components), towers)
+
+  class PostShard extends PostShardObject {
+    constructor(state: DurableObjectState, env: Env) {
+      super(state, env, towers)
+    }
+  }
+
+  return { handler: { fetch: app.fetch }, Viewer: ViewerObject, PostShard }
+}

@@ -1,0 +1,149 @@
+import { type Context, createContext } from '../core/context.ts'
+import { type Element, restore } from '../core/element.ts'
+import { fill, type Screen } from '../core/filtering.ts'
+import { fingerprint } from '../core/hash.ts'
+import { type Batch, wholeCursor } from '../core/stream.ts'
+import type { Template } from '../core/template.ts'
+import { compositeTracer, FailureTracer, type Tracer } from '../core/tracer.ts'
+import type { Towers } from '../model/types.ts'
+import type { Reader, ReaderQuery } from '../store/reader.ts'
+import { type SeenData, SeenSet } from '../store/seen-set.ts'
+import type { PostStore } from '../timeline/ports.ts'
+import type { CursorTokens } from './cursor-token.ts'
+import type { PageRecord } from './page-record.ts'
+import { firstBookmark, Scroll, stateKeys } from './scroll.ts'
+
+export interface PageRequest {
+  /** A cursor opens only for the feed and the viewer that it was made for. */
+  readonly feed: string
+  readonly viewerId: string | undefined
+  readonly limit: number
+  readonly cursor: string | undefined
+  /** What the client says it has seen, beyond what is stored. */
+  readonly seen: SeenData
+  /** Picks the template. The key is the viewer's id, or the scroll's for a signed-out reader. */
+  templateFor(viewerKey: string): Template
+  readonly tracer?: Tracer
+}
+
+export interface Page {
+  readonly elements: readonly Element[]
+  readonly cursor: string | null
+  readonly template: string
+  readonly degraded: readonly string[]
+}
+
+/** What serving a page takes from its surroundings. */
+export interface Services {
+  readonly gate: Screen
+  readonly tokens: CursorTokens
+  readonly towers: Towers
+  openReader(query: ReaderQuery): Promise<Reader>
+  postStore(loadSeen: () => Promise<SeenSet>): PostStore
+  defer(work: Promise<unknown>): void
+}
+
+export async function servePage(request: PageRequest, services: Services): Promise<Page> {
+  const { viewerId, cursor: token } = request
+  const audience = JSON.stringify([request.feed, viewerId])
+  const now = Date.now()
+  const bookmark = token === undefined ? firstBookmark(now) : await services.tokens.open(token, audience)
+  const template = request.templateFor(viewerId ?? `${bookmark.scrollId}`)
+  const { historyLength } = services.towers
+  const reader = await services.openReader({ viewerId, historyLength, stateKeys: stateKeys(bookmark) })
+
+  const scroll = new Scroll(bookmark, template, reader.state)
+  const failures = new FailureTracer()
+  const tracer = request.tracer ? compositeTracer(failures, request.tracer) : failures
+  const context = contextFor(request, services, { reader, scroll, tracer, now })
+
+  const digest = digestOf(request)
+  const earlier = scroll.earlierAnswer(digest)
+  if (earlier) return answerAgain(earlier, scroll, services.gate, context)
+
+  const batch = await readPage(template, request.limit, scroll, services.gate, context)
+  for (const [error, { path }] of failures.failures)
+    console.warn(`${path} failed, and the page is degraded`, error)
+
+  const next = batch.exhausted ? undefined : scroll.advance(scroll.positions.after(wholeCursor(batch)))
+  const cursor = next ? await services.tokens.seal(next.bookmark, audience) : null
+  const degraded = failures.components
+  if (next || token) {
+    const record = scroll.recordOf(batch.elements, cursor, degraded.length > 0 ? null : digest)
+    const saving = reader.save(new Map([...record, ...(next?.state ?? [])]))
+    // A cursor is no use without its positions. The record alone is not worth waiting for.
+    if (next?.state.size || !reader.savesInOrder) await saving
+    else services.defer(saving)
+  }
+  return { elements: batch.elements, cursor, template: template.name, degraded }
+}
+
+interface Opened {
+  readonly reader: Reader
+  readonly scroll: Scroll
+  readonly tracer: Tracer
+  readonly now: number
+}
+
+function contextFor(
+  { seen }: PageRequest,
+  services: Services,
+  { reader, scroll, tracer, now }: Opened,
+): Context {
+  let seenSet: Promise<SeenSet> | undefined
+  function load(): Promise<SeenSet> {
+    seenSet ??= reader
+      .seenFilters()
+      .then((stored) => new SeenSet({ ...seen, filters: [...stored, ...seen.filters] }))
+    return seenSet
+  }
+  return createContext({
+    now,
+    seed: scroll.seed,
+    tracer,
+    defer: services.defer,
+    viewer: reader.record,
+    posts: services.postStore(load),
+    towers: services.towers,
+    seen: { load },
+    scroll,
+  })
+}
+
+/** Reads the template through the last gate, and reads on to make up for what the gate removes. */
+function readPage(
+  template: Template,
+  count: number,
+  scroll: Scroll,
+  gate: Screen,
+  context: Context,
+): Promise<Batch> {
+  const screen: Screen = async (...input) => {
+    const rulings = await gate(...input)
+    if (scroll.restartedFrom === undefined) return rulings
+    return rulings.map((ruling) =>
+      scroll.served(ruling.element) ? { ...ruling, reason: 'already served' } : ruling,
+    )
+  }
+  return fill(template.root.read, screen, { count, positions: scroll.positions }, context, {
+    keepSurplus: true,
+  })
+}
+
+/** Ranking again could give another page: counts move, and the client may have marked this one seen. */
+async function answerAgain(
+  earlier: PageRecord,
+  scroll: Scroll,
+  gate: Screen,
+  context: Context,
+): Promise<Page> {
+  const request = { count: earlier.elements.length, positions: scroll.positions }
+  const rulings = await gate(earlier.elements.map(restore), context, request)
+  const elements = rulings.filter(({ reason }) => !reason).map(({ element }) => element)
+  return { elements, cursor: earlier.cursor, template: earlier.template, degraded: [] }
+}
+
+function digestOf({ cursor, limit, seen }: PageRequest): number {
+  const filters = seen.filters.map(({ bits, hashes }) => `${hashes} ${bits.join()}`)
+  return fingerprint(JSON.stringify([cursor, limit, seen.fingerprints, filters]))
+}

@@ -1,0 +1,48 @@
+import type { Catalog } from '../feed/catalog.ts'
+import { CursorTokens } from '../feed/cursor-token.ts'
+import type { Services } from '../feed/page.ts'
+import type { Towers } from '../model/types.ts'
+import { ShardedPostStore } from '../store/post-store.ts'
+import { openReader } from '../store/reader.ts'
+import { Shards } from '../store/shards.ts'
+import { Authenticator, type Caller } from './auth.ts'
+import { type Env, readSettings, type Settings } from './settings.ts'
+
+/** What a Worker keeps between requests: its bundle, its settings and the keys derived from them. */
+export class Deployment {
+  readonly env: Env
+  readonly catalog: Catalog
+  readonly towers: Towers
+  readonly settings: Settings
+  readonly authenticator: Authenticator
+  readonly shards: Shards
+  readonly #tokens: CursorTokens
+
+  constructor(env: Env, catalog: Catalog, towers: Towers) {
+    this.env = env
+    this.catalog = catalog
+    this.towers = towers
+    this.settings = readSettings(env)
+    this.authenticator = new Authenticator(this.settings)
+    this.shards = new Shards(env, { shardCount: this.settings.FRESHET_SHARDS, model: towers.version })
+    const { FRESHET_CURSOR_SECRET: current, FRESHET_CURSOR_SECRET_PREVIOUS: previous } = this.settings
+    this.#tokens = new CursorTokens(previous === undefined ? [current] : [current, previous])
+  }
+
+  services(execution: Pick<ExecutionContext, 'waitUntil'>): Services {
+    return {
+      gate: this.catalog.gate,
+      tokens: this.#tokens,
+      towers: this.towers,
+      openReader: (query) => openReader(this.env, query),
+      postStore: (loadSeen) => new ShardedPostStore(this.shards, loadSeen),
+      defer: (work) => execution.waitUntil(work),
+    }
+  }
+}
+
+/** Hono's view of a request. */
+export interface AppEnv {
+  Bindings: Env
+  Variables: { deployment: Deployment; caller: Caller }
+}

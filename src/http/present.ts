@@ -1,0 +1,52 @@
+import type { Element } from '../core/element.ts'
+import { parseExactJson } from '../events/json.ts'
+import type { Page } from '../feed/page.ts'
+import type { Author, Post, PostView } from '../timeline/post.ts'
+
+/** Fields that are undefined stay out of the JSON. */
+type Json = Readonly<Record<string, unknown>>
+
+export function presentPage({ elements, cursor, template, degraded }: Page): Json {
+  return { items: elements.map(presentElement), cursor, template, degraded }
+}
+
+function presentElement({ kind, id, source = 'template', view, time, data }: Element): Json {
+  if (view) return { ...presentView(view), source }
+  return { kind, id, source, created_at: time === undefined ? undefined : isoTime(time), data }
+}
+
+/** A post with what it reposts or quotes. Only posts that the view holds, and so were checked, are shown. */
+export function presentView({ post, content, quoted }: PostView): Json {
+  const unavailable = content.quoteOf === undefined ? undefined : { id: content.quoteOf, unavailable: true }
+  const shown = { ...presentPost(content), quoted: quoted ? presentPost(quoted) : unavailable }
+  return post === content ? shown : { ...presentPost(post), reposted: shown }
+}
+
+export function presentPost(post: Post): Json {
+  return {
+    kind: 'post',
+    id: post.id,
+    author_id: post.authorId,
+    text: post.text ?? '',
+    created_at: isoTime(post.createdAt),
+    author: presentAuthor(post.author),
+    counts: post.counts,
+    visibility: post.visibility,
+    reply_to: post.replyTo,
+    repost_of: post.repostOf,
+    quote_of: post.quoteOf,
+    video_ms: post.videoMs,
+    sensitive: post.sensitive,
+    subscribers_only: post.subscribersOnly,
+    lang: post.lang,
+    data: post.data && parseExactJson(post.data),
+  }
+}
+
+function presentAuthor({ id, handle, name, followers, data }: Author): Json {
+  return { id, handle, name, followers, data: data && parseExactJson(data) }
+}
+
+function isoTime(time: number): string {
+  return new Date(time).toISOString()
+}

@@ -1,0 +1,61 @@
+import { Hono } from 'hono'
+import { z } from 'zod'
+import { LIMITS } from '../../events/limits.ts'
+import { eventSchema, type FeedEvent } from '../../events/schema.ts'
+import { ingest } from '../../store/ingest.ts'
+import { forbidden, unauthorized } from '../auth.ts'
+import { readJson } from '../body.ts'
+import type { AppEnv } from '../deployment.ts'
+import { type Issue, invalid, issuesOf, parse } from '../errors.ts'
+
+const batchSchema = z.strictObject({
+  events: z
+    .array(z.unknown(), 'must be a list of events')
+    .max(LIMITS.events, `must hold at most ${LIMITS.events} events`),
+})
+
+/** Subscriptions are paid for, so only the backend may grant them. */
+const VIEWER_MAY_SEND: ReadonlySet<FeedEvent['type']> = new Set([
+  'action',
+  'seen',
+  'follow',
+  'unfollow',
+  'block',
+  'unblock',
+  'mute',
+  'unmute',
+  'mute_keyword',
+  'unmute_keyword',
+])
+
+export const eventRoutes = new Hono<AppEnv>().post('/', async (c) => {
+  const { caller, deployment } = c.var
+  if (caller.role === 'signed_out') throw unauthorized("Sending events takes the API key or a viewer's token")
+  const events = parseEvents(parse(batchSchema, await readJson(c.req.raw)).events)
+  if (caller.role === 'viewer') requireOwn(events, caller.viewerId)
+  const options = { now: Date.now(), snowflakeEpoch: deployment.settings.FRESHET_SNOWFLAKE_EPOCH }
+  await ingest(events, deployment.env, deployment.shards, options)
+  return c.json({ accepted: events.length })
+})
+
+function parseEvents(inputs: readonly unknown[]): FeedEvent[] {
+  const events: FeedEvent[] = []
+  const issues: Issue[] = []
+  for (const [index, input] of inputs.entries()) {
+    const parsed = eventSchema.safeParse(input)
+    if (parsed.success) events.push(parsed.data)
+    else issues.push(...issuesOf(parsed.error).map((issue) => ({ index, ...issue })))
+  }
+  if (issues.length > 0) throw invalid('invalid_events', issues)
+  return events
+}
+
+function requireOwn(events: readonly FeedEvent[], viewerId: string): void {
+  for (const [index, event] of events.entries()) {
+    if (!VIEWER_MAY_SEND.has(event.type))
+      throw forbidden(`events[${index}].type: only the backend may send ${event.type}`)
+    if (!('user_id' in event) || event.user_id !== viewerId) {
+      throw forbidden(`events[${index}].user_id: a token may send only its own viewer's events`)
+    }
+  }
+}

@@ -1,0 +1,25 @@
+import { Hono } from 'hono'
+import { z } from 'zod'
+import { id } from '../../events/values.ts'
+import { ShardedPostStore } from '../../store/post-store.ts'
+import { NOTHING_SEEN, SeenSet } from '../../store/seen-set.ts'
+import { loadViews } from '../../timeline/views.ts'
+import { requireBackend } from '../auth.ts'
+import type { AppEnv } from '../deployment.ts'
+import { ApiError, parse } from '../errors.ts'
+import { presentPost, presentView } from '../present.ts'
+
+const params = z.object({ id })
+
+/** An id may hold slashes, as an AT-URI does. */
+export const postRoutes = new Hono<AppEnv>().get('/:id{.+}', async (c) => {
+  requireBackend(c.var.caller)
+  const { id } = parse(params, c.req.param())
+  const store = new ShardedPostStore(c.var.deployment.shards, async () => new SeenSet(NOTHING_SEEN))
+  const post = (await store.get([id])).get(id)
+  if (!post) throw new ApiError(404, 'unknown_post', `There is no post with the id ${id}`)
+  const [view] = await loadViews([id], store)
+  return c.json(
+    view ? presentView(view) : { ...presentPost(post), reposted: { id: post.repostOf, unavailable: true } },
+  )
+})

@@ -1,0 +1,59 @@
+import { Hono } from 'hono'
+import { z } from 'zod'
+import type { Template } from '../../core/template.ts'
+import { TraceSummary } from '../../core/trace-summary.ts'
+import { TemplateError } from '../../core/yaml-file.ts'
+import type { Catalog } from '../../feed/catalog.ts'
+import { type PageRequest, servePage } from '../../feed/page.ts'
+import { NOTHING_SEEN } from '../../store/seen-set.ts'
+import { requireBackend } from '../auth.ts'
+import { readJson } from '../body.ts'
+import type { AppEnv } from '../deployment.ts'
+import { ApiError, parse } from '../errors.ts'
+import { DEFAULT_LIMIT, pageParams } from '../page-params.ts'
+import { presentPage } from '../present.ts'
+
+const previewBody = z.strictObject({
+  ...pageParams.shape,
+  template: z.string('must be the text of a template'),
+})
+
+/** No deployed feed can have this name, so cursors cannot pass between the two. */
+const PREVIEW_FEED = '(preview)'
+
+export const previewRoutes = new Hono<AppEnv>().post('/', async (c) => {
+  const { caller, deployment } = c.var
+  requireBackend(caller)
+  const body = parse(previewBody, await readJson(c.req.raw))
+  const template = compile(deployment.catalog, body.template)
+  const tracer = new TraceSummary()
+  const request: PageRequest = {
+    feed: PREVIEW_FEED,
+    viewerId: body.viewer,
+    limit: body.limit ?? DEFAULT_LIMIT,
+    cursor: body.cursor,
+    seen: NOTHING_SEEN,
+    templateFor: () => template,
+    tracer,
+  }
+  const page = await servePage(request, deployment.services(c.executionCtx))
+  return c.json({ ...presentPage(page), trace: tracer.rows })
+})
+
+function compile(catalog: Catalog, text: string): Template {
+  try {
+    return catalog.preview(text)
+  } catch (error) {
+    if (!(error instanceof TemplateError)) throw error
+    const issues = error.problems.map(({ line, path, message }) => ({
+      field: 'template',
+      line,
+      path,
+      message,
+    }))
+    const summary = issues.map(
+      ({ line, path, message }) => `line ${line}: ${path ? `${path}: ` : ''}${message}`,
+    )
+    throw new ApiError(400, 'invalid_template', summary.join('\n'), issues)
+  }
+}

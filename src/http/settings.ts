@@ -1,0 +1,50 @@
+import { z } from 'zod'
+import type { Bindings } from '../store/bindings.ts'
+import { ApiError } from './errors.ts'
+
+/** What Cloudflare hands the Worker: bindings, variables and secrets. */
+export type Env = Bindings & Readonly<Record<string, unknown>>
+
+const secret = z.string({ error: 'is not set' })
+const binding = z.custom((value) => typeof value === 'object', 'is not bound')
+
+const schema = z
+  .object({
+    VIEWERS: binding,
+    POST_SHARDS: binding,
+    FRESHET_KV: binding,
+    FRESHET_API_KEY: secret,
+    FRESHET_CURSOR_SECRET: secret,
+    FRESHET_CURSOR_SECRET_PREVIOUS: secret.optional(),
+    FRESHET_JWT_SECRET: secret.optional(),
+    FRESHET_JWKS_URL: z.url({ protocol: /^https?$/, error: 'must be an http or https URL' }).optional(),
+    FRESHET_JWT_ISSUER: z.string().optional(),
+    FRESHET_JWT_AUDIENCE: z.string().optional(),
+    FRESHET_SHARDS: z.coerce
+      .number({ error: 'must be a whole number from 1 to 64' })
+      .int()
+      .min(1)
+      .max(64)
+      .default(4),
+    FRESHET_SNOWFLAKE_EPOCH: z.coerce
+      .number({ error: 'must be epoch milliseconds' })
+      .int()
+      .nonnegative()
+      .optional(),
+  })
+  .refine((env) => env.FRESHET_JWT_SECRET ?? env.FRESHET_JWKS_URL, {
+    path: ['FRESHET_JWT_SECRET'],
+    error: 'is not set, and neither is FRESHET_JWKS_URL',
+    when: () => true,
+  })
+
+export type Settings = z.output<typeof schema>
+
+/** There are no default secrets: a deployment without its own refuses every request. */
+export function readSettings(env: Env): Settings {
+  const given = Object.keys(schema.shape).map((name) => [name, env[name] === '' ? undefined : env[name]])
+  const parsed = schema.safeParse(Object.fromEntries(given))
+  if (parsed.success) return parsed.data
+  const problems = parsed.error.issues.map(({ path, message }) => `${path.join('.')} ${message}`)
+  throw new ApiError(503, 'not_configured', `Freshet is not configured: ${problems.join('; ')}`)
+}

@@ -1,0 +1,53 @@
+type Value = SqlStorageValue | Uint8Array | Int8Array | boolean | undefined
+
+/** A Durable Object's SQLite database, at the newest version of its schema. */
+export class Database {
+  readonly #storage: DurableObjectStorage
+
+  /**
+   * `migrations[n]` takes the schema from version n to n + 1. Released entries never change.
+   * Data from a newer release is refused, since this code could damage it.
+   */
+  constructor(storage: DurableObjectStorage, migrations: readonly string[]) {
+    this.#storage = storage
+    this.transaction(() => {
+      this.run('CREATE TABLE IF NOT EXISTS meta (key TEXT PRIMARY KEY, value) WITHOUT ROWID')
+      const version = this.meta<number>('schema') ?? 0
+      if (version > migrations.length) {
+        throw new Error(
+          `its data has schema ${version}, and this release reads up to ${migrations.length}: upgrade Freshet`,
+        )
+      }
+      for (const migration of migrations.slice(version)) this.run(migration)
+      if (version < migrations.length) this.setMeta('schema', migrations.length)
+    })
+  }
+
+  all<Row>(query: string, ...values: Value[]): Row[] {
+    return this.#storage.sql.exec(query, ...values.map(toSql)).toArray() as Row[]
+  }
+
+  first<Row>(query: string, ...values: Value[]): Row | undefined {
+    return this.all<Row>(query, ...values)[0]
+  }
+
+  run(query: string, ...values: Value[]): void {
+    this.all(query, ...values)
+  }
+
+  transaction<T>(work: () => T): T {
+    return this.#storage.transactionSync(work)
+  }
+
+  meta<T extends string | number>(key: string): T | undefined {
+    return this.first<{ value: T | null }>('SELECT value FROM meta WHERE key = ?', key)?.value ?? undefined
+  }
+
+  setMeta(key: string, value: string | number | undefined): void {
+    this.run('INSERT OR REPLACE INTO meta (key, value) VALUES (?, ?)', key, value)
+  }
+}
+
+function toSql(value: Value): Exclude<Value, boolean | undefined> {
+  return typeof value === 'boolean' ? Number(value) : (value ?? null)
+}

@@ -1,0 +1,85 @@
+import type { FeedEvent } from '../events/schema.ts'
+import type { Bindings } from './bindings.ts'
+import type { Change } from './change.ts'
+import { type ResolveOptions, resolveEvents } from './resolve.ts'
+import type { FollowerCount } from './shard/user-writes.ts'
+import type { Shards } from './shards.ts'
+import { callViewer } from './viewers.ts'
+
+/** A batch may touch 2,000 viewers. More calls at once would only queue and hold memory. */
+const VIEWER_CALLS_AT_ONCE = 32
+
+/**
+ * Stores events in every object that they concern. No transaction spans objects, so a failure can
+ * leave a batch half stored. Each object applies a change once, and sending the batch again completes it.
+ */
+export async function ingest(
+  events: readonly FeedEvent[],
+  bindings: Bindings,
+  shards: Shards,
+  options: ResolveOptions,
+): Promise<void> {
+  // The first shard exists under any shard count, so it always knows of a mismatch.
+  await shards.call(0, (shard, caller) => shard.check(caller))
+  const changes = await resolveEvents(events, shards, options)
+  await Promise.all([writeShards(changes, shards), writeViewers(changes, bindings)])
+}
+
+async function writeShards(changes: readonly Change[], shards: Shards): Promise<void> {
+  const writes = [...route(changes, (change) => shardsOf(change, shards))].map(([index, own]) =>
+    shards.call(index, (shard, caller) => shard.apply(caller, own)),
+  )
+  const latest = new Map<string, FollowerCount>()
+  for (const count of (await Promise.all(writes)).flat()) latest.set(count.userId, count)
+  if (latest.size > 0)
+    await shards.callAll((shard, caller) => shard.copyFollowerCounts(caller, [...latest.values()]))
+}
+
+async function writeViewers(changes: readonly Change[], bindings: Bindings): Promise<void> {
+  const waiting = route(changes, viewersOf).entries()
+  async function work(): Promise<void> {
+    for (const [userId, own] of waiting)
+      await callViewer(bindings, userId, (viewer) => viewer.apply(userId, own))
+  }
+  await Promise.all(Array.from({ length: VIEWER_CALLS_AT_ONCE }, work))
+}
+
+function route<Target>(
+  changes: readonly Change[],
+  targetsOf: (change: Change) => readonly Target[],
+): Map<Target, Change[]> {
+  const routed = new Map<Target, Change[]>()
+  for (const change of changes) {
+    for (const target of new Set(targetsOf(change))) {
+      const own = routed.get(target) ?? []
+      routed.set(target, own)
+      own.push(change)
+    }
+  }
+  return routed
+}
+
+function shardsOf(change: Change, shards: Shards): number[] {
+  switch (change.type) {
+    case 'user':
+    case 'user.delete':
+      return shards.indexes
+    case 'post':
+    case 'post.delete':
+      return [shards.indexOf(change.id)]
+    case 'label':
+    case 'action':
+      return [shards.indexOf(change.post_id)]
+    case 'follow':
+    case 'unfollow':
+      return [shards.indexOf(change.target_id)]
+    default:
+      return []
+  }
+}
+
+function viewersOf(change: Change): string[] {
+  if (change.type === 'user' || change.type === 'user.delete') return [change.id]
+  if (change.type === 'block' || change.type === 'unblock') return [change.user_id, change.target_id]
+  return 'user_id' in change ? [change.user_id] : []
+}

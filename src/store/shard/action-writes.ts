@@ -1,0 +1,77 @@
+import { isNegativeAction } from '../../events/actions.ts'
+import { withAction, withoutAction } from '../../model/heat.ts'
+import { type Change, notInFuture, type Stamp, sparedAfter, wins } from '../change.ts'
+import type { Write } from './write.ts'
+
+interface StoredAction {
+  readonly post_id: string
+  readonly action: string
+  readonly time: number
+  readonly active: number
+  readonly at: number
+}
+
+interface Engagement {
+  readonly counts: string | null
+  readonly heat: number | null
+  readonly acted_at: number | null
+}
+
+export function putAction(write: Write, change: Change<'action'>): void {
+  const { post_id, user_id, action, value, surface, undo = false, at, stated } = change
+  const key = [post_id, user_id, action]
+  const stored = write.db.first<StoredAction>(
+    'SELECT * FROM actions WHERE post_id = ? AND user_id = ? AND action = ?',
+    ...key,
+  )
+  if (!wins(change, stored?.at, undo)) return
+  const time = notInFuture(at, change)
+  write.db.run(
+    'INSERT OR REPLACE INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)',
+    ...key,
+    value,
+    surface,
+    time,
+    !undo,
+    at,
+    stated,
+  )
+  recount(write, post_id, action, stored?.active ? stored.time : undefined, undo ? undefined : time)
+}
+
+export function deleteActionsBy(write: Write, userId: string, deletion: Stamp): void {
+  const deleted = write.db.all<StoredAction>(
+    'DELETE FROM actions WHERE user_id = ? AND NOT (stated AND at > ?) RETURNING *',
+    userId,
+    sparedAfter(deletion),
+  )
+  for (const { post_id, action, time, active } of deleted) {
+    if (active) recount(write, post_id, action, time, undefined)
+  }
+}
+
+/** Takes back the action made at `removed` and counts the one made at `added`. */
+function recount(
+  write: Write,
+  postId: string,
+  action: string,
+  removed: number | undefined,
+  added: number | undefined,
+): void {
+  const stored = write.db.first<Engagement>('SELECT counts, heat, acted_at FROM posts WHERE id = ?', postId)
+  // A map, because an app may name an action "constructor".
+  const counts = new Map<string, number>(Object.entries(JSON.parse(stored?.counts ?? '{}')))
+  const count = (counts.get(action) ?? 0) + Number(added !== undefined) - Number(removed !== undefined)
+  if (count > 0) counts.set(action, count)
+  else counts.delete(action)
+
+  let heat = stored?.heat ?? undefined
+  let actedAt = stored?.acted_at ?? undefined
+  if (!isNegativeAction(action)) {
+    if (removed !== undefined) heat = withoutAction(heat, removed)
+    if (added !== undefined) heat = withAction(heat, added)
+    if (added !== undefined) actedAt = Math.max(added, actedAt ?? added)
+  }
+  if (counts.keys().every(isNegativeAction)) heat = undefined
+  write.setPost(postId, { counts: JSON.stringify(Object.fromEntries(counts)), heat, acted_at: actedAt })
+}

@@ -1,0 +1,39 @@
+export const SHARD_MIGRATIONS: readonly string[] = [
+  `
+  -- A row without a body is a tombstone, or holds a label or counts that arrived before their post.
+  -- Authors are indexed by fingerprint, so that a query for 10,000 of them stays small.
+  CREATE TABLE posts (
+    id TEXT PRIMARY KEY, fingerprint INTEGER NOT NULL, seq INTEGER NOT NULL,
+    author_id TEXT, author_key INTEGER, body TEXT, repost_of TEXT, root_id TEXT,
+    created_at REAL, time REAL, edited_at REAL, revived_at REAL, deleted_at REAL,
+    visibility TEXT, labelled_at REAL,
+    counts TEXT, heat REAL, acted_at REAL,
+    vector BLOB, model TEXT
+  );
+  CREATE INDEX posts_by_time ON posts (time, fingerprint) WHERE time IS NOT NULL;
+  CREATE INDEX posts_by_author ON posts (author_key, time, fingerprint) WHERE time IS NOT NULL;
+
+  -- Who did what, so that an action counts once however often it is sent.
+  CREATE TABLE actions (
+    post_id TEXT NOT NULL, user_id TEXT NOT NULL, action TEXT NOT NULL, value REAL, surface TEXT,
+    time REAL NOT NULL, active INTEGER NOT NULL, at REAL NOT NULL, stated INTEGER NOT NULL,
+    PRIMARY KEY (post_id, user_id, action)
+  ) WITHOUT ROWID;
+  CREATE INDEX actions_by_user ON actions (user_id);
+
+  -- Every shard has every user, so that a post and its author come from one read.
+  CREATE TABLE users (
+    id TEXT PRIMARY KEY, seq INTEGER NOT NULL,
+    profile TEXT, profile_at REAL, profile_stated INTEGER, revived_at REAL, deleted_at REAL,
+    followers INTEGER NOT NULL DEFAULT 0, followers_seq INTEGER NOT NULL DEFAULT 0
+  );
+
+  -- Only the follows of the users whose ids hash to this shard, which counts their followers.
+  CREATE TABLE follows (
+    target_id TEXT NOT NULL, user_id TEXT NOT NULL,
+    active INTEGER NOT NULL, at REAL NOT NULL, stated INTEGER NOT NULL,
+    PRIMARY KEY (target_id, user_id)
+  ) WITHOUT ROWID;
+  CREATE INDEX follows_by_user ON follows (user_id);
+  `,
+]

@@ -1,0 +1,13 @@
+import { z } from 'zod'
+import { defineFilter } from '../../core/filter.ts'
+import { CoreDataHydrator } from '../hydrators/core-data.ts'
+
+export const CoreDataHydrationFilter = defineFilter({
+  name: 'CoreDataHydrationFilter',
+  description: 'Removes posts that are deleted or unknown, and reposts of them. A post needs no text.',
+  config: z.object({}),
+  needs: [CoreDataHydrator],
+  safety: true,
+  reject: ({ kind, view }) =>
+    kind === 'post' && !view && 'the post, or what it reposts, is deleted or unknown',
+})

@@ -1,0 +1,21 @@
+import { z } from 'zod'
+import { defineFilter } from '../../core/filter.ts'
+import { CoreDataHydrator } from '../hydrators/core-data.ts'
+import { involvedPosts, roleIn } from '../post.ts'
+import { featuresOf, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
+
+export const MutedKeywordFilter = defineFilter({
+  name: 'MutedKeywordFilter',
+  description: 'Removes posts with a muted keyword in them, or in what they repost, quote or reply to.',
+  config: z.object({}),
+  needs: [CoreDataHydrator, UserFeaturesHydrator],
+  safety: true,
+  reject({ view }, context) {
+    if (!view) return false
+    for (const post of involvedPosts(view)) {
+      const keyword = featuresOf(context).mutedKeywords.find(post.text ?? '')
+      if (keyword !== undefined) return `${roleIn(view, post)} contains the muted keyword "${keyword}"`
+    }
+    return false
+  },
+})

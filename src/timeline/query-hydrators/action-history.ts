@@ -1,0 +1,37 @@
+import { z } from 'zod'
+import { defineQueryHydrator } from '../../core/hydrator.ts'
+import type { HistoryEntry } from '../../model/types.ts'
+import { loadViews } from '../views.ts'
+
+declare module '../../core/context.ts' {
+  interface Query {
+    /** Oldest first. Actions on posts that are gone are left out. */
+    readonly history?: readonly HistoryEntry[]
+    /** Absent when the history shows no interest. */
+    readonly viewerVector?: Int8Array | undefined
+  }
+}
+
+export const ActionHistoryHydrator = defineQueryHydrator({
+  name: 'ActionHistoryHydrator',
+  description: "Loads the viewer's recent actions with their posts, and runs the user tower over them.",
+  config: z.object({}),
+  enable: ({ viewer }) => viewer.actions.length > 0,
+  async hydrate({ viewer, posts, towers }) {
+    const postIds = viewer.actions.map(({ postId }) => postId)
+    const views = await loadViews(postIds, posts)
+    const history = viewer.actions.flatMap(({ action, surface, at }, index): HistoryEntry[] => {
+      const content = views[index]?.content
+      if (!content) return []
+      return [
+        {
+          post: { id: content.id, authorId: content.authorId, text: content.text ?? '' },
+          action,
+          surface,
+          at,
+        },
+      ]
+    })
+    return { history, viewerVector: await towers.embedViewer(viewer.id ?? '', history) }
+  },
+})

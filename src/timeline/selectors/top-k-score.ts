@@ -1,0 +1,17 @@
+import { z } from 'zod'
+import { byScore } from '../../pipeline/scorer.ts'
+import { defineSelector } from '../../pipeline/selector.ts'
+
+export const sessionSize = z
+  .int()
+  .min(1)
+  .max(2000)
+  .default(200)
+  .describe('How many candidates make a session.')
+
+export const TopKScoreSelector = defineSelector({
+  name: 'TopKScoreSelector',
+  description: 'Selects the best scores. Ties keep the order of the sources, and missing scores come last.',
+  config: z.object({ size: sessionSize }),
+  select: (candidates, _context, { size }) => byScore(candidates).slice(0, size),
+})

@@ -1,0 +1,37 @@
+import type { Context } from '../../core/context.ts'
+import type { Node } from '../../core/node.ts'
+import { END, type Read } from '../../core/stream.ts'
+import type { BestQuery } from '../ports.ts'
+import { postQuery, type SourceKeys } from './source-keys.ts'
+
+/** One scroll goes no deeper, which bounds the position. */
+const DEEPEST = 10_000
+
+type Order = BestQuery['by'] | undefined
+
+/**
+ * Reads posts by a score. Scores change between pages, so an offset or a last score would lose and
+ * repeat posts: the position is the set of those already given.
+ */
+export function bestFirst(
+  source: string,
+  keys: SourceKeys,
+  node: Node,
+  orderOf: (context: Context) => Order | Promise<Order>,
+): Read {
+  const given = node.listSlot<number>(DEEPEST)
+  return async (request, context) => {
+    const except = given.read(request.positions)
+    const count = Math.min(request.count, DEEPEST - except.length)
+    const order = orderOf(context)
+    const by = order instanceof Promise ? await order : order
+    if (count === 0 || !by) return END
+    const hits = await context.posts.best({ ...postQuery(request, context, keys), count, except, by })
+    return {
+      elements: hits.map(({ id, score, key: [time, fingerprint] }) => {
+        return { kind: 'post', id, time, score, source, cursor: given.append(fingerprint) }
+      }),
+      exhausted: hits.length < request.count,
+    }
+  }
+}

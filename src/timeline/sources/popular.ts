@@ -1,0 +1,15 @@
+import { duration } from '../../core/duration.ts'
+import { defineStream } from '../../core/stream.ts'
+import { bestFirst } from './best-first.ts'
+import { sourceKeys } from './source-keys.ts'
+
+export const PopularSource = defineStream({
+  name: 'PopularSource',
+  description: 'The posts of the hot window with the most recent engagement, which is also their score.',
+  config: sourceKeys.extend({
+    active_within: duration.optional().describe('Leave out posts that nobody has acted on for this long.'),
+  }),
+  candidateLimit: ({ limit }) => limit,
+  create: (config, node) =>
+    bestFirst('popular', config, node, ({ now }) => ({ activeSince: now - (config.active_within ?? now) })),
+})

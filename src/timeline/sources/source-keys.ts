@@ -1,0 +1,24 @@
+import { z } from 'zod'
+import type { Context } from '../../core/context.ts'
+import { duration } from '../../core/duration.ts'
+import type { ReadRequest } from '../../core/stream.ts'
+import type { PostQuery } from '../ports.ts'
+
+/** The keys that every source of posts has. */
+export const sourceKeys = z.object({
+  limit: z.int().min(1).max(2000).default(200).describe('How many candidates a pipeline takes per ranking.'),
+  max_age: duration.optional().describe('Leave out posts this old or older.'),
+  skip_seen: z
+    .boolean()
+    .default(false)
+    .describe('Pass over seen posts while scanning, to reach the next best.'),
+})
+
+export type SourceKeys = z.output<typeof sourceKeys>
+
+export function postQuery({ count, range = {} }: ReadRequest, { now }: Context, keys: SourceKeys): PostQuery {
+  const bounds = [range.after, keys.max_age === undefined ? undefined : now - keys.max_age]
+  const given = bounds.filter((bound) => bound !== undefined)
+  const after = given.length > 0 ? Math.max(...given) : undefined
+  return { count, range: { after, until: range.until }, skipSeen: keys.skip_seen }
+}

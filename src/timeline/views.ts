@@ -1,0 +1,72 @@
+import type { Context } from '../core/context.ts'
+import type { Element } from '../core/element.ts'
+import type { FieldsFor } from '../core/hydrator.ts'
+import type { PostStore } from './ports.ts'
+import type { Post, PostView } from './post.ts'
+
+/** Enough for a repost of a repost of a quote of a repost. It also ends chains that go in a circle. */
+const MOST_ROUNDS = 5
+
+/** `whole` asks for what the post quotes or replies to as well. */
+interface Wanted {
+  readonly id: string
+  readonly whole: boolean
+}
+
+/** Loads posts with what they point at: one batch per level, however many posts there are. */
+export async function loadViews(ids: readonly string[], store: PostStore): Promise<(PostView | undefined)[]> {
+  const posts = new Map<string, Post>()
+  let wanted = ids.map((id): Wanted => ({ id, whole: true }))
+  for (let round = 0; round < MOST_ROUNDS && wanted.length > 0; round++) {
+    for (const [id, post] of await store.get(wanted.map(({ id }) => id))) posts.set(id, post)
+    wanted = wanted.flatMap(({ id, whole }) => linksOf(posts.get(id), whole))
+  }
+  return ids.map((id) => viewOf(id, posts))
+}
+
+function linksOf(post: Post | undefined, whole: boolean): Wanted[] {
+  if (post?.repostOf !== undefined) return [{ id: post.repostOf, whole }]
+  if (!post || !whole) return []
+  return [post.quoteOf, post.replyTo].filter((id) => id !== undefined).map((id) => ({ id, whole: false }))
+}
+
+function viewOf(id: string, posts: ReadonlyMap<string, Post>): PostView | undefined {
+  const post = posts.get(id)
+  // Stopping a level early leaves a round for the original's own links, which must be checked too.
+  const content = originalOf(id, posts, MOST_ROUNDS - 2)
+  if (!post || !content) return undefined
+  const quoted = originalOf(content.quoteOf, posts, MOST_ROUNDS)
+  return { post, content, quoted, parent: originalOf(content.replyTo, posts, MOST_ROUNDS) }
+}
+
+function originalOf(
+  id: string | undefined,
+  posts: ReadonlyMap<string, Post>,
+  hops: number,
+): Post | undefined {
+  const post = id === undefined ? undefined : posts.get(id)
+  if (post?.repostOf === undefined) return post
+  return hops > 0 ? originalOf(post.repostOf, posts, hops - 1) : undefined
+}
+
+/** The views of the posts among the elements. Hydrators that are given one batch share one load. */
+export function viewsOf(elements: readonly Element[], context: Context): Promise<(PostView | undefined)[]> {
+  return context.once(elements, async () => {
+    const ids = elements.filter(({ kind }) => kind === 'post').map(({ id }) => id)
+    const views = (await loadViews(ids, context.posts)).values()
+    return elements.map(({ kind }) => (kind === 'post' ? views.next().value : undefined))
+  })
+}
+
+/** A `hydrate` function that derives fields from each post's view. Other elements get none. */
+export function fromView(
+  derive: (view: PostView, context: Context) => Omit<FieldsFor, 'id'>,
+): (elements: readonly Element[], context: Context) => Promise<FieldsFor[]> {
+  return async (elements, context) => {
+    const views = await viewsOf(elements, context)
+    return elements.map(({ id }, index) => {
+      const view = views[index]
+      return view ? { id, ...derive(view, context) } : { id }
+    })
+  }
+}

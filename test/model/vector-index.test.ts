@@ -5,7 +5,8 @@ import { seededRandom } from '../../src/core/random.ts'
 import { type Neighbour, VectorIndex } from '../../src/model/vector-index.ts'
 import { quantize, similarity } from '../../src/model/vectors.ts'
 
-const kernel = new WebAssembly.Module(readFileSync(KERNEL_PATH))
+// The Workers types declare Module abstract, since a Worker cannot compile one.
+const kernel: WebAssembly.Module = Reflect.construct(WebAssembly.Module, [readFileSync(KERNEL_PATH)])
 const random = seededRandom(1)
 const everySlot = (): boolean => true
 

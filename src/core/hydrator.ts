@@ -15,6 +15,7 @@ import { orElse, traced } from './tracer.ts'
 /** Looks something up about the request, once. */
 export interface QueryHydrator extends Component {
   readonly role: 'query'
+  readonly rankingOnly: boolean
   hydrate(context: Context): Promise<Partial<Query>>
 }
 
@@ -42,6 +43,8 @@ export interface MayGuard {
 }
 
 interface QueryHydratorSpec<Schema extends z.ZodObject> extends Spec<Schema>, MayGuard {
+  /** Set for costly work that pages served from a session can do without, unless a filter needs it. */
+  readonly rankingOnly?: boolean
   /** Gives only the fields that this hydrator owns. */
   hydrate(context: Context, config: z.output<Schema>): Partial<Query> | Promise<Partial<Query>>
 }
@@ -57,7 +60,8 @@ export function defineQueryHydrator<Schema extends z.ZodObject>(
       )
     }
     const key = `${spec.name} ${JSON.stringify(config)}`
-    return { ...base, role: 'query', hydrate: (context) => context.once(key, () => run(context)) }
+    const hydrate = (context: Context): Promise<Partial<Query>> => context.once(key, () => run(context))
+    return { ...base, role: 'query', rankingOnly: spec.rankingOnly ?? false, hydrate }
   })
 }
 

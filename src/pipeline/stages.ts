@@ -56,10 +56,14 @@ export class Stages {
     this.#late = distinct([...this.#early, ...late]).filter((need) => !this.#early.includes(need))
     this.#all = distinct([...query_hydrators, ...needsOf(sources), ...this.#early, ...late])
 
-    // Later pages run only the lookups that filters read, and so no model.
+    // Pages from a session leave out what only sources and scorers need, and so run no model.
     const read = distinct(needsOf([...filters, ...config.post_selection_filters]))
     const isRead = (type: string): boolean => read.some(({ node }) => node.type === type)
-    const listed: Needs = [...hydrators, ...config.post_selection_hydrators]
+    const listed: Needs = [
+      ...query_hydrators.filter(({ rankingOnly }) => !rankingOnly),
+      ...hydrators,
+      ...config.post_selection_hydrators,
+    ]
     this.#screening = this.#all.filter((need) => listed.includes(need) || isRead(need.node.type))
   }
 

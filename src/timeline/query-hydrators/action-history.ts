@@ -16,6 +16,7 @@ export const ActionHistoryHydrator = defineQueryHydrator({
   name: 'ActionHistoryHydrator',
   description: "Loads the viewer's recent actions with their posts, and runs the user tower over them.",
   config: z.object({}),
+  rankingOnly: true,
   enable: ({ viewer }) => viewer.actions.length > 0,
   async hydrate({ viewer, posts, towers }) {
     const postIds = viewer.actions.map(({ postId }) => postId)

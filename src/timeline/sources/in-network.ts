@@ -45,7 +45,7 @@ function networkRules(config: Config): Screen {
     const views = await viewsOf(elements, context)
     return elements.map((element, index) => {
       const view = views[index]
-      return { element, reason: view ? brokenRule(view, context, config) || overQuota(view) : 'deleted' }
+      return { element, reason: view && (brokenRule(view, context, config) || overQuota(view)) }
     })
   }
 }

@@ -1,0 +1,29 @@
+import { describe, expect, it } from 'vitest'
+import { readTemplates } from '../../src/cli/project.ts'
+import { Catalog } from '../../src/feed/catalog.ts'
+import { assignTemplate } from '../../src/feed/rollout.ts'
+
+it('finds nothing wrong with the bundled templates', () => {
+  expect(new Catalog(readTemplates()).problems()).toEqual([])
+})
+
+it('points at a rollout that names a missing template', () => {
+  const catalog = new Catalog({ feeds: 'feeds:\n  home:\n    templates:\n      home/gone: 1' })
+  expect(catalog.problems()).toMatchObject([{ file: 'feeds.yml', line: 4 }])
+})
+
+describe('a rollout', () => {
+  const viewers = Array.from({ length: 10_000 }, (_, n) => `viewer${n}`)
+  const onNew = (templates) =>
+    viewers.filter((viewer) => assignTemplate({ name: 'home', templates }, viewer) === 'new')
+
+  it('gives each template its share', () => {
+    expect(onNew({ old: 95, new: 5 }).length / viewers.length).toBeCloseTo(0.05, 2)
+    expect(onNew({ old: 1, new: 0 })).toEqual([])
+  })
+
+  it('keeps the first 5% when it widens to 20%, in any order and beside a third template', () => {
+    const widened = new Set(onNew({ new: 20, other: 10, old: 70 }))
+    expect(onNew({ old: 85, other: 10, new: 5 }).filter((viewer) => !widened.has(viewer))).toEqual([])
+  })
+})

@@ -1,0 +1,17 @@
+import { expect, it } from 'vitest'
+import { mergeNewest } from '../../src/store/time-key.ts'
+
+const hits = (...times) => times.map((time) => ({ id: `p${time}`, key: [time, 0] }))
+
+it('holds back hits from below where another shard stopped looking', () => {
+  expect(mergeNewest([{ hits: hits(9, 2) }, { hits: hits(8), next: [5, 0] }], 10)).toEqual({
+    hits: hits(9, 8),
+    next: [5, 0],
+  })
+})
+
+it('goes on from the last hit that it gives, and ends only when every shard has', () => {
+  const answers = [{ hits: hits(9, 2) }, { hits: hits(8) }]
+  expect(mergeNewest(answers, 2)).toEqual({ hits: hits(9, 8), next: [8, 0] })
+  expect(mergeNewest(answers, 3)).toEqual({ hits: hits(9, 8, 2), next: undefined })
+})

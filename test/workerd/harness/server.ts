@@ -1,0 +1,57 @@
+import { once } from 'node:events'
+import { readdirSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
+import { build } from '../../../src/cli/build.ts'
+import { spawnWrangler, writeDevConfig } from '../../../src/cli/wrangler.ts'
+
+export const SECRETS = {
+  FRESHET_API_KEY: 'test-api-key',
+  FRESHET_JWT_SECRET: 'test-jwt-secret',
+  FRESHET_CURSOR_SECRET: 'test-cursor-secret',
+}
+
+const MODULE_TYPES = { js: 'ESModule', wasm: 'CompiledWasm', onnx: 'Data' }
+
+/** Bundles a Worker as a deploy would, with the repository's own wrangler.toml. */
+export async function bundleWorker(entry, folder) {
+  const bundle = join(folder, 'bundle.js')
+  await build({ out: bundle })
+  const config = await writeDevConfig(folder, bundle, {})
+  const out = join(folder, 'worker')
+  const flags = ['--dry-run', '--config', config, '--outdir', out]
+  const wrangler = spawnWrangler(['deploy', resolve(entry), ...flags], {
+    FRESHET_DEV_BUNDLE: bundle,
+    WRANGLER_LOG: 'error',
+  })
+  const [status] = await once(wrangler, 'exit')
+  if (status !== 0) throw new Error('wrangler deploy --dry-run failed')
+  return out
+}
+
+/** Runs a bundled Worker in workerd, with real SQLite objects and KV. */
+export async function startWorkerd(folder, options = {}) {
+  const modules = readdirSync(folder)
+    .map((name) => ({ type: MODULE_TYPES[name.split('.').at(-1)], path: join(folder, name) }))
+    .filter(({ type }) => type)
+    .sort((a, b) => Number(b.type === 'ESModule') - Number(a.type === 'ESModule'))
+  const miniflare = new Miniflare(
+    convertV4MiniflareOptions({
+      name: 'freshet',
+      modules,
+      modulesRoot: folder,
+      compatibilityDate: '2026-12-01',
+      cf: false,
+      durableObjects: {
+        VIEWERS: { className: 'Viewer', useSQLite: true },
+        POST_SHARDS: { className: 'PostShard', useSQLite: true },
+      },
+      kvNamespaces: ['FRESHET_KV'],
+      // Tests cause failures on purpose, and the Worker logs each.
+      ...(!process.env.SHOW_WORKER_LOG && { handleStructuredLogs() {} }),
+      ...options,
+      bindings: { ...SECRETS, ...options.bindings },
+    }),
+  )
+  return { miniflare, url: (await miniflare.ready).origin }
+}

@@ -1,5 +1,6 @@
 import type { Definition } from './core/component.ts'
-import { Catalog, type TemplateFiles } from './feed/catalog.ts'
+import type { TemplateFiles } from './core/template-library.ts'
+import { Catalog } from './feed/catalog.ts'
 import { createApp } from './http/app.ts'
 import type { Env } from './http/settings.ts'
 import { edgeTowers } from './model/edge-towers.ts'

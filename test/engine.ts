@@ -2,28 +2,43 @@
 import { stringify } from 'yaml'
 import { createContext } from '../src/core/context.ts'
 import { Positions } from '../src/core/cursor.ts'
-import { fill } from '../src/core/filtering.ts'
+import { fill, keepAll } from '../src/core/filtering.ts'
+import { NO_META } from '../src/core/meta.ts'
 import { Registry } from '../src/core/registry.ts'
 import { wholeCursor } from '../src/core/stream.ts'
 import { compileTemplate } from '../src/core/template.ts'
+import { TemplateLibrary } from '../src/core/template-library.ts'
 import { TraceSummary } from '../src/core/trace-summary.ts'
 import { compositeTracer, FailureTracer } from '../src/core/tracer.ts'
+import { YamlFile } from '../src/core/yaml-file.ts'
 import { BUILT_INS } from '../src/feed/built-ins.ts'
 
 export const NOW = Date.UTC(2026, 0, 1)
 
 export function compile(template, components = []) {
   const text = typeof template === 'string' ? template : stringify(template)
-  return compileTemplate('test', text, new Registry([...BUILT_INS, ...components]))
+  const surroundings = {
+    registry: new Registry([...BUILT_INS, ...components]),
+    library: new TemplateLibrary({}),
+  }
+  return compileTemplate('test', new YamlFile('test.yml', text), surroundings)
 }
 
 export const list = (ids, more) => ({ _type: 'ListStream', items: [...ids].map((id) => ({ id })), ...more })
 
 export function testContext(more = {}) {
-  return createContext({ now: NOW, seed: 1, tracer: compositeTracer(), defer() {}, ...more })
+  const cached = new Map()
+  const cache = { get: async (key) => cached.get(key), put: (key, value) => cached.set(key, value) }
+  return createContext({
+    now: NOW,
+    seed: 1,
+    meta: NO_META,
+    cache,
+    tracer: compositeTracer(),
+    defer() {},
+    ...more,
+  })
 }
-
-const keepAll = async (elements) => elements.map((element) => ({ element }))
 
 /** Reads a page as the Worker does. Positions go through JSON, as they do between requests. */
 export async function readPage(template, count, positions = Positions.START, more = {}) {

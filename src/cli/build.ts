@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
 import { dirname, relative, resolve, sep } from 'node:path'
 import { Command } from 'commander'
-import type { TemplateFiles } from '../feed/catalog.ts'
+import type { TemplateFiles } from '../core/template-library.ts'
 import { parseManifest } from '../model/manifest.ts'
 import { readModel } from '../training/model-folder.ts'
-import { BUNDLED_MODEL, checkTemplates, readTemplates } from './project.ts'
+import { BUNDLED_MODEL, COMPONENTS, checkProject, readComponents, readTemplates } from './project.ts'
 import { generateMissingSecrets } from './secrets.ts'
 
 const DEFAULT_OUT = '.freshet/bundle.js'
@@ -38,7 +38,7 @@ export function buildCommand(): Command {
 
 export async function build({ model = BUNDLED_MODEL, out = DEFAULT_OUT }: BuildOptions): Promise<void> {
   const templates = readTemplates()
-  checkTemplates(templates)
+  checkProject(templates, await readComponents())
   writeIfChanged(out, await bundleSource(templates, model, dirname(out)))
 }
 
@@ -54,10 +54,15 @@ async function bundleSource(
     (name, index) => `import file${index} from ${specifier(outFolder, resolve(modelFolder, name))}`,
   )
   const entries = names.map((name, index) => `${JSON.stringify(name)}: file${index}`)
+  const own = existsSync(COMPONENTS)
+    ? `import * as components from ${specifier(outFolder, COMPONENTS)}`
+    : 'const components = {}'
   return `// Written by "freshet build".
 ${imports.join('\n')}
+${own}
 
 export default {
+  components: Object.values(components),
   templates: ${JSON.stringify(templates)},
   model: { manifest: ${JSON.stringify(manifest)}, files: { ${entries.join(', ')} } },
 }

@@ -1,6 +1,7 @@
 import { Command } from 'commander'
 import { messageOf } from '../core/errors.ts'
 import { buildCommand } from './build.ts'
+import { checkCommand } from './check.ts'
 import { devCommand } from './dev.ts'
 import { importCommand } from './import.ts'
 import { tokenCommand } from './token.ts'
@@ -10,7 +11,7 @@ const program = new Command('freshet').description(
   'For You, Following and Trending feeds on Cloudflare Workers',
 )
 
-for (const command of [devCommand, buildCommand, importCommand, trainCommand, tokenCommand]) {
+for (const command of [devCommand, checkCommand, buildCommand, importCommand, trainCommand, tokenCommand]) {
   program.addCommand(command())
 }
 

@@ -5,6 +5,8 @@ import { Node } from './node.ts'
 /** A role that components play, such as stream or filter. `Instance` is the contract of that role. */
 export interface Kind<Instance> {
   readonly name: string
+  /** Where components of this kind go, for telling someone who put one elsewhere. */
+  readonly usedBy?: string
   /** Never set: it only carries the type. */
   readonly instance?: Instance
 }
@@ -55,10 +57,13 @@ export function defineComponent<Instance, Schema extends z.ZodObject>(
 /** Builds a component that keeps no position, for use outside any template. */
 export function standalone<Instance>(definition: Definition<Instance>, keys: object = {}): Instance {
   const { name } = definition
-  function nextSlot(): never {
-    throw new Error(`${name} keeps a position, so it must be part of a template`)
+  function refuse(): never {
+    throw new Error(`${name} works only as part of a template`)
   }
-  return definition.build(definition.config.parse(keys), new Node({ type: name, path: name }, { nextSlot }))
+  return definition.build(
+    definition.config.parse(keys),
+    new Node({ type: name, path: name }, { nextSlot: refuse, include: refuse }),
+  )
 }
 
 /** A key whose value is a component, as it stands between validation and building. */
@@ -80,7 +85,7 @@ export class PendingChild {
  */
 export function child<Instance>(kind: Kind<Instance>): z.ZodType<Instance, object> {
   const error = ({ input }: { input: unknown }): string =>
-    input === undefined ? 'is required' : `must be a map with the _type of a ${kind.name}`
+    input === undefined ? 'is required' : `must be a map with a _type: which ${kind.name} to use`
   const pending = z
     .looseObject({}, { error })
     .meta({ component: kind.name })

@@ -1,8 +1,23 @@
+import type { Position } from './cursor.ts'
+import type { Meta } from './meta.ts'
 import type { Tracer } from './tracer.ts'
 
 /** What query hydrators found out about the request. Each adds its fields by augmenting this. */
 // biome-ignore lint/suspicious/noEmptyInterface: only an interface can be augmented
 export interface Query {}
+
+/** Holds values for a while, apart for each template, viewer and set of parameters. It may forget at any time. */
+export interface Cache {
+  get<T extends Position>(key: string): Promise<T | undefined>
+  /** Does not wait for the write. */
+  put(key: string, value: Position, lifetime: number): void
+}
+
+/** Holds values for this viewer from one visit to the next. For a signed-out reader or a preview it keeps nothing. */
+export interface Memory {
+  get<T extends Position>(key: string): Promise<T | undefined>
+  put(key: string, value: Position): Promise<void>
+}
 
 /** Everything about one request. Templates are shared between requests, so they hold none of it. */
 export interface Context {
@@ -10,6 +25,11 @@ export interface Context {
   readonly now: number
   /** The same for a cursor that is sent twice. Components draw on it through `node.random`. */
   readonly seed: number
+  /** The request parameters that the feed declares. */
+  readonly params: ReadonlyMap<string, string>
+  readonly meta: Meta
+  readonly cache: Cache
+  readonly memory: Memory
   readonly tracer: Tracer
   readonly budget: Budget
   readonly query: Query
@@ -17,6 +37,8 @@ export interface Context {
   readonly queriedBy: ReadonlySet<string>
   /** Gives what `compute` gave the first time that this request asked for `key`. */
   once<T>(key: unknown, compute: () => T): T
+  /** The same request from a signed-out reader. What is read through it may be shared between viewers. */
+  signedOut(): Context
   /** Keeps work running after the response has gone. */
   defer(work: Promise<unknown>): void
 }

@@ -13,4 +13,5 @@ function toMilliseconds(value: number | string): number {
 /** A template key that holds a length of time. Parses to milliseconds. */
 export const duration = z
   .union([z.number().nonnegative({ error }), z.string().regex(WITH_UNIT, { error })], { error })
+  .meta({ title: 'duration' })
   .transform(toMilliseconds)

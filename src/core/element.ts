@@ -11,6 +11,8 @@ export interface Element {
   readonly time?: number | undefined
   /** Where it came from, as the response names it. */
   readonly source?: string | undefined
+  /** The `_component` tag of the nearest stream around it that has one. */
+  readonly component?: string | undefined
   readonly score?: number | undefined
   /** Shown to the client as it is. Posts bring their own instead. */
   readonly data?: Position | undefined
@@ -27,6 +29,7 @@ export type SavedElement = readonly [
   source: string | null,
   score: number | null,
   data: Position,
+  component: string | null,
 ]
 
 /** Tells elements apart across kinds, since a user and a post may share an id. */
@@ -39,11 +42,11 @@ export function advancing(element: Element, cursor: Cursor): Element {
   return cursor.length === 0 ? element : { ...element, cursor: combine(element.cursor, cursor) }
 }
 
-export function save({ kind, id, time, source, score, data }: Element): SavedElement {
-  return [kind, id, time ?? null, source ?? null, score ?? null, data ?? null]
+export function save({ kind, id, time, source, score, data, component }: Element): SavedElement {
+  return [kind, id, time ?? null, source ?? null, score ?? null, data ?? null, component ?? null]
 }
 
-export function restore([kind, id, time, source, score, data]: SavedElement): Element {
+export function restore([kind, id, time, source, score, data, component]: SavedElement): Element {
   return {
     kind,
     id,
@@ -52,5 +55,6 @@ export function restore([kind, id, time, source, score, data]: SavedElement): El
     source: source ?? undefined,
     score: score ?? undefined,
     data: data ?? undefined,
+    component: component ?? undefined,
   }
 }

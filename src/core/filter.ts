@@ -25,13 +25,20 @@ export type Judge = (
 /** The one filter contract: for filtered streams, pipelines and the last gate alike. */
 export interface Filter extends Component {
   readonly needs: Needs
+  /** Whether a verdict on an element would be the same in any batch, on any page. */
+  readonly cacheable: boolean
   judge(elements: readonly Element[], context: Context, request: ReadRequest): Promise<readonly Verdict[]>
 }
 
-export const FILTER: Kind<Filter> = { name: 'filter' }
+export const FILTER: Kind<Filter> = {
+  name: 'filter',
+  usedBy: "the stream_filter of a FilteredStream, or a pipeline's filters",
+}
 
 type FilterSpec<Schema extends z.ZodObject> = FieldsSpec<Schema> &
   MayGuard & {
+    /** For `create`: whether each verdict depends on its own element alone, given that the members' do. */
+    readonly cacheable?: boolean
     /** The filters inside this one, whose needs become its own. */
     readonly members?: (config: z.output<Schema>) => readonly Filter[]
   } & (
@@ -67,7 +74,8 @@ export function defineFilter<Schema extends z.ZodObject>(spec: FilterSpec<Schema
       return guarded(spec, traced(context.tracer, base.node, work, countKept))
     }
 
-    return { ...base, needs, judge }
+    const cacheable = (spec.cacheable ?? 'reject' in spec) && members.every((member) => member.cacheable)
+    return { ...base, needs, cacheable, judge }
   })
 }
 

@@ -23,6 +23,8 @@ export function screenWith(filters: readonly Filter[]): Screen {
   }
 }
 
+export const keepAll: Screen = async (elements) => elements.map((element) => ({ element }))
+
 export interface FillOptions {
   /** How many more reads may follow the first. The request's budget bounds them too. */
   readonly retries?: number
@@ -54,7 +56,9 @@ export async function fill(
     const next = output.next(Math.max(grown, Math.ceil(wanted * (1 + overfetch))))
     const batch = await read(next, context)
     const kept = keptOf(batch, await screen(batch.elements, context, next), next)
-    const tookAll = output.take(kept, keepSurplus && grown === 0 ? kept.elements.length : wanted)
+    const isSurplus = keepSurplus && grown === 0 && kept.elements.length > wanted
+    // As in StreamBuilder, what was removed below a surplus is read again and so counts towards the next one.
+    const tookAll = isSurplus ? output.take({ ...kept, tail: STAY }, kept.elements.length) : output.take(kept)
     if (batch.exhausted || output.wanted === 0) return output.build(batch.exhausted && tookAll)
 
     const yieldedNothing = kept.elements.length === 0

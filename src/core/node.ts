@@ -2,23 +2,33 @@ import type { Context } from './context.ts'
 import { ListSlot, type Position, Slot } from './cursor.ts'
 import { murmur3 } from './hash.ts'
 import { type Random, seededRandom } from './random.ts'
+import type { Stream } from './stream.ts'
 import type { Identity } from './tracer.ts'
+
+/** Another template, or the part of it with a `_component` tag. */
+export interface Reference {
+  readonly name: string
+  readonly tag?: string | undefined
+}
 
 /** What the nodes of one template share while it is compiled. */
 export interface Build {
   /** Slots are numbered in the order they are asked for, so that a key takes a byte of the token. */
   nextSlot(): number
+  include(reference: Reference): Stream
 }
 
 /** One use of a component in a template. */
 export class Node implements Identity {
   readonly type: string
   readonly path: string
+  readonly tag: string | undefined
   readonly #build: Build
 
-  constructor({ type, path }: Identity, build: Build) {
+  constructor({ type, path, tag }: Identity, build: Build) {
     this.type = type
     this.path = path
+    this.tag = tag
     this.#build = build
   }
 
@@ -29,6 +39,11 @@ export class Node implements Identity {
 
   listSlot<T extends Position>(keep: number): ListSlot<T> {
     return new ListSlot(this.#build.nextSlot(), keep)
+  }
+
+  /** Builds another template as part of this one. */
+  include(reference: Reference): Stream {
+    return this.#build.include(reference)
   }
 
   /** This node's own random source, so that what it draws does not depend on which sibling ran first. */

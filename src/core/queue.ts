@@ -1,6 +1,8 @@
-import { type Cursor, combine, type Positions, type Slot } from './cursor.ts'
+import type { Context } from './context.ts'
+import { type Cursor, combine, type Positions, type Slot, STAY } from './cursor.ts'
 import { type Element, restore, type SavedElement, save } from './element.ts'
 import type { Node } from './node.ts'
+import type { Batch, Read, ReadRequest } from './stream.ts'
 
 /**
  * Elements that were read and reordered but not yet served. Their own cursors no longer apply in
@@ -32,8 +34,34 @@ export class Queue {
     })
   }
 
+  /** Serves from the queue as it stands after `progress`, which becomes part of the batch. */
+  serve({ count, positions }: ReadRequest, progress: Cursor, isLast: boolean): Batch {
+    const current = positions.after(progress)
+    const [first, ...rest] = this.peek(current, count)
+    const exhausted = isLast && this.size(current) <= count
+    if (!first) return { elements: [], exhausted, tail: progress }
+    return { elements: [{ ...first, cursor: combine(progress, first.cursor) }, ...rest], exhausted }
+  }
+
   replace(elements: readonly Element[]): Cursor {
     const list = elements.length > 0 ? elements.map(save) : undefined
     return combine(this.#list.moveTo(list), this.#offset.moveTo(undefined))
+  }
+}
+
+/** Works a list out once per scroll and pages through it, so that it cannot shift between pages. */
+export function listedOnce(
+  node: Node,
+  list: (request: ReadRequest, context: Context) => Promise<readonly Element[]>,
+): Read {
+  const queue = new Queue(node)
+  const started = node.slot<true>()
+  return async (request, context) => {
+    if (started.read(request.positions)) return queue.serve(request, STAY, true)
+    return queue.serve(
+      request,
+      combine(started.moveTo(true), queue.replace(await list(request, context))),
+      true,
+    )
   }
 }

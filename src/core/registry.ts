@@ -1,4 +1,10 @@
-import type { Definition } from './component.ts'
+import type { Definition, Kind } from './component.ts'
+
+const STREAM_BUILDER_NAMESPACE = /^\\?Tumblr\\StreamBuilder\\(\w+\\)*/
+
+export function isStreamBuilderName(type: string): boolean {
+  return STREAM_BUILDER_NAMESPACE.test(type)
+}
 
 /** The components that templates may name. */
 export class Registry {
@@ -15,7 +21,12 @@ export class Registry {
     return [...this.#byName.values()]
   }
 
-  find(name: string): Definition | undefined {
-    return this.#byName.get(name)
+  /** Takes a short name, or StreamBuilder's full one. */
+  find(type: string): Definition | undefined {
+    return this.#byName.get(type.replace(STREAM_BUILDER_NAMESPACE, ''))
+  }
+
+  namesOf(kind: Kind<unknown>): string[] {
+    return this.definitions.filter((definition) => definition.kind === kind).map(({ name }) => name)
   }
 }

@@ -44,6 +44,9 @@ export const STREAM: Kind<Stream> = { name: 'stream' }
 
 export const END: Batch = { elements: [], exhausted: true, tail: STAY }
 
+/** Stands in for a read that was not needed. */
+export const NOT_READ: Batch = { elements: [], exhausted: false }
+
 interface StreamSpec<Schema extends z.ZodObject> extends FieldsSpec<Schema> {
   readonly candidateLimit?: (config: z.output<Schema>) => number
   /** Runs once per isolate. The function that it gives serves every request. */
@@ -68,11 +71,16 @@ interface StreamSpec<Schema extends z.ZodObject> extends FieldsSpec<Schema> {
 export function defineStream<Schema extends z.ZodObject>(spec: StreamSpec<Schema>): Definition<Stream> {
   return defineComponent(STREAM, spec, (config, base): Stream => {
     const needs = buildNeeds(spec.needs)
-    const readOwn = spec.create(config, base.node)
+    const { tag } = base.node
+    const readOwn = tagging(tag, spec.create(config, base.node))
 
     async function read(request: ReadRequest, given: Context): Promise<Batch> {
       if (!Number.isInteger(request.count) || request.count < 1) {
         throw new RangeError(`${spec.name} was asked for ${request.count} elements`)
+      }
+      if (tag !== undefined && given.meta.skip_component.includes(tag)) {
+        given.tracer.emit({ sender: base.node, name: 'skip' })
+        return END
       }
       // No `await` unless it is needed: sibling sources that start in one tick share one call per shard.
       const context = pendingQueries(needs, given).length > 0 ? await hydrateQuery(needs, given) : given
@@ -85,9 +93,20 @@ export function defineStream<Schema extends z.ZodObject>(spec: StreamSpec<Schema
   })
 }
 
+function tagging(component: string | undefined, read: Read): Read {
+  if (component === undefined) return read
+  return async (request, context) => {
+    const batch = await read(request, context)
+    return {
+      ...batch,
+      elements: batch.elements.map((element) => (element.component ? element : { ...element, component })),
+    }
+  }
+}
+
 /** Treats a stream that fails as one that has ended. Its position stays, so the next page tries again. */
-export function readOrEnd(stream: Stream, request: ReadRequest, context: Context): Promise<Batch> {
-  return orElse(stream.read(request, context), END)
+export function tolerant(stream: Stream): Stream['read'] {
+  return (request, context) => orElse(stream.read(request, context), END)
 }
 
 /** The progress of consuming all of a batch. */

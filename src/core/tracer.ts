@@ -5,6 +5,8 @@ export interface Identity {
   readonly type: string
   /** The template's name, then the keys and indexes that lead here: `home/feed/streams/0`. */
   readonly path: string
+  /** Its `_component`. */
+  readonly tag?: string | undefined
 }
 
 export type TraceEvent = { readonly sender: Identity } & (

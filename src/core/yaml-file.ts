@@ -1,8 +1,7 @@
-import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from 'yaml'
+import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml'
 import type { z } from 'zod'
 import { messageOf } from './errors.ts'
-
-export type KeyPath = readonly (string | number)[]
+import { excessOf, type KeyPath } from './template-values.ts'
 
 /** Something wrong with a template or with `feeds.yml`. */
 export interface Problem {
@@ -22,9 +21,19 @@ export class TemplateError extends Error {
   readonly problems: readonly Problem[]
 
   constructor(problems: readonly Problem[]) {
-    super(problems.map(describeProblem).join('\n'))
-    this.problems = problems
+    // A template that is referenced twice has its problems found twice.
+    const unique = new Map(problems.map((problem) => [describeProblem(problem), problem]))
+    super([...unique.keys()].join('\n'))
+    this.problems = [...unique.values()]
   }
+}
+
+const MOST_CHARACTERS = 512 * 1024
+
+/** The parser's own words for these say what is wrong, but not what to do. */
+const REMEDIES: Readonly<Record<string, string>> = {
+  TAB_AS_INDENT: 'tabs cannot indent YAML. Replace them with spaces.',
+  RESOURCE_EXHAUSTION: 'the template nests too deep',
 }
 
 /** A parsed YAML file that can still say on which line a value stands. */
@@ -36,11 +45,31 @@ export class YamlFile {
 
   constructor(name: string, text: string) {
     this.name = name
-    this.#document = parseDocument(text, { lineCounter: this.#lines, prettyErrors: false, merge: true })
+    if (text.length > MOST_CHARACTERS) {
+      const message = `a template may have at most ${MOST_CHARACTERS} characters`
+      throw new TemplateError([{ file: name, line: 1, path: '', message }])
+    }
+    const options = { lineCounter: this.#lines, prettyErrors: false, merge: true, intAsBigInt: true }
+    this.#document = parseDocument(text, options)
     const [error] = this.#document.errors
-    if (error) throw new TemplateError([this.#problemAt(error.pos[0], [], error.message)])
+    if (error)
+      throw new TemplateError([this.#problemAt(error.pos[0], [], REMEDIES[error.code] ?? error.message)])
+    this.value = this.#plainValue()
+  }
+
+  #plainValue(): unknown {
     try {
-      this.value = this.#document.toJS()
+      // An id that is too long for a number keeps its digits as a text.
+      visit(this.#document, {
+        Scalar(_key, node) {
+          if (typeof node.value !== 'bigint') return
+          node.value = Number.isSafeInteger(Number(node.value)) ? Number(node.value) : String(node.value)
+        },
+      })
+      const value = this.#document.toJS()
+      const excess = excessOf(value)
+      if (excess) throw new Error(excess)
+      return value
     } catch (cause) {
       throw new TemplateError([this.problem([], messageOf(cause))])
     }
@@ -52,7 +81,11 @@ export class YamlFile {
 
   /** The problems behind a failed validation of the value at `path`. */
   problemsOf(error: z.ZodError, path: KeyPath = []): Problem[] {
-    return error.issues.map((issue) => this.problem([...path, ...(issue.path as KeyPath)], issue.message))
+    return error.issues.flatMap((issue) => {
+      const at = [...path, ...(issue.path as KeyPath)]
+      if (issue.code !== 'unrecognized_keys') return this.problem(at, issue.message)
+      return issue.keys.map((key) => this.problem([...at, key], 'is not a known key'))
+    })
   }
 
   #problemAt(offset: number, path: KeyPath, message: string): Problem {

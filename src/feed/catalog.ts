@@ -1,30 +1,33 @@
 import { z } from 'zod'
 import type { Definition } from '../core/component.ts'
 import type { Screen } from '../core/filtering.ts'
+import { metaSchema } from '../core/meta.ts'
 import { Registry } from '../core/registry.ts'
-import { compileTemplate, type Template } from '../core/template.ts'
+import { suggestion } from '../core/suggestion.ts'
+import { compileTemplate, type Surroundings, type Template } from '../core/template.ts'
+import { type TemplateFiles, TemplateLibrary } from '../core/template-library.ts'
 import { type Problem, TemplateError, YamlFile } from '../core/yaml-file.ts'
 import { ageGateKeys } from '../timeline/filters/age-gated.ts'
 import { lastGate } from '../timeline/gate.ts'
 import { BUILT_INS } from './built-ins.ts'
+import { paramsSchema } from './params.ts'
 
-/** The text of every file under `templates/`, by its path without the extension. */
-export type TemplateFiles = Readonly<Record<string, string>>
-
-const FEEDS = 'feeds'
+export const FEEDS_FILE = 'feeds.yml'
 
 const feedSchema = z.strictObject({
   public: z.boolean().default(false).describe('Whether signed-out callers may read it.'),
   templates: z
-    .record(z.string(), z.number().nonnegative())
+    .record(z.string(), z.number('must be a weight, such as 95').nonnegative())
     .refine(
       (weights) => Object.values(weights).some((weight) => weight > 0),
       'needs a template with a weight above 0',
     )
     .describe('Template names, each with the weight of its share of viewers.'),
+  params: paramsSchema.default({}).describe('Request parameters that its templates may read as `$name`.'),
+  meta: metaSchema.prefault({}),
 })
 
-const feedsSchema = z.strictObject({
+export const feedsSchema = z.strictObject({
   age_gate: ageGateKeys.strict().prefault({}).describe('Who may see sensitive posts, in every feed.'),
   feeds: z.record(
     z.string().regex(/^[\w.-]+$/, 'may hold only letters, digits, "_", "." and "-"'),
@@ -34,27 +37,34 @@ const feedsSchema = z.strictObject({
 
 export type Feed = z.output<typeof feedSchema> & { readonly name: string }
 
+export interface Findings {
+  readonly problems: readonly Problem[]
+  readonly warnings: readonly Problem[]
+}
+
 /** A deployment's feeds and templates. Each template is compiled once, when it is first used. */
 export class Catalog {
   readonly gate: Screen
-  readonly #files: ReadonlyMap<string, string>
-  readonly #registry: Registry
+  readonly #surroundings: Surroundings
   readonly #feedsFile: YamlFile
   readonly #feeds: ReadonlyMap<string, Feed>
   readonly #compiled = new Map<string, Template>()
 
   constructor(files: TemplateFiles, components: readonly Definition[] = []) {
-    this.#files = new Map(Object.entries(files).filter(([name]) => name !== FEEDS))
-    this.#registry = new Registry([...BUILT_INS, ...components])
-    this.#feedsFile = new YamlFile(`${FEEDS}.yml`, files[FEEDS] ?? '')
+    const { [FEEDS_FILE]: feeds = '', ...templates } = files
+    this.#surroundings = {
+      library: new TemplateLibrary(templates),
+      registry: new Registry([...BUILT_INS, ...components]),
+    }
+    this.#feedsFile = new YamlFile(FEEDS_FILE, feeds)
     const parsed = feedsSchema.safeParse(this.#feedsFile.value)
     if (!parsed.success) throw new TemplateError(this.#feedsFile.problemsOf(parsed.error))
     this.#feeds = new Map(Object.entries(parsed.data.feeds).map(([name, feed]) => [name, { ...feed, name }]))
     this.gate = lastGate(parsed.data.age_gate)
   }
 
-  get feedNames(): string[] {
-    return [...this.#feeds.keys()]
+  get feeds(): Feed[] {
+    return [...this.#feeds.values()]
   }
 
   feed(name: string): Feed | undefined {
@@ -62,37 +72,52 @@ export class Catalog {
   }
 
   template(name: string): Template {
-    const text = this.#files.get(name)
-    if (text === undefined) throw new Error(`There is no template named ${name}`)
-    const template = this.#compiled.get(name) ?? compileTemplate(name, text, this.#registry)
+    const file = this.#surroundings.library.find(name)
+    if (!file) throw new Error(`There is no template named ${name}`)
+    const template = this.#compiled.get(name) ?? compileTemplate(name, file, this.#surroundings)
     this.#compiled.set(name, template)
     return template
   }
 
-  /** Compiles a template that is not deployed. */
-  preview(text: string): Template {
-    return compileTemplate('preview', text, this.#registry)
+  /** Compiles a template that is not deployed. It may refer to those that are. */
+  preview(text: string, fileName = 'preview'): Template {
+    return compileTemplate('preview', new YamlFile(fileName, text), this.#surroundings)
   }
 
-  /** Everything that is wrong with any template or rollout. */
-  problems(): Problem[] {
-    const missing = [...this.#feeds.values()].flatMap(({ name, templates }) =>
-      Object.keys(templates)
-        .filter((template) => !this.#files.has(template))
-        .map((template) =>
-          this.#feedsFile.problem(['feeds', name, 'templates', template], 'there is no such template'),
-        ),
+  /** Checks every template and rollout. */
+  check(): Findings {
+    const { names } = this.#surroundings.library
+    const findings = names.map((name) => findingsOf(() => this.template(name)))
+    const rollouts = this.feeds.flatMap((feed) =>
+      Object.keys(feed.templates).flatMap((name) => this.#rolloutProblems(feed, name)),
     )
-    return [...missing, ...[...this.#files.keys()].flatMap((name) => this.#problemsOf(name))]
+    return {
+      problems: [...findings.flatMap(({ problems }) => problems), ...rollouts],
+      warnings: findings.flatMap(({ warnings }) => warnings),
+    }
   }
 
-  #problemsOf(name: string): readonly Problem[] {
-    try {
-      this.template(name)
-      return []
-    } catch (error) {
-      if (error instanceof TemplateError) return error.problems
-      throw error
+  #rolloutProblems(feed: Feed, name: string): Problem[] {
+    const { names } = this.#surroundings.library
+    if (!names.includes(name)) {
+      const message = `there is no such template.${suggestion(name, names)}`
+      return [this.#feedsFile.problem(['feeds', feed.name, 'templates', name], message)]
     }
+    const read = [...(this.#compiled.get(name)?.parameters ?? [])]
+    return read
+      .filter(([parameter]) => !Object.hasOwn(feed.params, parameter))
+      .map(([, use]) => ({
+        ...use,
+        message: `${use.message}. Add it to the params of ${feed.name} in ${FEEDS_FILE}.`,
+      }))
+  }
+}
+
+export function findingsOf(compile: () => Template): Findings {
+  try {
+    return { problems: [], warnings: compile().warnings }
+  } catch (error) {
+    if (error instanceof TemplateError) return { problems: error.problems, warnings: [] }
+    throw error
   }
 }

@@ -1,16 +1,17 @@
-import { type Context, createContext } from '../core/context.ts'
+import type { Cache, Context } from '../core/context.ts'
 import { type Element, restore } from '../core/element.ts'
 import { fill, type Screen } from '../core/filtering.ts'
-import { fingerprint } from '../core/hash.ts'
+import { fingerprint, murmur3 } from '../core/hash.ts'
+import type { Meta } from '../core/meta.ts'
 import { type Batch, wholeCursor } from '../core/stream.ts'
 import type { Template } from '../core/template.ts'
 import { compositeTracer, FailureTracer, type Tracer } from '../core/tracer.ts'
-import type { Towers } from '../model/types.ts'
 import type { Reader, ReaderQuery } from '../store/reader.ts'
-import { type SeenData, SeenSet } from '../store/seen-set.ts'
+import type { SeenData, SeenSet } from '../store/seen-set.ts'
 import type { PostStore } from '../timeline/ports.ts'
 import type { CursorTokens } from './cursor-token.ts'
 import type { PageRecord } from './page-record.ts'
+import { contextFor } from './request-context.ts'
 import { firstBookmark, Scroll, stateKeys } from './scroll.ts'
 
 export interface PageRequest {
@@ -21,6 +22,10 @@ export interface PageRequest {
   readonly cursor: string | undefined
   /** What the client says it has seen, beyond what is stored. */
   readonly seen: SeenData
+  readonly params: ReadonlyMap<string, string>
+  readonly meta: Meta
+  /** Set where the page is not for the viewer's eyes, so that it must leave no mark on their feeds. */
+  readonly isTrial?: boolean
   /** Picks the template. The key is the viewer's id, or the scroll's for a signed-out reader. */
   templateFor(viewerKey: string): Template
   readonly tracer?: Tracer
@@ -37,10 +42,11 @@ export interface Page {
 export interface Services {
   readonly gate: Screen
   readonly tokens: CursorTokens
-  readonly towers: Towers
+  /** What every component is given as it is. */
+  readonly context: Pick<Context, 'towers' | 'accounts' | 'defer'>
   openReader(query: ReaderQuery): Promise<Reader>
   postStore(loadSeen: () => Promise<SeenSet>): PostStore
-  defer(work: Promise<unknown>): void
+  cache(scope: string): Cache
 }
 
 export async function servePage(request: PageRequest, services: Services): Promise<Page> {
@@ -49,16 +55,18 @@ export async function servePage(request: PageRequest, services: Services): Promi
   const now = Date.now()
   const bookmark = token === undefined ? firstBookmark(now) : await services.tokens.open(token, audience)
   const template = request.templateFor(viewerId ?? `${bookmark.scrollId}`)
-  const { historyLength } = services.towers
+  const { historyLength } = services.context.towers
   const reader = await services.openReader({ viewerId, historyLength, stateKeys: stateKeys(bookmark) })
 
-  const scroll = new Scroll(bookmark, template, reader.state)
+  // Other parameters make another feed of a template, and its positions mean nothing there.
+  const variant = JSON.stringify([template.name, template.fingerprint, [...request.params], request.meta])
+  const scroll = new Scroll(bookmark, { name: template.name, fingerprint: murmur3(variant) }, reader.state)
   const failures = new FailureTracer()
   const tracer = request.tracer ? compositeTracer(failures, request.tracer) : failures
-  const context = contextFor(request, services, { reader, scroll, tracer, now })
+  const context = contextFor(request, services, { reader, scroll, tracer, now, variant })
 
   const digest = digestOf(request)
-  const earlier = scroll.earlierAnswer(digest)
+  const earlier = request.isTrial ? undefined : scroll.earlierAnswer(digest)
   if (earlier) return answerAgain(earlier, scroll, services.gate, context)
 
   const batch = await readPage(template, request.limit, scroll, services.gate, context)
@@ -73,41 +81,9 @@ export async function servePage(request: PageRequest, services: Services): Promi
     const saving = reader.save(new Map([...record, ...(next?.state ?? [])]))
     // A cursor is no use without its positions. The record alone is not worth waiting for.
     if (next?.state.size || !reader.savesInOrder) await saving
-    else services.defer(saving)
+    else services.context.defer(saving)
   }
   return { elements: batch.elements, cursor, template: template.name, degraded }
-}
-
-interface Opened {
-  readonly reader: Reader
-  readonly scroll: Scroll
-  readonly tracer: Tracer
-  readonly now: number
-}
-
-function contextFor(
-  { seen }: PageRequest,
-  services: Services,
-  { reader, scroll, tracer, now }: Opened,
-): Context {
-  let seenSet: Promise<SeenSet> | undefined
-  function load(): Promise<SeenSet> {
-    seenSet ??= reader
-      .seenFilters()
-      .then((stored) => new SeenSet({ ...seen, filters: [...stored, ...seen.filters] }))
-    return seenSet
-  }
-  return createContext({
-    now,
-    seed: scroll.seed,
-    tracer,
-    defer: services.defer,
-    viewer: reader.record,
-    posts: services.postStore(load),
-    towers: services.towers,
-    seen: { load },
-    scroll,
-  })
 }
 
 /** Reads the template through the last gate, and reads on to make up for what the gate removes. */
@@ -143,7 +119,7 @@ async function answerAgain(
   return { elements, cursor: earlier.cursor, template: earlier.template, degraded: [] }
 }
 
-function digestOf({ cursor, limit, seen }: PageRequest): number {
+function digestOf({ cursor, limit, seen, params }: PageRequest): number {
   const filters = seen.filters.map(({ bits, hashes }) => `${hashes} ${bits.join()}`)
-  return fingerprint(JSON.stringify([cursor, limit, seen.fingerprints, filters]))
+  return fingerprint(JSON.stringify([cursor, limit, [...params], seen.fingerprints, filters]))
 }

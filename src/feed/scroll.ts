@@ -11,6 +11,9 @@ import { decodeRecord, encodeRecord, type PageRecord } from './page-record.ts'
 /** How many served elements a scroll remembers. At eight bytes each, this bounds a page's record. */
 const MOST_SERVED = 20_000
 
+/** What the positions of a page belong to. */
+type Origin = Pick<Template, 'name' | 'fingerprint'>
+
 export function firstBookmark(now: number): Bookmark {
   const startedAt = Math.ceil(now / 1000)
   return {
@@ -42,12 +45,12 @@ export class Scroll implements ScrollHistory {
   readonly positions: Positions
   readonly restartedFrom: number | undefined
   readonly #bookmark: Bookmark
-  readonly #template: Template
+  readonly #template: Origin
   readonly #state: StateEntries
   readonly #overflow: ReadonlyMap<number, Position>
   readonly #served: ReadonlySet<number>
 
-  constructor(bookmark: Bookmark, template: Template, state: StateEntries) {
+  constructor(bookmark: Bookmark, template: Origin, state: StateEntries) {
     this.#bookmark = bookmark
     this.#template = template
     this.#state = state

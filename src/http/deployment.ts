@@ -2,6 +2,8 @@ import type { Catalog } from '../feed/catalog.ts'
 import { CursorTokens } from '../feed/cursor-token.ts'
 import type { Services } from '../feed/page.ts'
 import type { Towers } from '../model/types.ts'
+import { accountStore } from '../store/account-store.ts'
+import { KvCache } from '../store/kv-cache.ts'
 import { ShardedPostStore } from '../store/post-store.ts'
 import { openReader } from '../store/reader.ts'
 import { Shards } from '../store/shards.ts'
@@ -30,13 +32,14 @@ export class Deployment {
   }
 
   services(execution: Pick<ExecutionContext, 'waitUntil'>): Services {
+    const defer = (work: Promise<unknown>): void => execution.waitUntil(work)
     return {
       gate: this.catalog.gate,
       tokens: this.#tokens,
-      towers: this.towers,
+      context: { towers: this.towers, accounts: accountStore(this.shards), defer },
       openReader: (query) => openReader(this.env, query),
       postStore: (loadSeen) => new ShardedPostStore(this.shards, loadSeen),
-      defer: (work) => execution.waitUntil(work),
+      cache: (scope) => new KvCache(this.env.FRESHET_KV, scope, defer),
     }
   }
 }

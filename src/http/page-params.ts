@@ -36,8 +36,12 @@ export const pageParams = z.object({
   cursor: optional(z.string('must be a string').transform((cursor) => cursor || undefined)),
 })
 
+/** Values for the `$name` keys of a template. */
+export const templateParams = optional(z.record(z.string(), id))
+
 export const pageBody = z.strictObject({
   ...pageParams.shape,
+  params: templateParams,
   seen_ids: optional(z.array(id).max(LIMITS.seenIds, `must hold at most ${LIMITS.seenIds} ids`)),
   bloom_filters: optional(
     z.array(bloomFilter).max(MOST_FILTERS, `must hold at most ${MOST_FILTERS} filters`),

@@ -10,9 +10,19 @@ export function presentPage({ elements, cursor, template, degraded }: Page): Jso
   return { items: elements.map(presentElement), cursor, template, degraded }
 }
 
-function presentElement({ kind, id, source = 'template', view, time, data }: Element): Json {
-  if (view) return { ...presentView(view), source }
-  return { kind, id, source, created_at: time === undefined ? undefined : isoTime(time), data }
+function presentElement({
+  kind,
+  id,
+  source = 'template',
+  component,
+  view,
+  account,
+  time,
+  data,
+}: Element): Json {
+  if (view) return { ...presentView(view), source, component }
+  if (account) return { kind, ...presentAuthor(account), source, component }
+  return { kind, id, source, component, created_at: time === undefined ? undefined : isoTime(time), data }
 }
 
 /** A post with what it reposts or quotes. Only posts that the view holds, and so were checked, are shown. */

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { child, type Kind } from '../core/component.ts'
 import type { Context } from '../core/context.ts'
-import { type Cursor, combine, type Positions } from '../core/cursor.ts'
+import { type Cursor, combine } from '../core/cursor.ts'
 import { FILTER } from '../core/filter.ts'
 import { fill } from '../core/filtering.ts'
 import { HYDRATOR, QUERY_HYDRATOR } from '../core/hydrator.ts'
@@ -67,15 +67,7 @@ export const CandidatePipeline = defineStream({
     const readSession: Read = async (request, context) => {
       const isDue = session.size(request.positions) === 0 && !drained.read(request.positions)
       const ranking = isDue ? await rank(request, context) : []
-      const positions = request.positions.after(ranking)
-      const [first, ...rest] = session.peek(positions, request.count)
-      const exhausted = endsWithin(positions, request.count)
-      if (!first) return { elements: [], exhausted, tail: ranking }
-      return { elements: [{ ...first, cursor: combine(ranking, first.cursor) }, ...rest], exhausted }
-    }
-
-    function endsWithin(positions: Positions, count: number): boolean {
-      return drained.read(positions) === true && session.size(positions) <= count
+      return session.serve(request, ranking, drained.read(request.positions.after(ranking)) === true)
     }
 
     return (request, context) => fill(readSession, stages.screen, request, context)

@@ -2,7 +2,7 @@ import type { Context } from '../core/context.ts'
 import { type Cursor, combine, type Slot, STAY } from '../core/cursor.ts'
 import { type Element, restore, type SavedElement, save } from '../core/element.ts'
 import type { Node } from '../core/node.ts'
-import { type ReadRequest, readOrEnd, type Stream, wholeCursor } from '../core/stream.ts'
+import { type ReadRequest, type Stream, tolerant, wholeCursor } from '../core/stream.ts'
 
 export interface Retrieved {
   /** The candidates of all sources, in the order that the template lists the sources. */
@@ -42,7 +42,7 @@ export class Retrieval {
         const waiting = (pool.read(request.positions) ?? []).map(restore)
         const count = limit - waiting.length
         if (count <= 0) return { pool, candidates: waiting, exhausted: false, progress: STAY }
-        const batch = await readOrEnd(stream, { ...request, count }, context)
+        const batch = await tolerant(stream)({ ...request, count }, context)
         const candidates = [...waiting, ...batch.elements]
         return { pool, candidates, exhausted: batch.exhausted, progress: wholeCursor(batch) }
       }),

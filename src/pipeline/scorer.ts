@@ -12,7 +12,7 @@ import {
   withFields,
 } from '../core/hydrator.ts'
 import type { Node } from '../core/node.ts'
-import { traced } from '../core/tracer.ts'
+import { orElse, traced } from '../core/tracer.ts'
 
 /** A scorer at work on whole batches. */
 export interface Scoring {
@@ -32,7 +32,10 @@ export interface Scorer extends Component {
   remember(selected: readonly Element[]): Cursor
 }
 
-export const SCORER: Kind<Scorer> = { name: 'scorer' }
+export const SCORER: Kind<Scorer> = {
+  name: 'scorer',
+  usedBy: 'the scorers of a CandidatePipeline or a ScoreRanker',
+}
 
 type ScorerSpec<Schema extends z.ZodObject> = FieldsSpec<Schema> &
   (
@@ -81,6 +84,18 @@ function scored(candidates: readonly Element[], results: readonly FieldsFor[]): 
       throw new Error(`gave ${candidate.id} the score ${score}`)
     return withFields(candidate, [results[index], { score }])
   })
+}
+
+/** Runs scorers one after another, skipping one that fails. */
+export async function scoreInTurn(
+  scorers: readonly Scorer[],
+  candidates: readonly Element[],
+  context: Context,
+  positions: Positions,
+): Promise<readonly Element[]> {
+  let scored = candidates
+  for (const scorer of scorers) scored = await orElse(scorer.score(scored, context, positions), scored)
+  return scored
 }
 
 /** Best first. Candidates without a score come last, and ties keep their order. */

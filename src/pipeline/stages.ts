@@ -13,7 +13,7 @@ import {
 } from '../core/hydrator.ts'
 import type { ReadRequest, Stream } from '../core/stream.ts'
 import { orElse } from '../core/tracer.ts'
-import type { Scorer } from './scorer.ts'
+import { type Scorer, scoreInTurn } from './scorer.ts'
 import type { Selector } from './selector.ts'
 
 export interface StageConfig {
@@ -76,11 +76,7 @@ export class Stages {
     const rulings = await judge(this.#config.filters, hydrated, context, request)
     const standing = [...rulings.keys()].filter((index) => !rulings[index]?.reason)
 
-    let scored: readonly Element[] = keptBy(rulings)
-    for (const scorer of this.#config.scorers) {
-      scored = await orElse(scorer.score(scored, context, request.positions), scored)
-    }
-
+    const scored = await scoreInTurn(this.#config.scorers, keptBy(rulings), context, request.positions)
     const { selected, removed, unselected } = await this.#select(scored, context, request)
     return {
       selected,

@@ -1,5 +1,14 @@
 import { messageOf, UnavailableError } from '../core/errors.ts'
 
+/** An object's own methods, as a caller sees them. */
+export type Remote<T> = {
+  [Name in Exclude<keyof T, keyof DurableObject | symbol>]: T[Name] extends (
+    ...input: infer Input
+  ) => infer Result
+    ? (...input: Input) => Promise<Awaited<Result>>
+    : never
+}
+
 const BACKOFF_MS = [25, 100]
 
 /**

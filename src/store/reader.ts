@@ -15,6 +15,8 @@ export interface Reader {
   readonly savesInOrder: boolean
   seenFilters(): Promise<readonly BloomFilter[]>
   save(entries: StateEntries): Promise<void>
+  recall(key: string): Promise<string | undefined>
+  remember(key: string, value: string): Promise<void>
 }
 
 export interface ReaderQuery {
@@ -40,6 +42,8 @@ async function openViewer(bindings: Bindings, id: string, query: ReaderQuery): P
     savesInOrder: true,
     seenFilters: () => gatherSeen(bindings, id, seen),
     save: (entries) => callViewer(bindings, id, (viewer) => viewer.saveState(entries)),
+    recall: (key) => callViewer(bindings, id, (viewer) => viewer.recall(key)),
+    remember: (key, value) => callViewer(bindings, id, (viewer) => viewer.remember(key, value)),
   }
 }
 
@@ -79,5 +83,7 @@ async function openSignedOut(kv: KVNamespace, stateKeys: readonly string[]): Pro
     savesInOrder: false,
     seenFilters: async () => [],
     save,
+    recall: async () => undefined,
+    remember: async () => {},
   }
 }

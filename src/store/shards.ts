@@ -1,14 +1,9 @@
 import { murmur3 } from '../core/hash.ts'
 import type { Bindings } from './bindings.ts'
-import { callStorage } from './calls.ts'
+import { callStorage, type Remote } from './calls.ts'
 import type { Caller, PostShardObject } from './shard/object.ts'
 
-/** The shard's methods as a caller sees them. */
-type Shard = {
-  [Name in 'check' | 'posts' | 'links' | 'search' | 'apply' | 'copyFollowerCounts']: (
-    ...input: Parameters<PostShardObject[Name]>
-  ) => Promise<Awaited<ReturnType<PostShardObject[Name]>>>
-}
+type Shard = Remote<PostShardObject>
 
 /** Not one of the seeds of `hashPair`, so that a shard's ids are as spread over a Bloom filter as any. */
 const ROUTING_SEED = 2

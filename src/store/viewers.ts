@@ -1,13 +1,8 @@
 import type { Bindings } from './bindings.ts'
-import { callStorage } from './calls.ts'
+import { callStorage, type Remote } from './calls.ts'
 import type { ViewerObject } from './viewer/object.ts'
 
-/** The object's methods as a caller sees them. */
-type Viewer = {
-  [Name in 'open' | 'seenFilters' | 'saveState' | 'apply']: (
-    ...input: Parameters<ViewerObject[Name]>
-  ) => Promise<Awaited<ReturnType<ViewerObject[Name]>>>
-}
+type Viewer = Remote<ViewerObject>
 
 export function callViewer<T>(
   bindings: Bindings,

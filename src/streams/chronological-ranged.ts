@@ -16,11 +16,10 @@ export const ChronologicalRangedStream = defineStream({
       path: ['max_age'],
       error: 'must be more than min_age',
     }),
-  create:
-    ({ inner, min_age, max_age }) =>
-    (request, context) => {
-      const after = max_age === undefined ? undefined : context.now - max_age
-      const until = min_age === undefined ? undefined : context.now - min_age
-      return inner.read({ ...request, range: { after, until } }, context)
-    },
+  create: (config) => (request, context) => {
+    const { min_age = config.min_age, max_age = config.max_age } = context.meta
+    const after = max_age === undefined ? undefined : context.now - max_age
+    const until = min_age === undefined ? undefined : context.now - min_age
+    return config.inner.read({ ...request, range: { after, until } }, context)
+  },
 })

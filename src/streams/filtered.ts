@@ -1,26 +1,43 @@
 import { z } from 'zod'
 import { child } from '../core/component.ts'
 import { FILTER } from '../core/filter.ts'
-import { fill, screenWith } from '../core/filtering.ts'
-import { defineStream, STREAM } from '../core/stream.ts'
+import { type FillOptions, fill, screenWith } from '../core/filtering.ts'
+import { defineStream, type Read, STREAM } from '../core/stream.ts'
+
+const sharedKeys = z.object({
+  stream: child(STREAM),
+  stream_filter: child(FILTER),
+  retry_count: z.int().nonnegative().default(2).describe('How many more reads may follow the first.'),
+  overfetch_ratio: z.number().max(100).default(0).describe('The share to read beyond what is wanted.'),
+})
+
+function filtered(config: z.output<typeof sharedKeys>, own: FillOptions): Read {
+  const { stream, stream_filter, retry_count, overfetch_ratio } = config
+  const screen = screenWith([stream_filter])
+  const options = { ...own, retries: retry_count, overfetch: Math.max(0, overfetch_ratio) }
+  return (request, context) =>
+    context.meta.skip_filters
+      ? stream.read(request, context)
+      : fill(stream.read, screen, request, context, options)
+}
 
 export const FilteredStream = defineStream({
   name: 'FilteredStream',
   description: 'Removes what a filter rejects, and reads on to make up for it.',
-  config: z.object({
-    stream: child(STREAM),
-    stream_filter: child(FILTER),
-    retry_count: z.int().nonnegative().default(2).describe('How many more reads may follow the first.'),
-    overfetch_ratio: z.number().max(100).default(0).describe('The share to read beyond what is wanted.'),
+  config: sharedKeys.extend({
     slice_result: z.boolean().default(true).describe('Whether to cut the result to what was asked for.'),
   }),
-  create({ stream, stream_filter, retry_count, overfetch_ratio, slice_result }) {
-    const screen = screenWith([stream_filter])
-    const options = {
-      retries: retry_count,
-      overfetch: Math.max(0, overfetch_ratio),
-      keepSurplus: !slice_result,
-    }
-    return (request, context) => fill(stream.read, screen, request, context, options)
-  },
+  create: (config) => filtered(config, { keepSurplus: !config.slice_result }),
+})
+
+export const CursorlessFilteredStream = defineStream({
+  name: 'CursorlessFilteredStream',
+  description: 'A FilteredStream that always cuts its result. Here a filter keeps its state in either.',
+  config: sharedKeys.extend({
+    skip_empty_pages: z
+      .boolean()
+      .default(true)
+      .describe('Whether a read that keeps nothing is free of `retry_count`.'),
+  }),
+  create: (config) => filtered(config, { freeEmptyRounds: config.skip_empty_pages }),
 })

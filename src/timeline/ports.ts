@@ -1,13 +1,14 @@
 import type { Element } from '../core/element.ts'
 import type { TimeRange } from '../core/stream.ts'
 import type { Towers } from '../model/types.ts'
-import type { Post } from './post.ts'
+import type { Author, Post } from './post.ts'
 
 /** What social components may ask of a request. Storage stands behind these interfaces. */
 declare module '../core/context.ts' {
   interface Context {
     readonly viewer: ViewerRecord
     readonly posts: PostStore
+    readonly accounts: AccountStore
     readonly towers: Towers
     readonly seen: SeenPosts
     readonly scroll: ScrollHistory
@@ -62,6 +63,7 @@ export interface PostQuery {
   readonly count: number
   readonly range: TimeRange
   readonly skipSeen: boolean
+  readonly videosOnly?: boolean
 }
 
 export interface NewestQuery extends PostQuery {
@@ -89,4 +91,18 @@ export interface PostStore {
   newest(query: NewestQuery): Promise<NewestHits>
   /** Searches the hot window, best first. */
   best(query: BestQuery): Promise<readonly ScoredHit[]>
+}
+
+export interface FollowedAccount {
+  readonly id: string
+  /** How many of the friends that were asked about follow it. */
+  readonly byFriends: number
+  readonly followers: number
+}
+
+export interface AccountStore {
+  /** The accounts among these that are not deleted. */
+  get(ids: readonly string[]): Promise<ReadonlyMap<string, Author>>
+  /** About `count` of the accounts that these friends follow most, with the most followed of all. */
+  followedBy(friendIds: readonly string[], count: number): Promise<readonly FollowedAccount[]>
 }

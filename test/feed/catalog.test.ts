@@ -4,12 +4,7 @@ import { Catalog } from '../../src/feed/catalog.ts'
 import { assignTemplate } from '../../src/feed/rollout.ts'
 
 it('finds nothing wrong with the bundled templates', () => {
-  expect(new Catalog(readTemplates()).problems()).toEqual([])
-})
-
-it('points at a rollout that names a missing template', () => {
-  const catalog = new Catalog({ feeds: 'feeds:\n  home:\n    templates:\n      home/gone: 1' })
-  expect(catalog.problems()).toMatchObject([{ file: 'feeds.yml', line: 4 }])
+  expect(new Catalog(readTemplates()).check()).toEqual({ problems: [], warnings: [] })
 })
 
 describe('a rollout', () => {

@@ -1,5 +1,6 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
+import { metaSchema } from '../../core/meta.ts'
 import type { Template } from '../../core/template.ts'
 import { TraceSummary } from '../../core/trace-summary.ts'
 import { TemplateError } from '../../core/yaml-file.ts'
@@ -10,12 +11,14 @@ import { requireBackend } from '../auth.ts'
 import { readJson } from '../body.ts'
 import type { AppEnv } from '../deployment.ts'
 import { ApiError, parse } from '../errors.ts'
-import { DEFAULT_LIMIT, pageParams } from '../page-params.ts'
+import { DEFAULT_LIMIT, pageParams, templateParams } from '../page-params.ts'
 import { presentPage } from '../present.ts'
 
 const previewBody = z.strictObject({
   ...pageParams.shape,
   template: z.string('must be the text of a template'),
+  params: templateParams,
+  meta: metaSchema.prefault({}),
 })
 
 /** No deployed feed can have this name, so cursors cannot pass between the two. */
@@ -33,11 +36,14 @@ export const previewRoutes = new Hono<AppEnv>().post('/', async (c) => {
     limit: body.limit ?? DEFAULT_LIMIT,
     cursor: body.cursor,
     seen: NOTHING_SEEN,
+    params: new Map(Object.entries(body.params ?? {})),
+    meta: body.meta,
+    isTrial: true,
     templateFor: () => template,
     tracer,
   }
   const page = await servePage(request, deployment.services(c.executionCtx))
-  return c.json({ ...presentPage(page), trace: tracer.rows })
+  return c.json({ ...presentPage(page), trace: tracer.rows, warnings: template.warnings })
 })
 
 function compile(catalog: Catalog, text: string): Template {
@@ -45,7 +51,8 @@ function compile(catalog: Catalog, text: string): Template {
     return catalog.preview(text)
   } catch (error) {
     if (!(error instanceof TemplateError)) throw error
-    const issues = error.problems.map(({ line, path, message }) => ({
+    const issues = error.problems.map(({ file, line, path, message }) => ({
+      file,
       field: 'template',
       line,
       path,

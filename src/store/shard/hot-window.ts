@@ -14,19 +14,21 @@ const CAPACITY = 30_000
 /** Slots are not reused. Once this many are taken, the window is built anew without its oldest posts. */
 const MOST_SLOTS = CAPACITY * 1.2
 
-const COLUMNS = 'id, time, fingerprint, heat, acted_at, iif(model = ?, vector, NULL) AS vector'
+const COLUMNS = 'id, time, fingerprint, is_video, heat, acted_at, iif(model = ?, vector, NULL) AS vector'
 
 interface Row {
   readonly id: string
   readonly time: number
   readonly fingerprint: number
   readonly heat: number | null
+  readonly is_video: number
   readonly acted_at: number | null
   readonly vector: ArrayBuffer | null
 }
 
 interface Entry extends Hit {
   readonly pair: HashPair
+  readonly isVideo: boolean
   readonly heat: number | null
   readonly actedAt: number
 }
@@ -65,10 +67,11 @@ export class HotWindow {
   }
 
   /** The score is the cosine, or the heat. */
-  best({ by, count, range, except, skipSeen }: BestQuery, seen: SeenSet): ScoredHit[] {
+  best({ by, count, range, except, skipSeen, videosOnly }: BestQuery, seen: SeenSet): ScoredHit[] {
     const excepted = new Set(except)
     function accepts(entry: Entry | undefined): entry is Entry {
       if (!entry || !inRange(entry.key[0], range) || excepted.has(entry.key[1])) return false
+      if (videosOnly && !entry.isVideo) return false
       return !(skipSeen && seen.hasPair(entry.pair))
     }
     if ('similarTo' in by) {
@@ -92,7 +95,14 @@ export class HotWindow {
       const { id, time, fingerprint, heat, acted_at, vector } = row
       const slot = this.#slots.get(id) ?? this.#entries.length
       this.#slots.set(id, slot)
-      this.#entries[slot] = { id, key: [time, fingerprint], pair: hashPair(id), heat, actedAt: acted_at ?? 0 }
+      this.#entries[slot] = {
+        id,
+        key: [time, fingerprint],
+        pair: hashPair(id),
+        isVideo: Boolean(row.is_video),
+        heat,
+        actedAt: acted_at ?? 0,
+      }
       if (vector) this.#vectors.set(slot, new Int8Array(vector))
     }
   }

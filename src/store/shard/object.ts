@@ -1,11 +1,12 @@
 import { DurableObject } from 'cloudflare:workers'
 import type { Towers } from '../../model/types.ts'
-import type { BestQuery, NewestHits, ScoredHit } from '../../timeline/ports.ts'
-import type { Post } from '../../timeline/post.ts'
+import type { BestQuery, FollowedAccount, NewestHits, ScoredHit } from '../../timeline/ports.ts'
+import type { Author, Post } from '../../timeline/post.ts'
 import type { Bindings } from '../bindings.ts'
 import type { Change } from '../change.ts'
 import { Database } from '../database.ts'
 import { type SeenData, SeenSet } from '../seen-set.ts'
+import { readAccounts, readFollowed } from './accounts.ts'
 import { applyChange } from './apply.ts'
 import { Embedder } from './embedder.ts'
 import { HotWindow } from './hot-window.ts'
@@ -59,6 +60,16 @@ export class PostShardObject extends DurableObject<Bindings> {
   posts(caller: Caller, ids: readonly string[]): Post[] {
     this.check(caller)
     return readPosts(this.#db, ids, caller.model)
+  }
+
+  accounts(caller: Caller, ids: readonly string[]): Author[] {
+    this.check(caller)
+    return readAccounts(this.#db, ids)
+  }
+
+  followed(caller: Caller, friendIds: readonly string[], count: number): FollowedAccount[] {
+    this.check(caller)
+    return readFollowed(this.#db, friendIds, count)
   }
 
   links(caller: Caller, ids: readonly string[]): PostLinks[] {

@@ -42,6 +42,7 @@ const CONTENT = [
   'body',
   'repost_of',
   'root_id',
+  'is_video',
   'created_at',
   'time',
   'edited_at',
@@ -67,6 +68,7 @@ export function putPost(write: Write, change: Change<'post'>, embedding: Embeddi
     body: JSON.stringify(bodyOf(change)),
     repost_of: change.repost_of,
     root_id: change.rootId,
+    is_video: Boolean(change.video_ms) && change.reply_to === undefined,
     created_at: createdAt,
     // An edit or a resend must not move a post that was dated in the future to the top again.
     time: createdAt === stored.createdAt ? stored.time : notInFuture(createdAt, change),

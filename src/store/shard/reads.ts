@@ -86,15 +86,16 @@ export function readNewest(db: Database, query: ShardNewestQuery, seen: SeenSet)
 
 function newestRows(
   db: Database,
-  { authorKeys, range }: ShardNewestQuery,
+  { authorKeys, range, videosOnly }: ShardNewestQuery,
   below: TimeKey,
   limit: number,
 ): Hit[] {
   const scope = authorKeys
     ? 'INDEXED BY posts_by_author WHERE author_key IN (SELECT value FROM json_each(?))'
-    : 'INDEXED BY posts_by_time WHERE repost_of IS NULL'
+    : `INDEXED BY ${videosOnly ? 'videos_by_time' : 'posts_by_time'} WHERE repost_of IS NULL`
   const rows = db.all<{ id: string; time: number; fingerprint: number }>(
-    `SELECT id, time, fingerprint FROM posts ${scope} AND time > ? AND (time, fingerprint) < (?, ?)
+    `SELECT id, time, fingerprint FROM posts ${scope} ${videosOnly ? 'AND is_video' : ''}
+     AND time > ? AND (time, fingerprint) < (?, ?)
      ORDER BY time DESC, fingerprint DESC LIMIT ?`,
     ...(authorKeys ? [JSON.stringify(authorKeys)] : []),
     range.after ?? Number.MIN_SAFE_INTEGER,

@@ -4,7 +4,7 @@ export const SHARD_MIGRATIONS: readonly string[] = [
   -- Authors are indexed by fingerprint, so that a query for 10,000 of them stays small.
   CREATE TABLE posts (
     id TEXT PRIMARY KEY, fingerprint INTEGER NOT NULL, seq INTEGER NOT NULL,
-    author_id TEXT, author_key INTEGER, body TEXT, repost_of TEXT, root_id TEXT,
+    author_id TEXT, author_key INTEGER, body TEXT, repost_of TEXT, root_id TEXT, is_video INTEGER,
     created_at REAL, time REAL, edited_at REAL, revived_at REAL, deleted_at REAL,
     visibility TEXT, labelled_at REAL,
     counts TEXT, heat REAL, acted_at REAL,
@@ -12,6 +12,7 @@ export const SHARD_MIGRATIONS: readonly string[] = [
   );
   CREATE INDEX posts_by_time ON posts (time, fingerprint) WHERE time IS NOT NULL;
   CREATE INDEX posts_by_author ON posts (author_key, time, fingerprint) WHERE time IS NOT NULL;
+  CREATE INDEX videos_by_time ON posts (time, fingerprint) WHERE time IS NOT NULL AND is_video;
 
   -- Who did what, so that an action counts once however often it is sent.
   CREATE TABLE actions (
@@ -27,6 +28,7 @@ export const SHARD_MIGRATIONS: readonly string[] = [
     profile TEXT, profile_at REAL, profile_stated INTEGER, revived_at REAL, deleted_at REAL,
     followers INTEGER NOT NULL DEFAULT 0, followers_seq INTEGER NOT NULL DEFAULT 0
   );
+  CREATE INDEX users_by_followers ON users (followers) WHERE followers > 0;
 
   -- Only the follows of the users whose ids hash to this shard, which counts their followers.
   CREATE TABLE follows (

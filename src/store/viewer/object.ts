@@ -6,6 +6,7 @@ import type { Change } from '../change.ts'
 import { Database } from '../database.ts'
 import { STATE_LIFETIME, type StateEntries } from '../scroll-state.ts'
 import { ViewerFacts } from './facts.ts'
+import { MemoryTable } from './memory-table.ts'
 import { VIEWER_MIGRATIONS } from './schema.ts'
 import { ScrollTable } from './scroll-table.ts'
 import { type SeenGenerations, SeenLog } from './seen-log.ts'
@@ -21,6 +22,7 @@ export class ViewerObject extends DurableObject<Bindings> {
   readonly #db = new Database(this.ctx.storage, VIEWER_MIGRATIONS)
   readonly #facts = new ViewerFacts(this.#db)
   readonly #seen = new SeenLog(this.#db, this.env.FRESHET_KV)
+  readonly #memory = new MemoryTable(this.#db)
   readonly #scrolls = new ScrollTable(this.#db)
 
   /** All that a page needs, in one call. */
@@ -34,6 +36,14 @@ export class ViewerObject extends DurableObject<Bindings> {
 
   seenFilters(): BloomFilter[] {
     return this.#seen.readAll()
+  }
+
+  recall(key: string): string | undefined {
+    return this.#memory.get(key)
+  }
+
+  remember(key: string, value: string): void {
+    this.#memory.put(key, value, Date.now())
   }
 
   async saveState(entries: StateEntries): Promise<void> {
@@ -69,6 +79,7 @@ export class ViewerObject extends DurableObject<Bindings> {
     if (change.type === 'user.delete') {
       this.#facts.deleteUser(change)
       this.#seen.clear()
+      this.#memory.clear()
       this.#scrolls.clear()
       return false
     }

@@ -19,6 +19,8 @@ export const VIEWER_MIGRATIONS: readonly string[] = [
     generation INTEGER PRIMARY KEY, bits BLOB, size INTEGER NOT NULL, kv_key TEXT NOT NULL, published_at REAL
   );
 
+  CREATE TABLE memory (key TEXT PRIMARY KEY, written_at REAL NOT NULL, value TEXT NOT NULL) WITHOUT ROWID;
+
   CREATE TABLE scroll_state (key TEXT PRIMARY KEY, expires_at REAL NOT NULL, value BLOB NOT NULL) WITHOUT ROWID;
   `,
 ]

@@ -23,7 +23,7 @@ export const AuthorSocialgraphFilter = defineFilter({
   },
 })
 
-function objectionTo(userId: string, { blocked, blockedBy, muted }: UserFeatures): string | false {
+export function objectionTo(userId: string, { blocked, blockedBy, muted }: UserFeatures): string | false {
   if (blocked.has(userId)) return `the viewer blocks ${userId}`
   if (blockedBy.has(userId)) return `the viewer is blocked by ${userId}`
   return muted.has(userId) && `the viewer mutes ${userId}`

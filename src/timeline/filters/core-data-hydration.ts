@@ -8,6 +8,8 @@ export const CoreDataHydrationFilter = defineFilter({
   config: z.object({}),
   needs: [CoreDataHydrator],
   safety: true,
-  reject: ({ kind, view }) =>
-    kind === 'post' && !view && 'the post, or what it reposts, is deleted or unknown',
+  reject({ kind, view, account }) {
+    if (kind === 'user') return !account && 'the account is deleted'
+    return kind === 'post' && !view && 'the post, or what it reposts, is deleted or unknown'
+  },
 })

@@ -10,7 +10,9 @@ export const MutedKeywordFilter = defineFilter({
   config: z.object({}),
   needs: [CoreDataHydrator, UserFeaturesHydrator],
   safety: true,
-  reject({ view }, context) {
+  reject({ id, source, view }, context) {
+    if (source === 'topic')
+      return featuresOf(context).mutedKeywords.find(id) !== undefined && 'the topic is muted'
     if (!view) return false
     for (const post of involvedPosts(view)) {
       const keyword = featuresOf(context).mutedKeywords.find(post.text ?? '')

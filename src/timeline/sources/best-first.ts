@@ -7,7 +7,7 @@ import { postQuery, type SourceKeys } from './source-keys.ts'
 /** One scroll goes no deeper, which bounds the position. */
 const DEEPEST = 10_000
 
-type Order = BestQuery['by'] | undefined
+type Order = (Pick<BestQuery, 'by'> & Partial<Pick<BestQuery, 'except'>>) | undefined
 
 /**
  * Reads posts by a score. Scores change between pages, so an offset or a last score would lose and
@@ -21,12 +21,19 @@ export function bestFirst(
 ): Read {
   const given = node.listSlot<number>(DEEPEST)
   return async (request, context) => {
-    const except = given.read(request.positions)
-    const count = Math.min(request.count, DEEPEST - except.length)
-    const order = orderOf(context)
-    const by = order instanceof Promise ? await order : order
-    if (count === 0 || !by) return END
-    const hits = await context.posts.best({ ...postQuery(request, context, keys), count, except, by })
+    const earlier = given.read(request.positions)
+    const count = Math.min(request.count, DEEPEST - earlier.length)
+    // No `await` unless it is needed, so that the query travels with those of sibling sources.
+    const asked = orderOf(context)
+    const order = asked instanceof Promise ? await asked : asked
+    if (count === 0 || !order) return END
+    const except = earlier.concat(order.except ?? [])
+    const hits = await context.posts.best({
+      ...postQuery(request, context, keys),
+      count,
+      except,
+      by: order.by,
+    })
     return {
       elements: hits.map(({ id, score, key: [time, fingerprint] }) => {
         return { kind: 'post', id, time, score, source, cursor: given.append(fingerprint) }

@@ -11,5 +11,7 @@ export const PopularSource = defineStream({
   }),
   candidateLimit: ({ limit }) => limit,
   create: (config, node) =>
-    bestFirst('popular', config, node, ({ now }) => ({ activeSince: now - (config.active_within ?? now) })),
+    bestFirst('popular', config, node, ({ now }) => ({
+      by: { activeSince: now - (config.active_within ?? now) },
+    })),
 })

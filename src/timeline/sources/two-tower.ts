@@ -16,6 +16,6 @@ export const TwoTowerSource = defineStream({
       'two_tower',
       config,
       node,
-      ({ query }) => query.viewerVector && { similarTo: query.viewerVector },
+      ({ query }) => query.viewerVector && { by: { similarTo: query.viewerVector } },
     ),
 })

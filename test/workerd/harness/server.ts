@@ -19,14 +19,23 @@ export async function bundleWorker(entry, folder) {
   await build({ out: bundle })
   const config = await writeDevConfig(folder, bundle, {})
   const out = join(folder, 'worker')
-  const flags = ['--dry-run', '--config', config, '--outdir', out]
-  const wrangler = spawnWrangler(['deploy', resolve(entry), ...flags], {
-    FRESHET_DEV_BUNDLE: bundle,
-    WRANGLER_LOG: 'error',
-  })
-  const [status] = await once(wrangler, 'exit')
-  if (status !== 0) throw new Error('wrangler deploy --dry-run failed')
+  await deployDryRun([resolve(entry), '--config', config, '--outdir', out], { FRESHET_DEV_BUNDLE: bundle })
   return out
+}
+
+/** Bundles a whole project, build command and all. */
+export async function bundleProject(root) {
+  const out = join(root, 'worker')
+  await deployDryRun(['--cwd', root, '--outdir', out])
+  return out
+}
+
+async function deployDryRun(flags, env) {
+  const [status] = await once(
+    spawnWrangler(['deploy', '--dry-run', ...flags], { WRANGLER_LOG: 'error', ...env }),
+    'exit',
+  )
+  if (status !== 0) throw new Error('wrangler deploy --dry-run failed')
 }
 
 /** Runs a bundled Worker in workerd, with real SQLite objects and KV. */

@@ -33,7 +33,10 @@ export default {
       ...JSON.parse(request.headers.get('x-settings') ?? '{}'),
       VIEWERS: objects('VIEWERS'),
       POST_SHARDS: objects('POST_SHARDS'),
-      FRESHET_KV: watched('FRESHET_KV', env.FRESHET_KV, watch),
+      FRESHET_KV: watched('FRESHET_KV', env.FRESHET_KV, watch, ([key, ...rest]) => [
+        key.replace(/^cache/, `${world}cache`),
+        ...rest,
+      ]),
     }
     const response = await handler.fetch(request, own, execution)
     response.headers.set('x-calls', watch.calls.join())

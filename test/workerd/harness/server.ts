@@ -38,28 +38,34 @@ async function deployDryRun(flags, env) {
   if (status !== 0) throw new Error('wrangler deploy --dry-run failed')
 }
 
-/** Runs a bundled Worker in workerd, with real SQLite objects and KV. */
-export async function startWorkerd(folder, options = {}) {
+/** Miniflare's options for a bundled Worker, with real SQLite objects and KV. */
+export function workerOptions(folder, bindings) {
   const modules = readdirSync(folder)
     .map((name) => ({ type: MODULE_TYPES[name.split('.').at(-1)], path: join(folder, name) }))
     .filter(({ type }) => type)
     .sort((a, b) => Number(b.type === 'ESModule') - Number(a.type === 'ESModule'))
+  return {
+    name: 'freshet',
+    modules,
+    modulesRoot: folder,
+    compatibilityDate: '2026-12-01',
+    durableObjects: {
+      VIEWERS: { className: 'Viewer', useSQLite: true },
+      POST_SHARDS: { className: 'PostShard', useSQLite: true },
+    },
+    kvNamespaces: ['FRESHET_KV'],
+    bindings: { ...SECRETS, ...bindings },
+  }
+}
+
+export async function startWorkerd(folder, { bindings, ...options } = {}) {
   const miniflare = new Miniflare(
     convertV4MiniflareOptions({
-      name: 'freshet',
-      modules,
-      modulesRoot: folder,
-      compatibilityDate: '2026-12-01',
+      ...workerOptions(folder, bindings),
       cf: false,
-      durableObjects: {
-        VIEWERS: { className: 'Viewer', useSQLite: true },
-        POST_SHARDS: { className: 'PostShard', useSQLite: true },
-      },
-      kvNamespaces: ['FRESHET_KV'],
       // Tests cause failures on purpose, and the Worker logs each.
       ...(!process.env.SHOW_WORKER_LOG && { handleStructuredLogs() {} }),
       ...options,
-      bindings: { ...SECRETS, ...options.bindings },
     }),
   )
   return { miniflare, url: (await miniflare.ready).origin }

@@ -1,9 +1,14 @@
 import { Hono } from 'hono'
 import type { Catalog } from '../feed/catalog.ts'
 import type { Towers } from '../model/types.ts'
+import type { Caller } from './auth.ts'
 import { type AppEnv, Deployment } from './deployment.ts'
 import { ApiError, errorResponse } from './errors.ts'
+import { observe } from './observe.ts'
+import { limitRate } from './rate-limit.ts'
+import { timed } from './request-record.ts'
 import { eventRoutes } from './routes/events.ts'
+import { explainRoutes } from './routes/explain.ts'
 import { feedRoutes } from './routes/feeds.ts'
 import { postRoutes } from './routes/posts.ts'
 import { previewRoutes } from './routes/preview.ts'
@@ -13,28 +18,31 @@ export function createApp(catalog: Catalog, towers: Towers): Hono<AppEnv> {
   const deployments = new WeakMap<Env, Deployment>()
   const app = new Hono<AppEnv>()
 
+  app.use(observe)
   app.use(async (c, next) => {
     const deployment = deployments.get(c.env) ?? new Deployment(c.env, catalog, towers)
     deployments.set(c.env, deployment)
     c.set('deployment', deployment)
-    // Every answer is one caller's, as of one moment.
-    c.header('Cache-Control', 'private, no-store')
-    await next()
+    return deployment.cors ? deployment.cors(c, next) : next()
   })
   app.use('/v1/*', async (c, next) => {
-    c.set('caller', await c.var.deployment.authenticator.identify(c.req.header('Authorization')))
+    const { authenticator, settings } = c.var.deployment
+    const identify = (): Promise<Caller> => authenticator.identify(c.req.header('Authorization'))
+    c.set('caller', await timed(c.var.record, 'auth', identify))
+    await limitRate(c.var.caller, c.req.raw, settings)
     await next()
   })
 
   app.get('/health', (c) => c.json({ status: 'ok' }))
   app.route('/v1/events', eventRoutes)
   app.route('/v1/feeds', feedRoutes)
+  app.route('/v1/feeds', explainRoutes)
   app.route('/v1/posts', postRoutes)
   app.route('/v1/preview', previewRoutes)
 
-  app.notFound((c) =>
-    errorResponse(new ApiError(404, 'not_found', `There is no route ${c.req.method} ${c.req.path}`)),
-  )
+  app.notFound((c) => {
+    throw new ApiError(404, 'not_found', `There is no route ${c.req.method} ${c.req.path}`)
+  })
   app.onError(errorResponse)
   return app
 }

@@ -1,3 +1,4 @@
+import type { MiddlewareHandler } from 'hono'
 import type { Catalog } from '../feed/catalog.ts'
 import { CursorTokens } from '../feed/cursor-token.ts'
 import type { Services } from '../feed/page.ts'
@@ -8,6 +9,9 @@ import { ShardedPostStore } from '../store/post-store.ts'
 import { openReader } from '../store/reader.ts'
 import { Shards } from '../store/shards.ts'
 import { Authenticator, type Caller } from './auth.ts'
+import { allowOrigins } from './cors.ts'
+import { Metrics } from './metrics.ts'
+import type { RequestRecord } from './request-record.ts'
 import { type Env, readSettings, type Settings } from './settings.ts'
 
 /** What a Worker keeps between requests: its bundle, its settings and the keys derived from them. */
@@ -18,6 +22,8 @@ export class Deployment {
   readonly settings: Settings
   readonly authenticator: Authenticator
   readonly shards: Shards
+  readonly cors: MiddlewareHandler | undefined
+  readonly metrics: Metrics | undefined
   readonly #tokens: CursorTokens
 
   constructor(env: Env, catalog: Catalog, towers: Towers) {
@@ -27,6 +33,9 @@ export class Deployment {
     this.settings = readSettings(env)
     this.authenticator = new Authenticator(this.settings)
     this.shards = new Shards(env, { shardCount: this.settings.FRESHET_SHARDS, model: towers.version })
+    const { FRESHET_CORS_ORIGINS: origins, FRESHET_METRICS: dataset } = this.settings
+    this.cors = origins && allowOrigins(origins)
+    this.metrics = dataset && new Metrics(dataset, this.settings.FRESHET_METRICS_SHARE)
     const { FRESHET_CURSOR_SECRET: current, FRESHET_CURSOR_SECRET_PREVIOUS: previous } = this.settings
     this.#tokens = new CursorTokens(previous === undefined ? [current] : [current, previous])
   }
@@ -47,5 +56,5 @@ export class Deployment {
 /** Hono's view of a request. */
 export interface AppEnv {
   Bindings: Env
-  Variables: { deployment: Deployment; caller: Caller }
+  Variables: { deployment: Deployment; caller: Caller; record: RequestRecord }
 }

@@ -1,22 +1,15 @@
 import type { z } from 'zod'
 import { UnavailableError } from '../core/errors.ts'
 import { InvalidCursorError } from '../feed/cursor-token.ts'
-
-/** One thing wrong with a request. */
-export interface Issue {
-  /** Of the event, in a batch. */
-  readonly index?: number
-  readonly field?: string
-  readonly message: string
-}
+import type { ErrorBody, Issue } from './schemas/error.ts'
 
 export class ApiError extends Error {
   override readonly name = 'ApiError'
   readonly status: number
   readonly code: string
-  readonly issues: readonly Issue[] | undefined
+  readonly issues: Issue[] | undefined
 
-  constructor(status: number, code: string, message: string, issues?: readonly Issue[]) {
+  constructor(status: number, code: string, message: string, issues?: Issue[]) {
     super(message)
     this.status = status
     this.code = code
@@ -25,7 +18,7 @@ export class ApiError extends Error {
 }
 
 /** A 400 whose message gives the first issue, for callers that log nothing else. */
-export function invalid(code: string, issues: readonly Issue[]): ApiError {
+export function invalid(code: string, issues: Issue[]): ApiError {
   const { index, field, message } = issues[0] ?? { message: 'is invalid' }
   const subject =
     [index === undefined ? '' : `events[${index}]`, field].filter(Boolean).join('.') || 'The body'
@@ -55,19 +48,20 @@ export function parse<Schema extends z.ZodType>(schema: Schema, input: unknown):
 
 const EXTRA_HEADERS: Readonly<Record<number, Record<string, string>>> = {
   401: { 'WWW-Authenticate': 'Bearer' },
+  // The binding does not say when its period ends, and the longest is a minute.
+  429: { 'Retry-After': '60' },
   503: { 'Retry-After': '1' },
 }
 
 export function errorResponse(thrown: unknown): Response {
   const { status, code, message, issues } = asApiError(thrown)
   const headers = { 'Cache-Control': 'no-store', ...EXTRA_HEADERS[status] }
-  return Response.json({ error: { code, message, issues } }, { status, headers })
+  return Response.json({ error: { code, message, issues } } satisfies ErrorBody, { status, headers })
 }
 
-function asApiError(error: unknown): ApiError {
+export function asApiError(error: unknown): ApiError {
   if (error instanceof ApiError) return error
   if (error instanceof InvalidCursorError) return new ApiError(400, 'invalid_cursor', error.message)
-  console.error(error)
   if (error instanceof UnavailableError) return new ApiError(503, 'unavailable', error.message)
   return new ApiError(500, 'internal', "Something failed. The Worker's log has the cause")
 }

@@ -2,16 +2,13 @@ import type { Element } from '../core/element.ts'
 import { parseExactJson } from '../events/json.ts'
 import type { Page } from '../feed/page.ts'
 import type { Author, Post, PostView } from '../timeline/post.ts'
+import type * as Json from './schemas/page.ts'
 
-/** Fields that are undefined stay out of the JSON. */
-type Json = Readonly<Record<string, unknown>>
-
-export function presentPage({ elements, cursor, template, degraded }: Page): Json {
-  return { items: elements.map(presentElement), cursor, template, degraded }
+export function presentPage({ elements, cursor, template, degraded }: Page): Json.FeedPage {
+  return { items: elements.map(presentElement), cursor, template, degraded: [...degraded] }
 }
 
 function presentElement({
-  kind,
   id,
   source = 'template',
   component,
@@ -19,20 +16,22 @@ function presentElement({
   account,
   time,
   data,
-}: Element): Json {
+}: Element): Json.FeedItem {
   if (view) return { ...presentView(view), source, component }
-  if (account) return { kind, ...presentAuthor(account), source, component }
-  return { kind, id, source, component, created_at: time === undefined ? undefined : isoTime(time), data }
+  if (account) return { kind: 'user', ...presentAuthor(account), source, component }
+  const created_at = time === undefined ? undefined : isoTime(time)
+  // The last gate lets no post pass without its view, and no user without an account.
+  return { kind: 'item', id, source, component, created_at, data }
 }
 
 /** A post with what it reposts or quotes. Only posts that the view holds, and so were checked, are shown. */
-export function presentView({ post, content, quoted }: PostView): Json {
+export function presentView({ post, content, quoted }: PostView): Json.Post {
   const unavailable = content.quoteOf === undefined ? undefined : { id: content.quoteOf, unavailable: true }
   const shown = { ...presentPost(content), quoted: quoted ? presentPost(quoted) : unavailable }
   return post === content ? shown : { ...presentPost(post), reposted: shown }
 }
 
-export function presentPost(post: Post): Json {
+export function presentPost(post: Post): Json.PlainPost {
   return {
     kind: 'post',
     id: post.id,
@@ -53,7 +52,7 @@ export function presentPost(post: Post): Json {
   }
 }
 
-function presentAuthor({ id, handle, name, followers, data }: Author): Json {
+function presentAuthor({ id, handle, name, followers, data }: Author): Json.Author {
   return { id, handle, name, followers, data: data && parseExactJson(data) }
 }
 

@@ -8,11 +8,36 @@ export type Env = Bindings & Readonly<Record<string, unknown>>
 const secret = z.string({ error: 'is not set' })
 const binding = z.custom((value) => typeof value === 'object', 'is not bound')
 
+function optionalBinding<T>(method: keyof T, what: string): z.ZodOptional<z.ZodType<T>> {
+  return z.custom<T>((value) => typeof Object(value)[method] === 'function', `must be ${what}`).optional()
+}
+
+/** Any scheme, since an app in a web view has an origin such as capacitor://localhost. */
+const ORIGIN = /^(\*|[a-z][\w+.-]*:\/\/[^/*?#]+)$/
+
+const origins = z
+  .union([z.string(), z.array(z.string())], 'must be a list of origins')
+  .transform((given) => [given].flat().flatMap((text) => text.match(/[^\s,]+/g) ?? []))
+  .transform((list) => list.map((origin) => origin.toLowerCase().replace(/\/$/, '')))
+  .refine(
+    (list) => list.every((origin) => ORIGIN.test(origin)),
+    'must be * or a list of origins, such as https://app.example.com',
+  )
+
 const schema = z
   .object({
     VIEWERS: binding,
     POST_SHARDS: binding,
     FRESHET_KV: binding,
+    FRESHET_VIEWER_LIMIT: optionalBinding<RateLimit>('limit', 'a rate limit binding'),
+    FRESHET_SIGNED_OUT_LIMIT: optionalBinding<RateLimit>('limit', 'a rate limit binding'),
+    FRESHET_METRICS: optionalBinding<AnalyticsEngineDataset>('writeDataPoint', 'an Analytics Engine binding'),
+    FRESHET_METRICS_SHARE: z.coerce
+      .number({ error: 'must be a number from 0 to 1' })
+      .min(0)
+      .max(1)
+      .default(1),
+    FRESHET_CORS_ORIGINS: origins.optional(),
     FRESHET_API_KEY: secret,
     FRESHET_CURSOR_SECRET: secret,
     FRESHET_CURSOR_SECRET_PREVIOUS: secret.optional(),

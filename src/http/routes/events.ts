@@ -6,9 +6,12 @@ import { ingest } from '../../store/ingest.ts'
 import { forbidden, unauthorized } from '../auth.ts'
 import { readJson } from '../body.ts'
 import type { AppEnv } from '../deployment.ts'
-import { type Issue, invalid, issuesOf, parse } from '../errors.ts'
+import { invalid, issuesOf, parse } from '../errors.ts'
+import { timed } from '../request-record.ts'
+import type { Issue } from '../schemas/error.ts'
 
-const batchSchema = z.strictObject({
+/** The events are parsed one by one, so that each issue can give its index. */
+export const batchSchema = z.strictObject({
   events: z
     .array(z.unknown(), 'must be a list of events')
     .max(LIMITS.events, `must hold at most ${LIMITS.events} events`),
@@ -29,12 +32,13 @@ const VIEWER_MAY_SEND: ReadonlySet<FeedEvent['type']> = new Set([
 ])
 
 export const eventRoutes = new Hono<AppEnv>().post('/', async (c) => {
-  const { caller, deployment } = c.var
+  const { caller, deployment, record } = c.var
   if (caller.role === 'signed_out') throw unauthorized("Sending events takes the API key or a viewer's token")
   const events = parseEvents(parse(batchSchema, await readJson(c.req.raw)).events)
   if (caller.role === 'viewer') requireOwn(events, caller.viewerId)
   const options = { now: Date.now(), snowflakeEpoch: deployment.settings.FRESHET_SNOWFLAKE_EPOCH }
-  await ingest(events, deployment.env, deployment.shards, options)
+  record.events = events.length
+  await timed(record, 'store', () => ingest(events, deployment.env, deployment.shards, options))
   return c.json({ accepted: events.length })
 })
 

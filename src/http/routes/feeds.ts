@@ -9,11 +9,14 @@ import { parse } from '../errors.ts'
 import { paramsOf, requireFeed, viewerOf } from '../feed-request.ts'
 import { DEFAULT_LIMIT, pageBody, pageParams } from '../page-params.ts'
 import { presentPage } from '../present.ts'
+import { timed } from '../request-record.ts'
 
 export const feedRoutes = new Hono<AppEnv>().on(['GET', 'POST'], '/:feed', async (c) => {
-  const { caller, deployment } = c.var
+  const { caller, deployment, record } = c.var
   const { catalog } = deployment
   const feed = requireFeed(deployment, c.req.param('feed'))
+  record.feed = feed.name
+  record.trace = deployment.metrics?.startTrace()
   const query = parse(pageParams, c.req.query())
   const body: z.output<typeof pageBody> =
     c.req.method === 'POST' ? parse(pageBody, await readJson(c.req.raw)) : {}
@@ -25,10 +28,16 @@ export const feedRoutes = new Hono<AppEnv>().on(['GET', 'POST'], '/:feed', async
     seen: { filters: body.bloom_filters ?? [], fingerprints: body.seen_ids?.map(fingerprint) ?? [] },
     params: paramsOf(feed, { ...c.req.query(), ...body.params }),
     meta: feed.meta,
-    templateFor: (viewerKey) => catalog.template(assignTemplate(feed, viewerKey)),
+    templateFor(viewerKey) {
+      // Noted here, so that a request that fails later still counts against its template.
+      record.template = assignTemplate(feed, viewerKey)
+      return catalog.template(record.template)
+    },
+    tracer: record.trace,
   }
-  const page = await servePage(request, deployment.services(c.executionCtx))
-  const { template, degraded } = page
-  console.log(JSON.stringify({ feed: feed.name, template, items: page.elements.length, degraded }))
+  const page = await timed(record, 'feed', () => servePage(request, deployment.services(c.executionCtx)))
+  record.template = page.template
+  record.items = page.elements.length
+  record.degraded = page.degraded
   return c.json(presentPage(page))
 })

@@ -8,6 +8,7 @@ import { requireBackend } from '../auth.ts'
 import type { AppEnv } from '../deployment.ts'
 import { ApiError, parse } from '../errors.ts'
 import { presentPost, presentView } from '../present.ts'
+import type { StoredPost } from '../schemas/page.ts'
 
 const params = z.object({ id })
 
@@ -19,7 +20,7 @@ export const postRoutes = new Hono<AppEnv>().get('/:id{.+}', async (c) => {
   const post = (await store.get([id])).get(id)
   if (!post) throw new ApiError(404, 'unknown_post', `There is no post with the id ${id}`)
   const [view] = await loadViews([id], store)
-  return c.json(
-    view ? presentView(view) : { ...presentPost(post), reposted: { id: post.repostOf, unavailable: true } },
-  )
+  const reposted = post.repostOf === undefined ? undefined : { id: post.repostOf, unavailable: true }
+  const stored: StoredPost = view ? presentView(view) : { ...presentPost(post), reposted }
+  return c.json(stored)
 })

@@ -14,7 +14,7 @@ import { ApiError, parse } from '../errors.ts'
 import { DEFAULT_LIMIT, pageParams, templateParams } from '../page-params.ts'
 import { presentPage } from '../present.ts'
 
-const previewBody = z.strictObject({
+export const previewBody = z.strictObject({
   ...pageParams.shape,
   template: z.string('must be the text of a template'),
   params: templateParams,

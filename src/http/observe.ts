@@ -1,0 +1,57 @@
+import type { Context, Next } from 'hono'
+import { routePath } from 'hono/route'
+import type { AppEnv } from './deployment.ts'
+import { ApiError, asApiError } from './errors.ts'
+import { type RequestRecord, timed } from './request-record.ts'
+
+/** Surrounds every request, failed ones too, and gives each its headers, its log line and its metrics. */
+export async function observe(c: Context<AppEnv>, next: Next): Promise<void> {
+  const record: RequestRecord = { timings: {} }
+  c.set('record', record)
+  await timed(record, 'total', next)
+
+  const { headers, status } = c.res
+  // Unless a route says otherwise, an answer is one caller's, as of one moment.
+  if (!headers.has('Cache-Control')) headers.set('Cache-Control', 'private, no-store')
+  headers.set('Server-Timing', serverTiming(record))
+  if (status >= 500) console.error(logLine(c, record))
+  else console.log(logLine(c, record))
+  // There is no deployment when its settings are missing.
+  c.var.deployment?.metrics?.write(record, status)
+}
+
+function serverTiming({ timings }: RequestRecord): string {
+  return Object.entries(timings)
+    .map(([name, ms]) => `${name};dur=${rounded(ms)}`)
+    .join(', ')
+}
+
+/** Gives the route's pattern and the error's code, since paths and messages repeat what callers sent. */
+function logLine(c: Context<AppEnv>, record: RequestRecord): string {
+  const { feed, template, items, degraded, events, timings } = record
+  const { status } = c.res
+  return JSON.stringify({
+    method: c.req.method,
+    route: routePath(c, -1),
+    status,
+    ms: rounded(timings.total ?? 0),
+    caller: c.var.caller?.role,
+    feed,
+    template,
+    items,
+    degraded,
+    events,
+    error: c.error && asApiError(c.error).code,
+    cause: c.error && status >= 500 ? causeOf(c.error) : undefined,
+    ray: c.req.header('CF-Ray'),
+  })
+}
+
+function causeOf(error: Error): string {
+  const own = error instanceof ApiError ? error.message : (error.stack ?? error.message)
+  return error.cause instanceof Error ? `${own}\nCaused by ${error.cause.stack ?? error.cause.message}` : own
+}
+
+function rounded(ms: number): number {
+  return Math.round(ms * 10) / 10
+}

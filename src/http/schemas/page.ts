@@ -1,0 +1,84 @@
+// What feeds answer. The presenters and the client take their types from here, and /openapi.json its
+// schemas. No schema contains itself, since a Swift struct cannot.
+import { z } from 'zod'
+
+const data = z.unknown().optional().describe("The app's own JSON, as it was sent.")
+
+export const author = z.object({
+  id: z.string(),
+  handle: z.string().optional(),
+  name: z.string().optional(),
+  followers: z.int(),
+  data,
+})
+
+export const plainPost = z.object({
+  kind: z.literal('post'),
+  id: z.string(),
+  author_id: z.string(),
+  text: z.string(),
+  created_at: z.iso.datetime(),
+  author,
+  counts: z.record(z.string(), z.int()).describe('How many users took each action.'),
+  visibility: z
+    .enum(['allow', 'interstitial', 'no_recommend', 'drop'])
+    .describe('Cover an interstitial until the reader asks for it.'),
+  reply_to: z.string().optional(),
+  repost_of: z.string().optional(),
+  quote_of: z.string().optional(),
+  video_ms: z.number().optional(),
+  sensitive: z.boolean().optional(),
+  subscribers_only: z.boolean().optional(),
+  lang: z.string().optional(),
+  data,
+})
+
+export const quotedPost = plainPost
+  .partial()
+  .extend({ id: z.string(), unavailable: z.boolean().optional() })
+  .describe('A whole post, or only `id` and `unavailable` when it is deleted or unknown.')
+
+export const repostedPost = plainPost.extend({ quoted: quotedPost.optional() })
+
+export const post = repostedPost.extend({ reposted: repostedPost.optional() })
+
+export const storedOriginal = quotedPost.extend({ quoted: quotedPost.optional() })
+
+/** A feed leaves out a repost whose original is gone, but the backend can still look it up. */
+export const storedPost = repostedPost.extend({ reposted: storedOriginal.optional() })
+
+const placement = {
+  source: z.string().describe('What found it, such as in_network, two_tower or popular.'),
+  component: z.string().optional().describe("The template's `_component` tag."),
+}
+
+export const postItem = post.extend(placement)
+
+export const userItem = z.object({ kind: z.literal('user'), ...author.shape, ...placement })
+
+export const otherItem = z.object({
+  kind: z.literal('item'),
+  id: z.string(),
+  created_at: z.iso.datetime().optional(),
+  data,
+  ...placement,
+})
+
+export const feedItem = z.discriminatedUnion('kind', [postItem, userItem, otherItem])
+
+export const feedPage = z.object({
+  items: z.array(feedItem),
+  cursor: z.string().nullable().describe('Opens the next page. Only null means the end.'),
+  template: z.string(),
+  degraded: z.array(z.string()).describe('The components that failed, and that the page was made without.'),
+})
+
+export type Author = z.output<typeof author>
+export type PlainPost = z.output<typeof plainPost>
+export type Post = z.output<typeof post>
+export type StoredPost = z.output<typeof storedPost>
+export type PostItem = z.output<typeof postItem>
+export type UserItem = z.output<typeof userItem>
+export type OtherItem = z.output<typeof otherItem>
+export type FeedItem = z.output<typeof feedItem>
+export type FeedPage = z.output<typeof feedPage>

@@ -1,6 +1,8 @@
 import { defineConfig } from 'vitest/config'
 
 export default defineConfig({
+  // A checkout has no dist/, and its components.ts is loaded when the tests bundle the Worker.
+  resolve: { alias: { 'freshet/components': `${import.meta.dirname}/src/components.ts` } },
   test: {
     // Generous, since these only stop a hang. No test asserts on time.
     testTimeout: 120_000,

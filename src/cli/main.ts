@@ -1,23 +1,53 @@
+#!/usr/bin/env node
+// This file, and what it imports statically, must run on Node 20.
 import { Command } from 'commander'
 import { messageOf } from '../core/errors.ts'
-import { buildCommand } from './build.ts'
-import { checkCommand } from './check.ts'
-import { devCommand } from './dev.ts'
-import { importCommand } from './import.ts'
-import { tokenCommand } from './token.ts'
-import { trainCommand } from './train.ts'
+import { requireNewNode, withInstallHint } from './requirements.ts'
 
-const program = new Command('freshet').description(
-  'For You, Following and Trending feeds on Cloudflare Workers',
-)
+type Entry = readonly [name: string, summary: string, load: () => Promise<Command>]
 
-for (const command of [devCommand, checkCommand, buildCommand, importCommand, trainCommand, tokenCommand]) {
-  program.addCommand(command())
+/** Only the command that runs is loaded, so that none needs what another depends on. */
+const COMMANDS: readonly Entry[] = [
+  ['init', 'Make a project', async () => (await import('./init.ts')).initCommand()],
+  ['dev', 'Serve Freshet on this machine', async () => (await import('./dev.ts')).devCommand()],
+  ['check', 'Validate templates and rollouts', async () => (await import('./check.ts')).checkCommand()],
+  ['build', 'Gather the templates and the model', async () => (await import('./build.ts')).buildCommand()],
+  [
+    'explain',
+    'Say why a post is or is not in a feed',
+    async () => (await import('./explain.ts')).explainCommand(),
+  ],
+  ['token', 'Print a viewer token', async () => (await import('./token.ts')).tokenCommand()],
+  ['import', 'Load files into a running Freshet', async () => (await import('./import.ts')).importCommand()],
+  ['train', 'Train and export a model', async () => (await import('./train.ts')).trainCommand()],
+]
+
+const HELP = `
+Example:
+  freshet init my-feeds && cd my-feeds && npm start`
+
+async function run(): Promise<void> {
+  const program = new Command('freshet')
+    .description('For You, Following and Trending feeds on Cloudflare Workers')
+    .addHelpText('after', HELP)
+  const [first, second] = process.argv.slice(2)
+  const chosen = first === 'help' ? second : first
+  for (const [name, summary, load] of COMMANDS) {
+    if (name === chosen && name !== 'init') requireNewNode(name)
+    program.addCommand(name === chosen ? await load() : new Command(name).summary(summary))
+  }
+  await program.parseAsync(process.argv)
 }
 
-try {
-  await program.parseAsync()
-} catch (error) {
-  console.error(`freshet: ${messageOf(error)}`)
+function fail(error: unknown): void {
+  console.error(`freshet: ${withInstallHint(messageOf(error))}`)
   process.exitCode = 1
 }
+
+// Errors of streams and child processes reach no caller, and Node would print their stack.
+process.on('uncaughtException', (error) => {
+  fail(error)
+  process.exit()
+})
+
+await run().catch(fail)

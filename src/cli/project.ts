@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { registerHooks } from 'node:module'
 import { join, resolve, sep } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Definition } from '../core/component.ts'
@@ -46,11 +47,20 @@ function unicodeEncoding([first, second]: Uint8Array): string {
 /** The project's own components: whatever `components.ts` exports. */
 export async function readComponents(): Promise<Definition[]> {
   if (!existsSync(COMPONENTS)) return []
+  if (import.meta.url.endsWith('.ts')) resolveToSources()
   const exported: Record<string, unknown> = await import(pathToFileURL(resolve(COMPONENTS)).href)
   const stray = Object.keys(exported).find((name) => typeof Object(exported[name]).build !== 'function')
   if (stray)
     throw new Error(`${COMPONENTS} exports ${stray}, which is not a component. Export only components there.`)
   return Object.values(exported) as Definition[]
+}
+
+/** A checkout has no dist/, so there `freshet/components` must mean the sources that are running. */
+function resolveToSources(): void {
+  registerHooks({
+    resolve: (specifier, context, next) =>
+      next(specifier, { ...context, conditions: [...context.conditions, 'freshet-source'] }),
+  })
 }
 
 /** Throws if anything is wrong with the project's templates or rollouts. */

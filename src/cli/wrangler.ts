@@ -33,11 +33,15 @@ export async function writeDevConfig(folder: string, bundle: string, settings: S
   const { experimental_readRawConfig } = await import('wrangler')
   const { rawConfig: project } = experimental_readRawConfig({})
   const watched = [project.build?.watch_dir ?? 'src'].flat()
+  const aliases = Object.entries(project.alias ?? {}).map(([name, target]) => [
+    name,
+    target.startsWith('.') ? resolve(target) : target,
+  ])
   const config = {
     ...project,
     main: project.main && resolve(project.main),
     build: { ...project.build, cwd: process.cwd(), watch_dir: watched.map((path) => resolve(path)) },
-    alias: { ...project.alias, 'freshet-bundle': bundle },
+    alias: { ...Object.fromEntries(aliases), 'freshet-bundle': bundle },
     vars: { ...project.vars, ...settings },
   }
   const path = join(folder, 'wrangler.json')

@@ -2,7 +2,18 @@
 import { globSync, readFileSync } from 'node:fs'
 import { dirname, join, relative, sep } from 'node:path'
 
-const WORKER = ['core', 'events', 'model', 'streams', 'pipeline', 'timeline', 'store', 'feed', 'http']
+const WORKER = [
+  'core',
+  'events',
+  'model',
+  'streams',
+  'pipeline',
+  'timeline',
+  'store',
+  'feed',
+  'explain',
+  'http',
+]
 
 /** What each folder may import besides itself. "." is the files at the top of src/. */
 const MAY_IMPORT: Readonly<Record<string, readonly string[]>> = {
@@ -14,6 +25,10 @@ const MAY_IMPORT: Readonly<Record<string, readonly string[]>> = {
   timeline: ['core', 'events', 'model', 'pipeline'],
   store: ['core', 'events', 'model', 'timeline'],
   feed: ['core', 'model', 'streams', 'pipeline', 'timeline', 'store'],
+  explain: ['core', 'pipeline', 'timeline', 'feed'],
+  console: ['core', 'explain', 'http'],
+  // For types alone: the client's own test checks that none of it reaches an app.
+  client: ['http'],
   http: WORKER,
   '.': WORKER,
   demo: ['core', 'events'],

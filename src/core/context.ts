@@ -31,6 +31,8 @@ export interface Context {
   readonly cache: Cache
   readonly memory: Memory
   readonly tracer: Tracer
+  /** Set while a feed is being explained, when nothing may be written or reported. */
+  readonly isDryRun?: boolean | undefined
   readonly budget: Budget
   readonly query: Query
   /** The names of the query hydrators that have run. */

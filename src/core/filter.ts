@@ -96,6 +96,7 @@ function reported(
     const reason = verdicts[index]?.reason
     if (reason) tracer.emit({ sender, name: 'release', id, reason })
   }
+  tracer.observe?.(sender, { name: 'judge', elements, verdicts })
   return verdicts
 }
 

@@ -86,7 +86,9 @@ export function defineStream<Schema extends z.ZodObject>(spec: StreamSpec<Schema
       const context = pendingQueries(needs, given).length > 0 ? await hydrateQuery(needs, given) : given
       if (!base.enabled(context)) return END
       const count = (batch: Batch): number => batch.elements.length
-      return traced(context.tracer, base.node, () => readOwn(request, context), count)
+      const batch = await traced(context.tracer, base.node, () => readOwn(request, context), count)
+      context.tracer.observe?.(base.node, { name: 'read', ...batch })
+      return batch
     }
 
     return { ...base, needs, candidateLimit: spec.candidateLimit?.(config), read }

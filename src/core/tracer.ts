@@ -1,4 +1,5 @@
 import { UnavailableError } from './errors.ts'
+import type { Observation } from './observation.ts'
 
 /** A component's place in a template. */
 export interface Identity {
@@ -18,13 +19,18 @@ export type TraceEvent = { readonly sender: Identity } & (
 
 export interface Tracer {
   emit(event: TraceEvent): void
+  observe?: ((sender: Identity, observation: Observation) => void) | undefined
 }
 
 export function compositeTracer(...tracers: readonly Tracer[]): Tracer {
+  const observe: Tracer['observe'] = (sender, observation) => {
+    for (const tracer of tracers) tracer.observe?.(sender, observation)
+  }
   return {
     emit(event) {
       for (const tracer of tracers) tracer.emit(event)
     },
+    observe: tracers.some((tracer) => tracer.observe) ? observe : undefined,
   }
 }
 

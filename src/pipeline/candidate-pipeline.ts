@@ -49,7 +49,9 @@ export const CandidatePipeline = defineStream({
     async function rank(request: ReadRequest, given: Context): Promise<Cursor> {
       const context = await stages.hydrateQuery(given)
       const retrieved = await retrieval.retrieve(request, context)
-      const { selected, removed, waiting, cursor } = await stages.rank(retrieved.candidates, context, request)
+      const ranking = await stages.rank(retrieved.candidates, context, request)
+      const { scored, selected, removed, waiting, cursor } = ranking
+      context.tracer.observe?.(node, { name: 'rank', retrieved: retrieved.candidates, scored, selected })
       for (const effect of config.side_effects) {
         effect.start({ retrieved: retrieved.candidates, removed, selected }, context)
       }

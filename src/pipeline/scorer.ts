@@ -37,8 +37,10 @@ export const SCORER: Kind<Scorer> = {
   usedBy: 'the scorers of a CandidatePipeline or a ScoreRanker',
 }
 
-type ScorerSpec<Schema extends z.ZodObject> = FieldsSpec<Schema> &
-  (
+type ScorerSpec<Schema extends z.ZodObject> = FieldsSpec<Schema> & {
+  /** Set where its scores owe nothing to earlier ones, so that explanations do not call them multipliers. */
+  readonly replaces?: boolean
+} & (
     | { score(candidate: Element, context: Context, config: z.output<Schema>): number | undefined }
     | { create(config: z.output<Schema>, node: Node): Scoring }
   )
@@ -57,6 +59,7 @@ type ScorerSpec<Schema extends z.ZodObject> = FieldsSpec<Schema> &
  */
 export function defineScorer<Schema extends z.ZodObject>(spec: ScorerSpec<Schema>): Definition<Scorer> {
   return defineComponent(SCORER, spec, (config, base): Scorer => {
+    const { replaces = false } = spec
     const scoring: Scoring =
       'create' in spec
         ? spec.create(config, base.node)
@@ -68,7 +71,9 @@ export function defineScorer<Schema extends z.ZodObject>(spec: ScorerSpec<Schema
     const score: Scorer['score'] = async (candidates, context, positions) => {
       if (candidates.length === 0 || !base.enabled(context)) return candidates
       const work = async () => scored(candidates, await scoring.score(candidates, context, positions))
-      return traced(context.tracer, base.node, work, () => candidates.length)
+      const after = await traced(context.tracer, base.node, work, () => candidates.length)
+      context.tracer.observe?.(base.node, { name: 'score', before: candidates, after, replaces })
+      return after
     }
 
     const remember = (selected: readonly Element[]): Cursor => scoring.remember?.(selected) ?? STAY

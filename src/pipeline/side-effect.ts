@@ -29,7 +29,7 @@ export function defineSideEffect<Schema extends z.ZodObject>(
   return defineComponent(SIDE_EFFECT, spec, (config, base): SideEffect => {
     async function run(funnel: Funnel, context: Context): Promise<void> {
       try {
-        if (base.enabled(context)) await spec.run(funnel, context, config)
+        if (!context.isDryRun && base.enabled(context)) await spec.run(funnel, context, config)
       } catch (error) {
         console.warn(`${spec.name} failed`, error)
       }

@@ -28,6 +28,8 @@ export interface StageConfig {
 }
 
 export interface Ranking {
+  /** Those that passed the filters. */
+  readonly scored: readonly Element[]
   readonly selected: readonly Element[]
   readonly removed: readonly Ruling[]
   /** The indexes of the candidates that were neither. */
@@ -79,6 +81,7 @@ export class Stages {
     const scored = await scoreInTurn(this.#config.scorers, keptBy(rulings), context, request.positions)
     const { selected, removed, unselected } = await this.#select(scored, context, request)
     return {
+      scored,
       selected,
       removed: [...rulings.filter(({ reason }) => reason), ...removed],
       waiting: new Set(standing.filter((_, place) => unselected.has(scored[place] as Element))),

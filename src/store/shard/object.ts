@@ -10,7 +10,14 @@ import { readAccounts, readFollowed } from './accounts.ts'
 import { applyChange } from './apply.ts'
 import { Embedder } from './embedder.ts'
 import { HotWindow } from './hot-window.ts'
-import { type PostLinks, readLinks, readNewest, readPosts, type ShardNewestQuery } from './reads.ts'
+import {
+  isDeleted,
+  type PostLinks,
+  readLinks,
+  readNewest,
+  readPosts,
+  type ShardNewestQuery,
+} from './reads.ts'
 import { SHARD_MIGRATIONS } from './schema.ts'
 import { copyFollowerCount, type FollowerCount } from './user-writes.ts'
 import { Write } from './write.ts'
@@ -60,6 +67,11 @@ export class PostShardObject extends DurableObject<Bindings> {
   posts(caller: Caller, ids: readonly string[]): Post[] {
     this.check(caller)
     return readPosts(this.#db, ids, caller.model)
+  }
+
+  isDeleted(caller: Caller, id: string): boolean {
+    this.check(caller)
+    return isDeleted(this.#db, id)
   }
 
   accounts(caller: Caller, ids: readonly string[]): Author[] {

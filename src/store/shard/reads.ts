@@ -44,6 +44,12 @@ export function readPosts(db: Database, ids: readonly string[], model: string): 
   }))
 }
 
+export function isDeleted(db: Database, id: string): boolean {
+  return (
+    db.all('SELECT id FROM posts WHERE id = ? AND body IS NULL AND deleted_at IS NOT NULL', id).length > 0
+  )
+}
+
 /** What a reply or a repost points at. */
 export interface PostLinks {
   readonly id: string

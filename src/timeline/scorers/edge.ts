@@ -23,6 +23,7 @@ export const EdgeScorer = defineScorer({
       .describe('The age at which a score is halved.'),
     engagement: z.number().min(0).max(5).default(0.4).describe('The power of one plus the recent actions.'),
   }),
+  replaces: true,
   needs: [CoreDataHydrator, ActionHistoryHydrator],
   score({ view }, { now, query: { viewerVector } }, weights) {
     if (!view) return undefined

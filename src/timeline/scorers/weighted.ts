@@ -48,6 +48,7 @@ export const WeightedScorer = defineScorer({
   description:
     'Scores by the weighted sum of predicted actions. A candidate without predictions keeps its score.',
   config,
+  replaces: true,
   needs: [VideoDurationHydrator],
   create(config) {
     const lift = offsetFor(config.weights)

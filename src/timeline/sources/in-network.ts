@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import type { Context } from '../../core/context.ts'
 import { fill, type Screen } from '../../core/filtering.ts'
+import type { Node } from '../../core/node.ts'
 import { defineStream } from '../../core/stream.ts'
 import { type PostView, threadRoot } from '../post.ts'
 import { featuresOf, isInNetwork, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
@@ -35,18 +36,20 @@ export const InNetworkSource = defineStream({
   create(config, node) {
     const read = newestFirst('in_network', config, node, ({ viewer }) => viewer.relations.follow)
     return (request, context) =>
-      fill(read, networkRules(config), request, context, { retries: 2, freeEmptyRounds: true })
+      fill(read, networkRules(config, node), request, context, { retries: 2, freeEmptyRounds: true })
   },
 })
 
-function networkRules(config: Config): Screen {
+function networkRules(config: Config, node: Node): Screen {
   const overQuota = authorQuota(config)
   return async (elements, context) => {
     const views = await viewsOf(elements, context)
-    return elements.map((element, index) => {
+    const verdicts = elements.map((element, index) => {
       const view = views[index]
       return { element, reason: view && (brokenRule(view, context, config) || overQuota(view)) }
     })
+    context.tracer.observe?.(node, { name: 'judge', elements, verdicts })
+    return verdicts
   }
 }
 

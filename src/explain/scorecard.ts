@@ -1,0 +1,52 @@
+import type { Element } from '../core/element.ts'
+import type { Observation } from '../core/observation.ts'
+import type { Identity } from '../core/tracer.ts'
+import { byScore } from '../pipeline/scorer.ts'
+import type { ActionTerm, ScorerStep, Scores } from './explanation.ts'
+
+/** How one ranking scored one post. */
+export class Scorecard {
+  readonly #list: string
+  readonly #paths = new Set<string>()
+  readonly #steps: ScorerStep[] = []
+  #candidates: readonly Element[] = []
+  #post: Element | undefined
+
+  constructor(first: Identity) {
+    this.#list = listOf(first)
+  }
+
+  /** The scorers of one ranking stand in one list, and each runs once. */
+  takes(scorer: Identity): boolean {
+    return listOf(scorer) === this.#list && !this.#paths.has(scorer.path)
+  }
+
+  add(scorer: Identity, { before, after, replaces }: Observation & { name: 'score' }, index: number): void {
+    this.#paths.add(scorer.path)
+    this.#candidates = after
+    this.#post = after[index]
+    const earlier = before[index]?.score
+    const score = this.#post?.score
+    if (score === undefined || (replaces && score === earlier)) return
+    const multiplier = !replaces && earlier ? score / earlier : undefined
+    this.#steps.push({ component: scorer.type, score, multiplier })
+  }
+
+  get scores(): Scores | undefined {
+    if (this.#post?.score === undefined) return undefined
+    return { total: this.#post.score, actions: actionTerms(this.#post), scorers: this.#steps }
+  }
+
+  get place(): { rank: number; of: number } {
+    const rank = this.#post ? byScore(this.#candidates).indexOf(this.#post) + 1 : 0
+    return { rank, of: this.#candidates.length }
+  }
+}
+
+function listOf({ path }: Identity): string {
+  return path.slice(0, path.lastIndexOf('/'))
+}
+
+function actionTerms(_post: Element): ActionTerm[] {
+  return []
+}

@@ -2,6 +2,7 @@ import type { Definition } from './core/component.ts'
 import type { TemplateFiles } from './core/template-library.ts'
 import { Catalog } from './feed/catalog.ts'
 import { createApp } from './http/app.ts'
+import { type ConsoleAssets, consoleRoutes } from './http/routes/console.ts'
 import type { Env } from './http/settings.ts'
 import { edgeTowers } from './model/edge-towers.ts'
 import type { ModelFiles } from './model/types.ts'
@@ -14,6 +15,8 @@ export interface Bundle {
   readonly model: ModelFiles
   /** The project's own components, for templates to name beside the built-in ones. */
   readonly components?: readonly Definition[]
+  /** Without it, the Worker has no `/console`. */
+  readonly console?: ConsoleAssets | undefined
 }
 
 /** The objects' methods are how Freshet talks to itself, and no part of its API. */
@@ -35,9 +38,10 @@ export interface Worker {
  * export default handler
  * export { PostShard, Viewer }
  */
-export function createWorker({ templates, model, components }: Bundle): Worker {
+export function createWorker({ templates, model, components, console: assets }: Bundle): Worker {
   const towers = edgeTowers(model)
   const app = createApp(new Catalog(templates, components), towers)
+  if (assets) app.route('/', consoleRoutes(assets, templates))
 
   class PostShard extends PostShardObject {
     constructor(state: DurableObjectState, env: Env) {

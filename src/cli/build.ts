@@ -4,6 +4,7 @@ import { Command } from 'commander'
 import type { TemplateFiles } from '../core/template-library.ts'
 import { parseManifest } from '../model/manifest.ts'
 import { readModel } from '../training/model-folder.ts'
+import { buildConsole } from './console-assets.ts'
 import { BUNDLED_MODEL, COMPONENTS, checkProject, readComponents, readTemplates } from './project.ts'
 import { generateMissingSecrets } from './secrets.ts'
 
@@ -64,6 +65,7 @@ ${own}
 export default {
   components: Object.values(components),
   templates: ${JSON.stringify(templates)},
+  console: ${JSON.stringify(await buildConsole())},
   model: { manifest: ${JSON.stringify(manifest)}, files: { ${entries.join(', ')} } },
 }
 `

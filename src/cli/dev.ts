@@ -37,6 +37,7 @@ async function runDev({ port, state, demo, model }: DevOptions): Promise<void> {
   try {
     if (demo) await seed(server.url)
     console.log(await welcome(server.url, demo))
+    console.log(`Open the console:\n  ${consoleLink(server.url, demo)}\n`)
   } catch (error) {
     server.stop()
     throw error
@@ -55,6 +56,11 @@ async function welcome(url: string, demo: boolean): Promise<string> {
   if (!demo) return `\nFreshet is ready at ${url}\n\nRead For You, signed out:\n  curl ${feed}\n`
   const header = `'Authorization: Bearer ${await mintToken(DEMO_VIEWER, WEEK)}'`
   return `\nFreshet is ready at ${url}\n\nRead For You as "${DEMO_VIEWER}", a simulated reader:\n  curl -H ${header} ${feed}\n`
+}
+
+/** Browsers do not send the fragment, so the key reaches no log. */
+function consoleLink(url: string, demo: boolean): string {
+  return `${url}/console#${new URLSearchParams({ key: apiKey(), ...(demo && { viewer: DEMO_VIEWER }) })}`
 }
 
 function parsePort(text: string): number {

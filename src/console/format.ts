@@ -1,0 +1,28 @@
+const UNITS = [
+  ['d', 86_400_000],
+  ['h', 3_600_000],
+  ['m', 60_000],
+] as const
+
+export function age(time: string): string {
+  const elapsed = Date.now() - Date.parse(time)
+  const unit = UNITS.find(([, length]) => elapsed >= length)
+  return unit ? `${Math.floor(elapsed / unit[1])}${unit[0]}` : 'now'
+}
+
+export function count(value: number): string {
+  return value.toLocaleString('en-US')
+}
+
+export function counted(value: number, noun: string): string {
+  return `${count(value)} ${noun}${value === 1 ? '' : 's'}`
+}
+
+/** To three significant digits. */
+export function short(value: number): string {
+  return `${Number(value.toPrecision(3))}`.replace('-', '−')
+}
+
+export function words(name: string): string {
+  return name.replaceAll('_', ' ')
+}

@@ -1,0 +1,24 @@
+import type { JSX } from 'preact'
+import type { Marking } from '../feed/use-marks.ts'
+
+const MOST_SHOWN = 50
+
+/** Muted and blocked accounts have no cards left, so this is where to bring them back. */
+export function HiddenAccounts({ marking: { marks, toggle } }: { marking: Marking }): JSX.Element | null {
+  const hidden = (['mute', 'block'] as const).flatMap((mark) =>
+    marks[mark].slice(-MOST_SHOWN).map((id) => ({ mark, id })),
+  )
+  if (hidden.length === 0) return null
+  return (
+    <section class="panel" aria-label="Muted and blocked">
+      <h2>Muted and blocked</h2>
+      <div class="chips">
+        {hidden.map(({ mark, id }) => (
+          <button key={`${mark} ${id}`} type="button" onClick={() => toggle(mark, id)}>
+            Un{mark} <bdi>{id}</bdi>
+          </button>
+        ))}
+      </div>
+    </section>
+  )
+}

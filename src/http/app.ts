@@ -10,6 +10,7 @@ import { timed } from './request-record.ts'
 import { eventRoutes } from './routes/events.ts'
 import { explainRoutes } from './routes/explain.ts'
 import { feedRoutes } from './routes/feeds.ts'
+import { openApiRoutes } from './routes/openapi.ts'
 import { postRoutes } from './routes/posts.ts'
 import { previewRoutes } from './routes/preview.ts'
 import type { Env } from './settings.ts'
@@ -34,6 +35,7 @@ export function createApp(catalog: Catalog, towers: Towers): Hono<AppEnv> {
   })
 
   app.get('/health', (c) => c.json({ status: 'ok' }))
+  app.route('/openapi.json', openApiRoutes(catalog))
   app.route('/v1/events', eventRoutes)
   app.route('/v1/feeds', feedRoutes)
   app.route('/v1/feeds', explainRoutes)

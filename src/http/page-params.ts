@@ -23,7 +23,7 @@ const bits = z
   .refine((text) => BASE64.test(text) && text.replaceAll('=', '').length % 4 !== 1, 'must be base64')
   .transform((text) => base64url.decode(text.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '')))
 
-const bloomFilter = z.strictObject({
+export const bloomFilter = z.strictObject({
   bits,
   hashes: z.int('must be a whole number from 1 to 32').min(1).max(32),
 })

@@ -1,6 +1,7 @@
-// The real Worker, with two additions that headers control:
+// The real Worker, with additions that headers control:
 //   x-world   a prefix for all stored names, so that every test has a deployment of its own
 //   x-fault   calls that fail, such as "POST_SHARDS.posts"; "x-calls" reports the calls that were made
+//   x-points  binds Analytics Engine to a list, which comes back in the same header
 import bundle from 'freshet-bundle'
 import { createWorker } from '../../../src/index.ts'
 
@@ -28,8 +29,10 @@ export default {
     const objects = (name) => ({
       getByName: (id, options) => watched(name, env[name].getByName(`${world}${id}`, options), watch),
     })
+    const points = request.headers.has('x-points') ? [] : undefined
     const own = {
       ...env,
+      ...(points && { FRESHET_METRICS: { writeDataPoint: (point) => points.push(point) } }),
       ...JSON.parse(request.headers.get('x-settings') ?? '{}'),
       VIEWERS: objects('VIEWERS'),
       POST_SHARDS: objects('POST_SHARDS'),
@@ -40,6 +43,7 @@ export default {
     }
     const response = await handler.fetch(request, own, execution)
     response.headers.set('x-calls', watch.calls.join())
+    if (points) response.headers.set('x-points', JSON.stringify(points))
     return response
   },
 }

@@ -2,7 +2,7 @@ import { testedVersion } from './own-package.ts'
 
 const OLDEST_NODE = 24
 
-/** What training and the local ranker need, and serving does not. */
+/** What training and evaluation need, and serving does not. */
 const TRAINING_PACKAGES = ['onnxruntime-node', 'onnx-buf', '@bufbuild/protobuf']
 
 export function requireNewNode(command: string): void {
@@ -13,16 +13,7 @@ export function requireNewNode(command: string): void {
   )
 }
 
-export function isInstalled(name: string): boolean {
-  try {
-    import.meta.resolve(name)
-    return true
-  } catch {
-    return false
-  }
-}
-
-export function trainingInstallCommand(): string {
+function trainingInstallCommand(): string {
   return `npm install -DE ${TRAINING_PACKAGES.map((name) => `${name}@${testedVersion(name)}`).join(' ')}`
 }
 

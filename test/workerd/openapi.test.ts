@@ -130,6 +130,7 @@ describe('real answers match the document', () => {
     const template = '{ _type: TemplateReferenceStream, ctx: home, name: for_you.20261220 }'
     const { trace } = await perform('previewTemplate', { body: { template, viewer: 'friend' } })
     expect(trace.some(({ reasons }) => reasons)).toBe(true)
+    await perform('traceFeed', { params: { feed: 'for-you', viewer: 'reader' } })
     await perform('getHealth')
   })
 

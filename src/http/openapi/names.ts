@@ -9,7 +9,7 @@ import { previewBody } from '../routes/preview.ts'
 import { errorBody, issue, problem } from '../schemas/error.ts'
 import * as page from '../schemas/page.ts'
 import * as status from '../schemas/status.ts'
-import { previewPage, templateWarning, traceRow } from '../schemas/trace.ts'
+import { funnel, previewPage, templateWarning, tracedPage, traceRow } from '../schemas/trace.ts'
 import type { Named } from './components.ts'
 
 /** For events that have several types, by their first. Any other is named after its type. */
@@ -44,6 +44,8 @@ export function namedSchemas(): Named {
     PreviewRequest: previewBody,
     TemplateSwitches: metaSchema,
     PreviewPage: previewPage,
+    TracedPage: tracedPage,
+    Funnel: funnel,
     TraceRow: traceRow,
     TemplateWarning: templateWarning,
     Explanation: explanationSchema,

@@ -62,6 +62,17 @@ export const OPERATIONS: readonly Operation[] = [
     answer: 'Explanation',
   },
   {
+    id: 'traceFeed',
+    method: 'get',
+    path: '/v1/feeds/{feed}/trace',
+    tag: 'Backend',
+    summary: 'Read a page with what each component did, and mark nothing as served',
+    caller: 'backend',
+    query: pageParams,
+    hasFeedParams: true,
+    answer: 'TracedPage',
+  },
+  {
     id: 'previewTemplate',
     method: 'post',
     path: '/v1/preview',

@@ -22,4 +22,8 @@ export const templateWarning = z.object({
   message: z.string(),
 })
 
+export const funnel = z.object({ retrieved: z.int(), scored: z.int(), selected: z.int() })
+
+export const tracedPage = feedPage.extend({ trace: z.array(traceRow), funnel: funnel.optional() })
+
 export const previewPage = feedPage.extend({ trace: z.array(traceRow), warnings: z.array(templateWarning) })

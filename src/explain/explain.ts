@@ -26,6 +26,8 @@ interface Run {
   readonly context: Context
 }
 
+const HOUR = 3_600_000
+
 /** Says why a post is or is not in a feed, by watching the feed being made. It changes nothing. */
 export async function explain(question: Question, services: Services): Promise<Explanation> {
   const run = await watchPage(question, dryRun(services))
@@ -63,15 +65,20 @@ async function findingOf({ postId, isDeleted }: Question, run: Run): Promise<Fin
   const post = (await context.posts.get([postId])).get(postId)
   if (!post && !(await isDeleted())) return { outcome: 'unknown_post', reason: 'No stored post has this id.' }
   const probed = await probe(postId, post, run)
-  const facts = post ? factsAbout(post, context) : []
+  const facts = post ? await factsAbout(post, context) : []
   const finding = notServed({ real: trail, probed, items: page.elements.length, facts })
-  return post ? finding : { ...finding, reason: 'The post was deleted.' }
+  return post ? finding : { ...finding, reason: 'Removed: the post was deleted.' }
 }
 
-function factsAbout({ id, authorId }: Post, { viewer, scroll }: Context): string[] {
+/** What sources go by when they pass over a post without a word. */
+async function factsAbout({ id, authorId, time }: Post, context: Context): Promise<string[]> {
+  const { viewer, scroll, seen, now } = context
   const isStranger = viewer.id !== undefined && !viewer.relations.follow?.includes(authorId)
-  return [
-    ...(scroll.served({ kind: 'post', id }) ? ['An earlier page of this scroll served it.'] : []),
-    ...(isStranger ? [`The viewer does not follow ${authorId}.`] : []),
+  const facts = [
+    scroll.served({ kind: 'post', id }) && 'An earlier page of this scroll served it.',
+    (await seen.load()).has(id) && 'The viewer has seen it.',
+    isStranger && `The viewer does not follow ${authorId}.`,
+    `It is ${((now - time) / HOUR).toFixed(1)} hours old.`,
   ]
+  return facts.filter((fact) => fact !== false)
 }

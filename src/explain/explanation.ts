@@ -22,6 +22,7 @@ const actionTerm = z.object({
 
 const scores = z.object({
   total: z.number(),
+  best: z.number().describe('The highest total in the same ranking, for scale.'),
   actions: z.array(actionTerm).describe('Largest first. Empty where no ranker predicted actions.'),
   scorers: z.array(scorerStep).describe('In the order that they ran.'),
 })

@@ -34,7 +34,7 @@ export function notServed(evidence: Evidence): Finding {
   const isStillToCome = hasUnreadWayIn(evidence)
   const removal = real.removals.at(-1) ?? (isStillToCome ? evidence.probed.removals[0] : undefined)
   if (!removal) return notRetrieved(evidence)
-  const later = ` A later part of the template may serve it, after the ${evidence.items} items that were read.`
+  const later = ` A later part of the template may serve it, after the ${counted(evidence.items)} read here.`
   return filtered(removal, real, isStillToCome ? later : '')
 }
 
@@ -58,14 +58,14 @@ function filtered({ component, reason = '' }: Step, real: Trail, note = ''): Fin
   return {
     outcome: 'filtered',
     component,
-    reason: `${reason.charAt(0).toUpperCase()}${reason.slice(1)}.${note}`,
+    reason: `Removed: ${reason}.${note}`,
     scores: real.scorecards.at(-1)?.scores,
   }
 }
 
 function outranked({ real, items }: Evidence): Finding {
   const [card] = real.scorecards
-  const lead = `It passed the filters, but the first ${items} items are others.`
+  const lead = `It passed the filters, but is not among the ${counted(items)} read here.`
   if (!card?.scores) return { outcome: 'outranked', reason: lead }
   const { rank, of } = card.place
   const reason = `${lead} By score it is number ${rank} of ${of} candidates.`
@@ -75,7 +75,7 @@ function outranked({ real, items }: Evidence): Finding {
 function notRetrieved({ real, items, facts }: Evidence): Finding {
   const refusal = real.steps.find(({ event }) => event === 'passed_over')
   const sentences = [
-    `No source retrieved it for the ${items} items that were read.`,
+    `No source retrieved it for the ${counted(items)} read here.`,
     ...(refusal ? [`${refusal.component} passed it over: ${refusal.reason}.`] : []),
     ...facts,
     ...real.sources.map(tally),
@@ -85,4 +85,8 @@ function notRetrieved({ real, items, facts }: Evidence): Finding {
 
 function tally({ type, count, exhausted }: SourceTally): string {
   return `${type} gave ${count}${exhausted ? ', all that it has' : ' and has more'}.`
+}
+
+function counted(items: number): string {
+  return items === 1 ? '1 item' : `${items} items`
 }

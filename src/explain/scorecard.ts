@@ -25,16 +25,20 @@ export class Scorecard {
     this.#paths.add(scorer.path)
     this.#candidates = after
     this.#post = after[index]
-    const earlier = before[index]?.score
-    const score = this.#post?.score
-    if (score === undefined || (replaces && score === earlier)) return
-    const multiplier = !replaces && earlier ? score / earlier : undefined
+    const earlier = before[index]
+    const { score, predictions, contributions } = this.#post ?? {}
+    const onlyPredicted = score === earlier?.score && predictions !== earlier?.predictions
+    if (score === undefined || onlyPredicted) return
+    const isOwn = replaces || contributions !== earlier?.contributions
+    const multiplier = !isOwn && earlier?.score ? score / earlier.score : undefined
     this.#steps.push({ component: scorer.type, score, multiplier })
   }
 
   get scores(): Scores | undefined {
     if (this.#post?.score === undefined) return undefined
-    return { total: this.#post.score, actions: actionTerms(this.#post), scorers: this.#steps }
+    const total = this.#post.score
+    const best = byScore(this.#candidates)[0]?.score ?? total
+    return { total, best, actions: actionTerms(this.#post), scorers: this.#steps }
   }
 
   get place(): { rank: number; of: number } {
@@ -47,6 +51,13 @@ function listOf({ path }: Identity): string {
   return path.slice(0, path.lastIndexOf('/'))
 }
 
-function actionTerms(_post: Element): ActionTerm[] {
-  return []
+function actionTerms({ contributions = {} }: Element): ActionTerm[] {
+  return Object.entries(contributions)
+    .map(([action, { probability, weight, product }]) => ({
+      action,
+      probability,
+      weight,
+      contribution: product,
+    }))
+    .sort((a, b) => Math.abs(b.contribution) - Math.abs(a.contribution))
 }

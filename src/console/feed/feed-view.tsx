@@ -48,6 +48,10 @@ export function FeedView({ selection, onViewAs }: Props): JSX.Element {
 
   return (
     <main class="feed-view">
+      {/* The feed has no end to tab past. */}
+      <a class="skip" href="#ask">
+        Skip the feed
+      </a>
       <div class="phone">
         <header>
           <h2>

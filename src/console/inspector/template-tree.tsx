@@ -32,7 +32,7 @@ export function TemplateTree({ page: { trace, template } }: { page: TracedPage }
         <thead>
           <tr>
             <th>Component</th>
-            <th>Removed</th>
+            <th title="Removed">Cut</th>
             <th>Out</th>
             <th>ms</th>
           </tr>

@@ -14,7 +14,7 @@ export function Verdict({ explanation }: { explanation: Explanation }): JSX.Elem
       <p>{reason}</p>
       {degraded.length > 0 && <p class="failure">Made without {degraded.join(', ')}, which failed.</p>}
       {scores && scores.actions.length > 0 && <Actions terms={scores.actions} />}
-      {scores && scores.scorers.length > 0 && <Scorers steps={scores.scorers} />}
+      {scores && scores.scorers.length > 0 && <Scorers steps={scores.scorers} best={scores.best} />}
       {steps.length > 0 && (
         <details>
           <summary class="hint">Its way through the template</summary>
@@ -33,10 +33,11 @@ export function Verdict({ explanation }: { explanation: Explanation }): JSX.Elem
 }
 
 function Actions({ terms }: { terms: readonly ActionTerm[] }): JSX.Element {
+  const sum = terms.reduce((total, { contribution }) => total + contribution, 0)
   const most = Math.max(...terms.map(({ contribution }) => Math.abs(contribution)))
   return (
     <div>
-      <h3>Probability × weight</h3>
+      <h3>Probability × weight, adding up to {short(sum)}</h3>
       {terms.map(({ action, probability, weight, contribution }) => (
         <BarRow
           key={action}
@@ -51,14 +52,14 @@ function Actions({ terms }: { terms: readonly ActionTerm[] }): JSX.Element {
   )
 }
 
-function Scorers({ steps }: { steps: readonly ScorerStep[] }): JSX.Element {
+function Scorers({ steps, best }: { steps: readonly ScorerStep[]; best: number }): JSX.Element {
   // A score that a later scorer replaced is on another scale, and had no part in the rank.
   const start = steps.findLastIndex(({ multiplier }) => multiplier === undefined)
   const counting = steps.slice(Math.max(0, start))
-  const most = Math.max(...counting.map(({ score }) => Math.abs(score)))
+  const most = Math.max(best, ...counting.map(({ score }) => Math.abs(score)))
   return (
     <div>
-      <h3>Score, scorer by scorer</h3>
+      <h3>Score after each scorer, where the best candidate has {short(best)}</h3>
       {counting.map(({ component, multiplier, score }, index) => (
         <BarRow
           key={index}

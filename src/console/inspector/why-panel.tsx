@@ -31,6 +31,7 @@ export function WhyPanel({ selection, question, onAsk }: Props): JSX.Element {
       <form class="ask" onSubmit={submit}>
         <input
           ref={input}
+          id="ask"
           aria-label="Post id"
           placeholder="Any post's id"
           autocomplete="off"

@@ -12,6 +12,9 @@ beforeEach(() => {
   url = inject('url')
 })
 
+/** What puts a browser's requests in this test's world. */
+export const worldHeaders = () => ({ 'x-world': world })
+
 /** Sends this test's later requests to a server of its own. */
 export function useServer(own) {
   url = own

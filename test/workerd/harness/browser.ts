@@ -1,0 +1,11 @@
+import { existsSync } from 'node:fs'
+import { delimiter, join } from 'node:path'
+
+const NAMES = ['chromium', 'chromium-browser', 'google-chrome']
+
+/** `CHROMIUM` if it is set, else the first browser on the PATH. */
+export function findBrowser() {
+  const folders = process.env.PATH?.split(delimiter) ?? []
+  const paths = NAMES.flatMap((name) => folders.map((folder) => join(folder, name)))
+  return process.env.CHROMIUM || paths.find((path) => existsSync(path))
+}

@@ -80,11 +80,18 @@ function OtherBody({ item, children }: Props<OtherItem>): JSX.Element {
       <Avatar user={item} />
       <div class="content">
         <Byline user={item} detail="" source={item.source} />
-        {item.data !== undefined && <code class="text">{JSON.stringify(item.data)}</code>}
+        {item.data !== undefined && <p class="text hint">{summary(item.data)}</p>}
       </div>
       {children}
     </>
   )
+}
+
+/** An item's data is the app's own, so all that can be shown is its fields. */
+function summary(data: unknown): string {
+  if (typeof data !== 'object' || data === null) return String(data)
+  const fields = Object.entries(data).map(([name, value]) => `${name}: ${JSON.stringify(value)}`)
+  return fields.join(' · ')
 }
 
 interface BylineProps extends Pick<Props<unknown>, 'onViewAs'> {

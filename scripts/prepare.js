@@ -14,7 +14,9 @@ function isOwnInstall() {
 
 function build() {
   // The standard output of `npm pack` is the name of its tarball.
-  const options = { stdio: ['ignore', 2, 2] }
+  const stdio = ['ignore', 2, 2]
+  // The flags of the outer command come through the environment, and would apply to the install too.
+  const options = { stdio, env: { ...process.env, npm_config_dry_run: 'false', npm_config_global: 'false' } }
   if (!existsSync('node_modules/typescript')) execSync('node scripts/install-if-missing.js', options)
   rmSync('dist', { recursive: true, force: true })
   execSync('tsc -p tsconfig.build.json', options)

@@ -7,5 +7,7 @@ const { dependencies, devDependencies } = JSON.parse(readFileSync('package.json'
 const wanted = [...Object.keys({ ...dependencies, ...devDependencies }), '.package-lock.json']
 
 if (!wanted.every((name) => existsSync(`node_modules/${name}`))) {
-  execSync('npm install --include=dev --no-audit --no-fund', { stdio: ['ignore', 2, 2] })
+  console.error('Installing...')
+  // npm would warn about the system's Node for each package, though none of them will run on it.
+  execSync('npm install --include=dev --no-audit --no-fund --loglevel=error', { stdio: ['ignore', 2, 2] })
 }

@@ -18,9 +18,12 @@ export function counted(value: number, noun: string): string {
   return `${count(value)} ${noun}${value === 1 ? '' : 's'}`
 }
 
-/** To three significant digits. */
+/** To three significant digits, and fewer where leading zeros would not fit a narrow column. */
 export function short(value: number): string {
-  return `${Number(value.toPrecision(3))}`.replace('-', '−')
+  const size = Math.abs(value)
+  const rounded = Number(value.toPrecision(size < 0.01 ? 2 : 3))
+  const text = size > 0 && size < 0.001 ? rounded.toExponential() : `${rounded}`
+  return text.replaceAll('-', '−')
 }
 
 export function words(name: string): string {

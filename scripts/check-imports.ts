@@ -33,11 +33,12 @@ const MAY_IMPORT: Readonly<Record<string, readonly string[]>> = {
   '.': WORKER,
   demo: ['core', 'events'],
   data: ['core', 'events'],
+  ranker: ['core', 'model'],
   training: ['core', 'events', 'model'],
-  cli: [...WORKER, 'demo', 'data', 'training'],
+  cli: [...WORKER, 'demo', 'data', 'training', 'ranker'],
 }
 
-const NODE_ONLY = ['data', 'training', 'cli']
+const NODE_ONLY = ['data', 'training', 'ranker', 'cli']
 const SPECIFIER = /(?:\bfrom|^import|\bimport\(|^declare module) ?'([^']+)'/gm
 
 function folderOf(path: string): string {

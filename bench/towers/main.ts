@@ -1,6 +1,6 @@
 import { Command } from 'commander'
+import { timeArgument } from '../../src/cli/arguments.ts'
 import { addDataOptions, type DataOptions, readDataEvents } from '../../src/cli/data-options.ts'
-import { timeArgument } from '../../src/cli/train.ts'
 import { loadTowers } from '../../src/training/model-folder.ts'
 import { type Action, type DatedPost, measureHeldOut } from './held-out.ts'
 import { measureSubjects } from './subjects.ts'

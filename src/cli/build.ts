@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from '
 import { dirname, relative, resolve, sep } from 'node:path'
 import { Command } from 'commander'
 import type { TemplateFiles } from '../core/template-library.ts'
-import { parseManifest } from '../model/manifest.ts'
+import { parseManifest, RANKER_FILE } from '../model/manifest.ts'
 import { readModel } from '../training/model-folder.ts'
 import { buildConsole } from './console-assets.ts'
 import { BUNDLED_MODEL, COMPONENTS, checkProject, readComponents, readTemplates } from './project.ts'
@@ -50,7 +50,8 @@ async function bundleSource(
 ): Promise<string> {
   const { manifest, files } = await readModel(modelFolder)
   parseManifest(manifest)
-  const names = Object.keys(files)
+  // The ranker runs at its endpoint.
+  const names = Object.keys(files).filter((name) => name !== RANKER_FILE)
   const imports = names.map(
     (name, index) => `import file${index} from ${specifier(outFolder, resolve(modelFolder, name))}`,
   )

@@ -1,7 +1,9 @@
-import { Command, InvalidArgumentError } from 'commander'
+import { Command } from 'commander'
 import { sendEvents } from '../data/send.ts'
 import { DEMO_VIEWER, simulateCommunity } from '../demo/community.ts'
-import { startDevServer } from './dev-server.ts'
+import { parsePort } from './arguments.ts'
+import { type ServerOptions, startDevServer } from './dev-server.ts'
+import { startLocalRanker } from './local-ranker.ts'
 import { apiKey, generateMissingSecrets, localSettings } from './secrets.ts'
 import { mintToken } from './token.ts'
 
@@ -9,6 +11,7 @@ interface DevOptions {
   readonly port: number
   readonly state: string
   readonly demo: boolean
+  readonly ranker: boolean
   readonly model?: string
 }
 
@@ -24,16 +27,27 @@ export function devCommand(): Command {
     .option('--port <port>', 'the port to listen on', parsePort, 8787)
     .option('--state <dir>', 'where the data is kept', '.wrangler/state')
     .option('--no-demo', 'leave the simulated community out')
-    .option('--no-ranker', 'order pages at the edge alone')
+    .option('--no-ranker', 'start no local ranker')
     .option('--model <dir>', 'serve this model instead of the one that wrangler.toml builds with')
     .addHelpText('after', HELP)
     .action(runDev)
 }
 
-async function runDev({ port, state, demo, model }: DevOptions): Promise<void> {
+async function runDev({ port, state, demo, model, ranker }: DevOptions): Promise<void> {
   generateMissingSecrets()
   console.log('Starting Freshet...')
-  const server = await startDevServer({ port, state, model, settings: localSettings() })
+  const settings = localSettings()
+  const local = ranker && !settings.FRESHET_RANKER_URL ? await startLocalRanker(model) : undefined
+  if (local) console.log(`The ranker runs on ${local.device}.`)
+  try {
+    await serve({ port, state, model, settings: { ...settings, ...local?.settings } }, demo)
+  } finally {
+    await local?.close()
+  }
+}
+
+async function serve(options: ServerOptions, demo: boolean): Promise<void> {
+  const server = await startDevServer(options)
   try {
     if (demo) await seed(server.url)
     console.log(await welcome(server.url, demo))
@@ -61,11 +75,4 @@ async function welcome(url: string, demo: boolean): Promise<string> {
 /** Browsers do not send the fragment, so the key reaches no log. */
 function consoleLink(url: string, demo: boolean): string {
   return `${url}/console#${new URLSearchParams({ key: apiKey(), ...(demo && { viewer: DEMO_VIEWER }) })}`
-}
-
-function parsePort(text: string): number {
-  const port = Number(text)
-  if (!Number.isInteger(port) || port < 1 || port > 65_535)
-    throw new InvalidArgumentError('It must be from 1 to 65535.')
-  return port
 }

@@ -2,7 +2,7 @@
 // This file, and what it imports statically, must run on Node 20.
 import { Command } from 'commander'
 import { messageOf } from '../core/errors.ts'
-import { requireNewNode, withInstallHint } from './requirements.ts'
+import { requireNewNode, requirePackages } from './requirements.ts'
 
 type Entry = readonly [name: string, summary: string, load: () => Promise<Command>]
 
@@ -20,6 +20,8 @@ const COMMANDS: readonly Entry[] = [
   ['token', 'Print a viewer token', async () => (await import('./token.ts')).tokenCommand()],
   ['import', 'Load files into a running Freshet', async () => (await import('./import.ts')).importCommand()],
   ['train', 'Train and export a model', async () => (await import('./train.ts')).trainCommand()],
+  ['eval', 'Measure a model on held-out actions', async () => (await import('./eval.ts')).evalCommand()],
+  ['ranker', 'Serve the ranker', async () => (await import('./ranker.ts')).rankerCommand()],
 ]
 
 const HELP = `
@@ -30,6 +32,7 @@ async function run(): Promise<void> {
   const program = new Command('freshet')
     .description('For You, Following and Trending feeds on Cloudflare Workers')
     .addHelpText('after', HELP)
+    .hook('preAction', (_, command) => requirePackages(command.name()))
   const [first, second] = process.argv.slice(2)
   const chosen = first === 'help' ? second : first
   for (const [name, summary, load] of COMMANDS) {
@@ -40,7 +43,7 @@ async function run(): Promise<void> {
 }
 
 function fail(error: unknown): void {
-  console.error(`freshet: ${withInstallHint(messageOf(error))}`)
+  console.error(`freshet: ${messageOf(error)}`)
   process.exitCode = 1
 }
 

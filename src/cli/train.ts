@@ -1,28 +1,31 @@
-import { mkdir } from 'node:fs/promises'
-import { basename } from 'node:path'
-import { SingleBar } from 'cli-progress'
-import { Command, InvalidArgumentError, Option } from 'commander'
-import { DATA_KINDS, dataFiles } from '../data/options.ts'
-import { simulateCommunity } from '../demo/community.ts'
-import { parseTime } from '../events/time.ts'
-import { type Histories, readHistories } from '../training/dataset.ts'
-import { exportModel, type Origin } from '../training/export-model.ts'
+import { createHash } from 'node:crypto'
+import { mkdir, rm } from 'node:fs/promises'
+import { join } from 'node:path'
+import { Command } from 'commander'
+import { Checkpoints } from '../training/checkpoints.ts'
+import type { Log } from '../training/dataset.ts'
 import { writeModel } from '../training/model-folder.ts'
-import { type Settings, settingsSchema } from '../training/settings.ts'
-import { type TrainedTowers, trainTowers } from '../training/train-towers.ts'
-import { addDataOptions, counted, type DataOptions, readDataEvents } from './data-options.ts'
+import {
+  RANKER_SETTINGS,
+  type Settings,
+  SHARED_SETTINGS,
+  settingsSchema,
+  TOWER_SETTINGS,
+} from '../training/settings.ts'
+import { writeTritonRepository } from '../training/triton.ts'
+import { timeArgument } from './arguments.ts'
+import { counted } from './data-options.ts'
+import { epochBars } from './progress-bars.ts'
+import { addTrainingData, readTrainingData, type TrainingData } from './training-data.ts'
 
-interface TrainOptions extends DataOptions {
+interface TrainOptions extends TrainingData {
   readonly out: string
   readonly until?: number
-  readonly demo?: boolean
+  readonly resume?: boolean
 }
 
-/** The demo's people over a longer time. A fixed date makes the bundled model reproducible. */
-const DEMO_COMMUNITY = { now: Date.UTC(2026, 0, 1), days: 60 }
-
-/** Each step moves the loss on the progress bar this far towards its own. */
-const LOSS_SMOOTHING = 0.05
+const GROUPS = { 'Towers:': TOWER_SETTINGS, 'Ranker:': RANKER_SETTINGS, 'Both models:': SHARED_SETTINGS }
+const CHECKPOINTS = '.freshet-checkpoints'
 
 const EXAMPLE = `
 Examples:
@@ -30,58 +33,51 @@ Examples:
   freshet train --demo --out models/demo`
 
 export function trainCommand(): Command {
-  const command = addDataOptions(new Command('train').description('Train the two-tower model and export it'))
+  const command = addTrainingData(
+    new Command('train').description('Train the towers and the ranker, and export them'),
+  )
     .requiredOption('--out <dir>', 'the folder to write the model to')
     .option('--until <time>', 'use only what happened before this time', timeArgument)
-    .addOption(new Option('--demo', 'train on the simulated community').conflicts([...DATA_KINDS]))
-    .optionsGroup('Sizes and training:')
+    .option('--resume', 'carry on from the last epoch that an interrupted run finished')
   const defaults: Record<string, number> = settingsSchema.parse({})
-  for (const [name, { description }] of Object.entries(settingsSchema.shape)) {
-    command.option(`${flagOf(name)} <number>`, description ?? '', Number, defaults[name])
+  for (const [title, group] of Object.entries(GROUPS)) {
+    command.optionsGroup(title)
+    for (const [name, { description }] of Object.entries(group)) {
+      command.option(`${flagOf(name)} <number>`, description ?? '', Number, defaults[name])
+    }
   }
   return command.addHelpText('after', EXAMPLE).action(train)
 }
 
 async function train(options: TrainOptions): Promise<void> {
+  // Loaded here, so that --help works without the training packages.
+  const { trainModel } = await import('../training/train-model.ts')
+  const { out, until, resume } = options
   const settings = parseSettings(options)
-  const origin = originOf(options)
-  const events = options.demo ? simulateCommunity(DEMO_COMMUNITY) : readDataEvents(options)
-  const histories = await readHistories(events, options.until)
+  const { log, origin } = await readTrainingData(options, until)
   // A folder that cannot be made should fail now, not after the training.
-  if (histories.size > 0) await mkdir(options.out, { recursive: true })
-  const model = exportModel(await trainWithBar(histories, settings), histories, origin)
-  await writeModel(options.out, model)
+  if (log.actions.length > 0) await mkdir(out, { recursive: true })
+  const dropCheckpoints = (): Promise<void> => rm(join(out, CHECKPOINTS), { recursive: true, force: true })
+  if (!resume) await dropCheckpoints()
+
+  const checkpoints = new Checkpoints(join(out, CHECKPOINTS), runOf(log, settings))
+  const bars = epochBars()
+  const model = await trainModel(log, settings, origin, { ...bars, checkpoints }).finally(bars.stop)
+  await writeModel(out, model)
+  await writeTritonRepository(join(out, 'triton'), model)
+  await dropCheckpoints()
   const { version, trainedOn } = model.manifest
   const learned = `${counted(trainedOn.engagements, 'engagement')} of ${counted(trainedOn.users, 'user')}`
-  console.log(`Wrote model ${version} to ${options.out}, trained on ${learned} (${origin.source}).`)
+  console.log(`Wrote model ${version} to ${out}, trained on ${learned} (${origin.source}).`)
 }
 
-async function trainWithBar(histories: Histories, settings: Settings): Promise<TrainedTowers> {
-  const bar = new SingleBar({
-    format: 'Training {bar} {value}/{total} steps, loss {loss}, {eta_formatted} left',
-    noTTYOutput: true,
-    notTTYSchedule: 10_000,
-    etaBuffer: 100,
-  })
-  let average: number | undefined
-  try {
-    return await trainTowers(histories, settings, ({ step, steps, loss }) => {
-      average = average === undefined ? loss : average + LOSS_SMOOTHING * (loss - average)
-      const payload = { loss: average.toFixed(3) }
-      if (step === 1) bar.start(steps, step, payload)
-      else bar.update(step, payload)
-    })
-  } finally {
-    bar.stop()
-  }
-}
-
-function originOf(options: TrainOptions): Origin {
-  if (options.demo) return { source: 'the simulated demo community', simulated: true }
-  const files = dataFiles(options)
-  if (files.length === 0)
-    throw new Error('Name the data with --posts and --actions or --events, or use --demo.')
-  return { source: files.map(({ path }) => basename(path)).join(', '), simulated: false }
+function runOf({ posts, actions, impressions, follows }: Log, settings: Settings): string {
+  const hash = createHash('sha256').update(
+    JSON.stringify([{ ...settings, threads: 0 }, impressions.length, follows.length]),
+  )
+  for (const post of posts) hash.update(JSON.stringify(post))
+  for (const action of actions) hash.update(JSON.stringify({ ...action, post: action.post.slot }))
+  return hash.digest('hex')
 }
 
 function parseSettings(options: TrainOptions): Settings {
@@ -93,10 +89,4 @@ function parseSettings(options: TrainOptions): Settings {
 
 function flagOf(setting: string): string {
   return `--${setting.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`
-}
-
-export function timeArgument(value: string): number {
-  const time = parseTime(value)
-  if (time === undefined) throw new InvalidArgumentError('Use ISO 8601, or epoch seconds or milliseconds.')
-  return time
 }

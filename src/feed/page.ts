@@ -43,7 +43,7 @@ export interface Services {
   readonly gate: Screen
   readonly tokens: CursorTokens
   /** What every component is given as it is. */
-  readonly context: Pick<Context, 'towers' | 'accounts' | 'defer' | 'isDryRun'>
+  readonly context: Pick<Context, 'towers' | 'ranker' | 'accounts' | 'defer' | 'isDryRun'>
   openReader(query: ReaderQuery): Promise<Reader>
   postStore(loadSeen: () => Promise<SeenSet>): PostStore
   cache(scope: string): Cache

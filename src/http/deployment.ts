@@ -2,6 +2,7 @@ import type { MiddlewareHandler } from 'hono'
 import type { Catalog } from '../feed/catalog.ts'
 import { CursorTokens } from '../feed/cursor-token.ts'
 import type { Services } from '../feed/page.ts'
+import { type RankerClient, rankerClient } from '../model/ranker/client.ts'
 import type { Towers } from '../model/types.ts'
 import { accountStore } from '../store/account-store.ts'
 import { KvCache } from '../store/kv-cache.ts'
@@ -19,6 +20,8 @@ export class Deployment {
   readonly env: Env
   readonly catalog: Catalog
   readonly towers: Towers
+  /** Absent without FRESHET_RANKER_URL. Its `status()` gives its health and the state of its breaker. */
+  readonly ranker: RankerClient | undefined
   readonly settings: Settings
   readonly authenticator: Authenticator
   readonly shards: Shards
@@ -31,6 +34,7 @@ export class Deployment {
     this.catalog = catalog
     this.towers = towers
     this.settings = readSettings(env)
+    this.ranker = rankerFor(towers, this.settings)
     this.authenticator = new Authenticator(this.settings)
     this.shards = new Shards(env, { shardCount: this.settings.FRESHET_SHARDS, model: towers.version })
     const { FRESHET_CORS_ORIGINS: origins, FRESHET_METRICS: dataset } = this.settings
@@ -45,12 +49,19 @@ export class Deployment {
     return {
       gate: this.catalog.gate,
       tokens: this.#tokens,
-      context: { towers: this.towers, accounts: accountStore(this.shards), defer },
+      context: { towers: this.towers, ranker: this.ranker, accounts: accountStore(this.shards), defer },
       openReader: (query) => openReader(this.env, query),
       postStore: (loadSeen) => new ShardedPostStore(this.shards, loadSeen),
       cache: (scope) => new KvCache(this.env.FRESHET_KV, scope, defer),
     }
   }
+}
+
+function rankerFor({ manifest }: Towers, settings: Settings): RankerClient | undefined {
+  const { FRESHET_RANKER_URL: url, FRESHET_RANKER_TOKEN: token, FRESHET_RANKER_GRACE_MS: grace } = settings
+  return url === undefined
+    ? undefined
+    : manifest.ranker && rankerClient(manifest.ranker, { url, token, grace })
 }
 
 /** Hono's view of a request. */

@@ -45,6 +45,9 @@ const schema = z
     FRESHET_JWKS_URL: z.url({ protocol: /^https?$/, error: 'must be an http or https URL' }).optional(),
     FRESHET_JWT_ISSUER: z.string().optional(),
     FRESHET_JWT_AUDIENCE: z.string().optional(),
+    FRESHET_RANKER_URL: z.url({ protocol: /^https?$/, error: 'must be an http or https URL' }).optional(),
+    FRESHET_RANKER_TOKEN: z.string().optional(),
+    FRESHET_RANKER_GRACE_MS: z.coerce.number({ error: 'must be milliseconds' }).nonnegative().optional(),
     FRESHET_SHARDS: z.coerce
       .number({ error: 'must be a whole number from 1 to 64' })
       .int()

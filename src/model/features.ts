@@ -33,6 +33,7 @@ export interface Engagement {
   readonly surface: string | undefined
   /** When the first of the actions happened. */
   readonly at: number
+  readonly postedAt?: number | undefined
 }
 
 /** In a post's code, its author counts for this much of a word. */
@@ -69,8 +70,8 @@ export function viewerToken(viewerId: string): Token {
 /** Merges the actions on each post, in the order in which the posts were first acted on. */
 export function groupByPost(history: readonly HistoryEntry[]): Engagement[] {
   const engagements = new Map<string, Engagement>()
-  for (const { post, action, surface, at } of history) {
-    const engagement = engagements.get(post.id) ?? { post, actions: new Set<string>(), surface, at }
+  for (const { post, action, surface, at, postedAt } of history) {
+    const engagement = engagements.get(post.id) ?? { post, actions: new Set<string>(), surface, at, postedAt }
     engagement.actions.add(action)
     engagements.set(post.id, engagement)
   }

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { EDGE_TERMS } from './edge-score.ts'
 import { DIMENSION_STEP } from './vector-index.ts'
 import { byField } from './vocabulary.ts'
 
@@ -7,10 +8,37 @@ export const MODEL_FORMAT = 1
 
 export const MANIFEST_FILE = 'manifest.json'
 export const TOWER_FILES = { candidate: 'candidate-tower.onnx', user: 'user-tower.onnx' } as const
+export const RANKER_FILE = 'ranker.onnx'
 
 const count = z.int().nonnegative()
 const size = z.int().positive()
 const hashes = z.hex().refine((digits) => digits.length % 8 === 0, 'must hold eight digits for each hash')
+
+/** The validation figures are absent when there was too little data to hold any out. */
+const epochSchema = z.object({
+  loss: z.number(),
+  validationLoss: z.number().optional(),
+  /** Among the sampled negatives, so it is not comparable with what `freshet eval` gives. */
+  validationNdcg: z.number().optional(),
+})
+
+export type EpochRecord = z.output<typeof epochSchema>
+
+const rankerSchema = z.object({
+  /** A hash of its weights and features, as a whole number, which is what Triton takes. */
+  version: z.string().regex(/^[1-9]\d*$/),
+  /** What it predicts, in the order of its output. */
+  heads: z.array(z.string()).min(1),
+  /** With impressions, it predicts what follows once a post is shown. Otherwise, which post is acted on next. */
+  trainedOn: z.enum(['impressions', 'contemporaries']),
+  history: size,
+  /** How many candidates one call takes. */
+  slots: size,
+  knownAuthorsOnly: z.boolean(),
+  vocabulary: hashes,
+})
+
+export type RankerSpec = z.output<typeof rankerSchema>
 
 const manifestSchema = z.object({
   format: z.literal(MODEL_FORMAT),
@@ -30,6 +58,8 @@ const manifestSchema = z.object({
   }),
   /** The sizes and settings of the training run. Serving does not read them. */
   settings: z.record(z.string(), z.number()),
+  /** By stage of training. */
+  curves: z.record(z.string(), z.array(epochSchema)).default({}),
   features: z.object({
     dimensions: size.multipleOf(DIMENSION_STEP),
     /** How many posts of a history the user tower reads. */
@@ -40,6 +70,9 @@ const manifestSchema = z.object({
     knownAuthorsOnly: z.boolean().default(false),
     vocabulary: z.object(byField(() => hashes)),
   }),
+  /** The weights of the edge score, where training fitted them. */
+  edge: z.record(z.enum(EDGE_TERMS), z.number()).optional(),
+  ranker: rankerSchema.optional(),
 })
 
 export type Manifest = z.output<typeof manifestSchema>

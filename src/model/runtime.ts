@@ -16,11 +16,15 @@ export function onnxRuntime(
 ): Runtime {
   return async (model) => {
     const session = await library.InferenceSession.create(model, options)
+    // A graph has no inputs for a table that training left empty.
+    const wanted = new Set(session.inputNames)
     return async (feeds) => {
-      const inputs = Object.entries(feeds).map(([name, { data, shape }]) => [
-        name,
-        new library.Tensor(data instanceof Int32Array ? 'int32' : 'float32', data, shape),
-      ])
+      const inputs = Object.entries(feeds)
+        .filter(([name]) => wanted.has(name))
+        .map(([name, { data, shape }]) => [
+          name,
+          new library.Tensor(data instanceof Int32Array ? 'int32' : 'float32', data, shape),
+        ])
       const outputs = Object.entries(await session.run(Object.fromEntries(inputs)))
       return Object.fromEntries(outputs.map(([name, { data }]) => [name, data as Float32Array]))
     }

@@ -22,6 +22,7 @@ const ACTIONS_PER_POST = 2
 
 /** The two towers on any ONNX runtime. The folder is checked at once, and each tower loaded on first use. */
 export class OnnxTowers implements Towers {
+  readonly manifest: Manifest
   readonly version: string
   readonly dimensions: number
   readonly historyLength: number
@@ -32,7 +33,8 @@ export class OnnxTowers implements Towers {
   #encoding: Encoding | undefined
 
   constructor(model: ModelFiles, runtime: Runtime) {
-    const { version, features } = parseManifest(model.manifest)
+    this.manifest = parseManifest(model.manifest)
+    const { version, features } = this.manifest
     this.version = version
     this.dimensions = features.dimensions
     this.historyLength = features.history * ACTIONS_PER_POST

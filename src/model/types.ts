@@ -1,3 +1,5 @@
+import type { Manifest } from './manifest.ts'
+
 /** What the models know about a post. A repost is represented by its original. */
 export interface PostContent {
   readonly id: string
@@ -11,6 +13,8 @@ export interface HistoryEntry {
   readonly surface?: string | undefined
   /** Epoch milliseconds. */
   readonly at: number
+  /** When the post was written. */
+  readonly postedAt?: number | undefined
 }
 
 /** A model folder as a Worker bundle carries it: the parsed manifest, and ONNX files by name. */
@@ -21,6 +25,7 @@ export interface ModelFiles {
 
 /** The two-tower model. Its vectors are unit directions, quantized to int8. */
 export interface Towers {
+  readonly manifest: Manifest
   /** Changes whenever the weights do. Vectors of two versions are never compared. */
   readonly version: string
   readonly dimensions: number

@@ -22,15 +22,20 @@ export function numberRows(hashes: readonly number[]): Map<number, number> {
 
 const HEX_DIGITS = 8
 
-/** Each table's hashes in row order, as eight hex digits each. */
+/** A table's hashes in row order, as eight hex digits each. */
+export function encodeRows(hashes: Iterable<number>): string {
+  return Array.from(hashes, (hash) => hash.toString(16).padStart(HEX_DIGITS, '0')).join('')
+}
+
+export function decodeRows(encoded: string): Map<number, number> {
+  const hashes = encoded.match(new RegExp(`.{${HEX_DIGITS}}`, 'g')) ?? []
+  return numberRows(hashes.map((digits) => Number.parseInt(digits, 16)))
+}
+
 export function encodeVocabulary(vocabulary: Vocabulary): Record<Field, string> {
-  const hex = (hash: number): string => hash.toString(16).padStart(HEX_DIGITS, '0')
-  return byField((field) => Array.from(vocabulary[field].keys(), hex).join(''))
+  return byField((field) => encodeRows(vocabulary[field].keys()))
 }
 
 export function decodeVocabulary(encoded: Readonly<Record<Field, string>>): Vocabulary {
-  return byField((field) => {
-    const hashes = encoded[field].match(new RegExp(`.{${HEX_DIGITS}}`, 'g')) ?? []
-    return numberRows(hashes.map((digits) => Number.parseInt(digits, 16)))
-  })
+  return byField((field) => decodeRows(encoded[field]))
 }

@@ -1,5 +1,6 @@
 import type { Element } from '../core/element.ts'
 import type { TimeRange } from '../core/stream.ts'
+import type { RankerClient } from '../model/ranker/client.ts'
 import type { Towers } from '../model/types.ts'
 import type { Author, Post } from './post.ts'
 
@@ -10,6 +11,8 @@ declare module '../core/context.ts' {
     readonly posts: PostStore
     readonly accounts: AccountStore
     readonly towers: Towers
+    /** Absent when the deployment names no endpoint. */
+    readonly ranker?: RankerClient | undefined
     readonly seen: SeenPosts
     readonly scroll: ScrollHistory
   }

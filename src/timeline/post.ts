@@ -1,3 +1,5 @@
+import type { Activity } from '../model/activity.ts'
+
 export type Visibility = 'allow' | 'interstitial' | 'no_recommend' | 'drop'
 
 /** What the app sent about a post, apart from its id, author and time. */
@@ -26,7 +28,7 @@ export interface Author extends Profile {
   readonly followers: number
 }
 
-export interface Post extends PostBody {
+export interface Post extends PostBody, Activity {
   readonly id: string
   readonly authorId: string
   readonly author: Author
@@ -36,9 +38,6 @@ export interface Post extends PostBody {
   /** The top of its thread, as far as that was known when it arrived. */
   readonly rootId?: string | undefined
   readonly visibility: Visibility
-  readonly counts: Readonly<Record<string, number>>
-  /** Recent engagement, in the form of `model/heat.ts`. */
-  readonly heat?: number | undefined
   /** Only ever from the model that is deployed now. */
   readonly vector?: Int8Array | undefined
 }

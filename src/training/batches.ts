@@ -1,22 +1,26 @@
 import { type Random, shuffled } from '../core/random.ts'
 import type { Encoding, Token } from '../model/features.ts'
 import { type Feeds, padTokens, towerInputs } from '../model/inputs.ts'
-import { FIELDS, type Field } from '../model/vocabulary.ts'
 import type { Example, Target } from './examples.ts'
+import type { Period } from './periods.ts'
 import type { Settings } from './settings.ts'
 import { MASKED } from './transformer.ts'
 
-/** How often a field is hidden. Most posts worth showing are new, so their ids must not be relied on. */
-const DROPOUT: Record<Field, number> = { word: 0, author: 0.5, post: 0.8, user: 0.5, action: 0, surface: 0.3 }
-/** How often a post's words and ids are all hidden, as if it came from another community. */
-const STRANGE_POSTS = 0.25
+const USER_DROPOUT = 0.5
+const SURFACE_DROPOUT = 0.3
 /** How often the names of the actions are hidden, as an app's own names would be. */
 const STRANGE_ACTIONS = 0.2
-/** A batch draws on about this share of the examples, which are neighbours in time. */
-const TIME_SPREAD = 0.05
+/** As shares of the dropout of post ids: an author's id, and everything at once, as in another community. */
+const AUTHOR_SHARE = 0.625
+const STRANGE_SHARE = 0.3
 
 interface Row extends Target {
   readonly userId: string
+}
+
+export interface TowerBatch {
+  readonly period: Period
+  readonly examples: Example[]
 }
 
 /** The loss grows with the square of this, and half-full histories are usual. */
@@ -24,79 +28,87 @@ export function targetsPerBatch({ batch, history }: Settings): number {
   return Math.max(2, Math.ceil(batch / 2)) * history
 }
 
-/**
- * Groups the examples to fit the graph's fixed shapes, in random order. A group is from about one time,
- * because against negatives from other years, the towers would learn to tell years apart.
- */
-export function planBatches(examples: readonly Example[], settings: Settings, random: Random): Example[][] {
-  const batches: Example[][] = []
-  let room = 0
-  for (const example of roughlyByTime(examples, random)) {
-    if (example.targets.length > room || batches.at(-1)?.length === settings.batch) {
-      batches.push([])
-      room = targetsPerBatch(settings)
+/** Groups each period's examples to fit the graph's fixed shapes, in random order. */
+export function planBatches(periods: readonly Period[], settings: Settings, random: Random): TowerBatch[] {
+  const batches: TowerBatch[] = []
+  for (const period of periods) {
+    let room = 0
+    for (const example of shuffled(period.examples, random)) {
+      if (example.targets.length > room || batches.at(-1)?.examples.length === settings.batch) {
+        batches.push({ period, examples: [] })
+        room = targetsPerBatch(settings)
+      }
+      batches.at(-1)?.examples.push(example)
+      room -= example.targets.length
     }
-    batches.at(-1)?.push(example)
-    room -= example.targets.length
   }
   return shuffled(batches, random)
 }
 
-function roughlyByTime(examples: readonly Example[], random: Random): Example[] {
-  const keyed = examples
-    .toSorted((a, b) => a.at - b.at)
-    .map((example, index) => ({ example, key: index / examples.length + random() * TIME_SPREAD }))
-  return keyed.sort((a, b) => a.key - b.key).map(({ example }) => example)
-}
-
-/** The inputs of both towers and of the loss. */
+/** The inputs of both towers and of the loss. The posts are the targets, then the sampled negatives. */
 export function batchInputs(
-  examples: readonly Example[],
+  { period, examples }: TowerBatch,
   settings: Settings,
   encoding: Encoding,
   random: Random,
+  hide: (token: Token) => Token,
 ): Feeds {
   const length = settings.history + 1
   const capacity = targetsPerBatch(settings)
-  const hide = (token: Token): Token => withDropout(token, random)
   const sequences = examples.flatMap(({ tokens }) => padTokens(tokens.map(hide), length))
   const rows = examples.flatMap(({ userId, targets }, index) =>
     targets.map((target) => ({ ...target, userId, row: index * length + target.row })),
   )
-  const posts = rows.map(({ token }) => hide(token))
+  const columns = [...rows, ...period.sample(capacity - rows.length + settings.negatives, random)]
+  const posts = columns.map(({ token }) => hide(token))
   return {
     ...towerInputs('user', padTokens(sequences, settings.batch * length), encoding),
-    ...towerInputs('candidate', padTokens(posts, capacity), encoding),
-    ...lossInputs(rows, capacity),
+    ...towerInputs('candidate', posts, encoding),
+    ...lossInputs(rows, columns, period, capacity),
   }
 }
 
-function withDropout({ fields, code }: Token, random: Random): Token {
+/** Most posts worth showing are new, so their ids must not be relied on. */
+export function hideFields({ fields, code }: Token, idDropout: number, random: Random): Token {
   const kept = { ...fields }
-  for (const field of FIELDS) if (random() < DROPOUT[field]) kept[field] = []
-  if (random() < STRANGE_POSTS) Object.assign(kept, { word: [], author: [], post: [] })
+  if (random() < idDropout) kept.post = []
+  if (random() < idDropout * AUTHOR_SHARE) kept.author = []
+  if (random() < idDropout * STRANGE_SHARE) Object.assign(kept, { word: [], author: [], post: [] })
+  if (random() < USER_DROPOUT) kept.user = []
+  if (random() < SURFACE_DROPOUT) kept.surface = []
   // The first term of the field is the sign of the actions.
   if (random() < STRANGE_ACTIONS) kept.action = kept.action?.slice(0, 1) ?? []
   return { fields: kept, code }
 }
 
-function lossInputs(rows: readonly Row[], capacity: number): Feeds {
-  const sources = new Int32Array(capacity)
-  const offsets = new Float32Array(capacity * capacity).fill(MASKED)
-  const labels = new Float32Array(capacity * capacity)
+function lossInputs(
+  rows: readonly Row[],
+  columns: readonly Target[],
+  period: Period,
+  capacity: number,
+): Feeds {
+  const width = columns.length
+  // The log-Q correction. Without it, a post would be punished for turning up in many batches.
+  const corrections = Float32Array.from(columns, ({ postId }) => {
+    return -Math.log(period.expectedDraws(postId, rows.length, width - rows.length))
+  })
+  const columnsOf = Map.groupBy(columns.keys(), (column) => columns[column]?.postId)
   const byUser = Map.groupBy(rows, (row) => row.userId)
-  for (const [index, { row, userId }] of rows.entries()) {
+  const offsets = new Float32Array(capacity * width)
+  for (const [index, { userId }] of rows.entries()) {
+    offsets.set(corrections, index * width)
     // A post that the user also chose is no negative, whoever brought it into the batch.
-    const chosen = new Set(byUser.get(userId)?.map(({ postId }) => postId))
-    rows.forEach(({ postId }, column) => {
-      if (column === index || !chosen.has(postId)) offsets[index * capacity + column] = 0
-    })
-    sources[index] = row
-    labels[index * capacity + index] = 1 / rows.length
+    for (const { postId } of byUser.get(userId) ?? []) {
+      for (const column of columnsOf.get(postId) ?? []) {
+        if (column !== index) offsets[index * width + column] = MASKED
+      }
+    }
   }
+  const sources = Int32Array.from({ length: capacity }, (_, index) => rows[index]?.row ?? 0)
+  const shares = new Float32Array(capacity).fill(1 / rows.length, 0, rows.length)
   return {
     'loss.rows': { data: sources, shape: [capacity] },
-    'loss.offsets': { data: offsets, shape: [capacity, capacity] },
-    'loss.labels': { data: labels, shape: [capacity, capacity] },
+    'loss.offsets': { data: offsets, shape: [capacity, width] },
+    'loss.shares': { data: shares, shape: [capacity, 1] },
   }
 }

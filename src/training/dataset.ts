@@ -1,84 +1,135 @@
 import type { EventOf, FeedEvent } from '../events/schema.ts'
 import { type Engagement, groupByPost } from '../model/features.ts'
-import type { HistoryEntry, PostContent } from '../model/types.ts'
+import type { PostContent } from '../model/types.ts'
 
 /** What each user engaged with, oldest first. */
 export type Histories = ReadonlyMap<string, readonly Engagement[]>
 
+export interface LoggedPost extends PostContent {
+  /** Its place among the posts of the log. */
+  readonly slot: number
+  readonly time: number
+  readonly isReply: boolean
+  readonly videoMs: number | undefined
+}
+
+export interface LoggedAction {
+  readonly userId: string
+  readonly post: LoggedPost
+  readonly action: string
+  readonly value: number | undefined
+  readonly surface: string | undefined
+  readonly undo: boolean
+  readonly at: number
+}
+
+export interface Impression {
+  readonly userId: string
+  readonly posts: readonly LoggedPost[]
+  readonly at: number
+}
+
+/** Each list runs oldest first. A repost stands for its original, and what was deleted is left out. */
+export interface Log {
+  readonly posts: readonly LoggedPost[]
+  /** With every repeat and undo. */
+  readonly actions: readonly LoggedAction[]
+  readonly impressions: readonly Impression[]
+  readonly follows: readonly Timed<Extract<FeedEvent, { target_id: string }>>[]
+}
+
 type Timed<Event> = Event & { readonly at: number }
-type Action = Timed<EventOf<'action'>>
+type Events = AsyncIterable<FeedEvent> | Iterable<FeedEvent>
 
 /** Guards against reposts that form a circle. */
 const MOST_REPOST_HOPS = 8
 
-/**
- * Replays events into histories, as the stores would: of two that conflict the later wins, whatever
- * their order. Events from `until` on are left out.
- */
-export async function readHistories(
-  events: AsyncIterable<FeedEvent> | Iterable<FeedEvent>,
-  until = Infinity,
-): Promise<Histories> {
-  const log = new EventLog()
+/** Puts events in time order, whatever their order of arrival. Those from `until` on are left out. */
+export async function readLog(events: Events, until = Infinity): Promise<Log> {
+  const kept: Timed<FeedEvent>[] = []
   let clock = 0
   for await (const event of events) {
     const time = event.at ?? (event.type === 'post' ? event.created_at : undefined)
     if (time !== undefined && time >= until) continue
     // An event without a time counts as arriving after those before it.
-    clock = Math.max(clock, time ?? 0)
-    log.add({ ...event, at: time ?? clock })
+    clock = Math.max(clock, time ?? clock + 1)
+    kept.push({ ...event, at: time ?? clock })
   }
-  return log.histories()
+  return toLog(kept.sort((a, b) => a.at - b.at))
 }
 
-class EventLog {
-  readonly #posts = new Map<string, Timed<EventOf<'post'>>>()
-  readonly #actions = new Map<string, Action>()
-  readonly #deletedPosts = new Set<string>()
-  readonly #deletedUsers = new Set<string>()
-  readonly #contents = new Map<string, PostContent>()
-
-  add(event: Timed<FeedEvent>): void {
-    if (event.type === 'post') keepLater(this.#posts, event.id, event)
-    if (event.type === 'post.delete') this.#deletedPosts.add(event.id)
-    if (event.type === 'user.delete') this.#deletedUsers.add(event.id)
-    if (event.type === 'action') {
-      keepLater(this.#actions, [event.user_id, event.post_id, event.action].join('\0'), event)
+function toLog(events: readonly Timed<FeedEvent>[]): Log {
+  const deletedUsers = new Set(events.flatMap((event) => (event.type === 'user.delete' ? event.id : [])))
+  const { posts, originalOf } = livePosts(events, deletedUsers)
+  const actions: LoggedAction[] = []
+  const impressions: Impression[] = []
+  const follows: Log['follows'][number][] = []
+  for (const event of events) {
+    if (!('user_id' in event) || deletedUsers.has(event.user_id)) continue
+    const { user_id: userId, at } = event
+    if (event.type === 'follow' || event.type === 'unfollow') follows.push(event)
+    if (event.type === 'seen') {
+      impressions.push({ userId, at, posts: event.post_ids.flatMap((id) => originalOf(id) ?? []) })
     }
+    if (event.type !== 'action') continue
+    const { action, value, surface, undo = false } = event
+    const post = originalOf(event.post_id)
+    if (post) actions.push({ userId, post, action, value, surface, undo, at })
   }
+  return { posts, actions, impressions, follows }
+}
 
-  histories(): Histories {
-    const standing = [...this.#actions.values()].filter(
-      (action) => !action.undo && !this.#deletedUsers.has(action.user_id),
-    )
-    standing.sort((a, b) => a.at - b.at)
-    const histories = new Map<string, Engagement[]>()
-    for (const [userId, actions] of Map.groupBy(standing, (action) => action.user_id)) {
-      const engagements = groupByPost(actions.flatMap((action) => this.#entry(action) ?? []))
-      if (engagements.length > 0) histories.set(userId, engagements)
-    }
-    return histories
+function livePosts(
+  events: readonly Timed<FeedEvent>[],
+  deletedUsers: ReadonlySet<string>,
+): { posts: LoggedPost[]; originalOf(id: string): LoggedPost | undefined } {
+  const written = new Map<string, Timed<EventOf<'post'>>>()
+  for (const event of events) {
+    // The first wording stays, since an edit would show earlier readers the future.
+    if (event.type !== 'post' || written.has(event.id) || deletedUsers.has(event.author_id)) continue
+    written.set(event.id, event)
   }
+  for (const event of events) if (event.type === 'post.delete') written.delete(event.id)
 
-  #entry({ post_id, action, surface, at }: Action): HistoryEntry | undefined {
-    const post = this.#original(post_id, MOST_REPOST_HOPS)
-    return post && { post, action, surface, at }
+  const posts = [...written.values()]
+    .filter((event) => event.repost_of === undefined)
+    .sort((a, b) => (a.created_at ?? a.at) - (b.created_at ?? b.at))
+    .map(toPost)
+  const byId = new Map(posts.map((post) => [post.id, post]))
+  const originalOf = (id: string, hops = MOST_REPOST_HOPS): LoggedPost | undefined => {
+    const reposted = written.get(id)?.repost_of
+    if (reposted === undefined) return byId.get(id)
+    return hops > 0 ? originalOf(reposted, hops - 1) : undefined
   }
+  return { posts, originalOf }
+}
 
-  #original(id: string, hops: number): PostContent | undefined {
-    const post = this.#posts.get(id)
-    if (!post || this.#deletedPosts.has(id) || this.#deletedUsers.has(post.author_id)) return undefined
-    if (post.repost_of !== undefined) return hops > 0 ? this.#original(post.repost_of, hops - 1) : undefined
-    const content = this.#contents.get(id) ?? { id, authorId: post.author_id, text: post.text ?? '' }
-    this.#contents.set(id, content)
-    return content
+function toPost(event: Timed<EventOf<'post'>>, slot: number): LoggedPost {
+  return {
+    id: event.id,
+    authorId: event.author_id,
+    text: event.text ?? '',
+    slot,
+    time: event.created_at ?? event.at,
+    isReply: event.reply_to !== undefined,
+    videoMs: event.video_ms,
   }
 }
 
-function keepLater<Event extends { at: number }>(
-  latest: Map<string, Event>,
-  key: string,
-  event: Event,
-): void {
-  if (event.at >= (latest.get(key)?.at ?? -Infinity)) latest.set(key, event)
+/** The actions that stand just before `until`, as in the stores: of two that conflict, the later wins. */
+export function standingActions({ actions }: Log, until = Infinity): LoggedAction[] {
+  const latest = new Map<string, LoggedAction>()
+  for (const action of actions) {
+    if (action.at < until) latest.set([action.userId, action.post.id, action.action].join('\0'), action)
+  }
+  return [...latest.values()].filter(({ undo }) => !undo).sort((a, b) => a.at - b.at)
+}
+
+export function historiesOf(log: Log, until = Infinity): Histories {
+  const byUser = Map.groupBy(standingActions(log, until), ({ userId }) => userId)
+  return new Map(Array.from(byUser, ([userId, actions]) => [userId, groupByPost(actions)]))
+}
+
+export async function readHistories(events: Events, until = Infinity): Promise<Histories> {
+  return historiesOf(await readLog(events, until))
 }

@@ -28,8 +28,8 @@ export interface Example {
   readonly targets: readonly Target[]
 }
 
-/** Cuts each history into stretches of at most `length` posts. */
-export function makeExamples(histories: Histories, length: number): Example[] {
+/** Cuts each history into stretches of at most `length` posts. Only posts from `since` on are targets. */
+export function makeExamples(histories: Histories, length: number, since = -Infinity): Example[] {
   const known = new Map<string, Token>()
   const tokenOf = (post: PostContent): Token => {
     const token = known.get(post.id) ?? postToken(post)
@@ -41,7 +41,7 @@ export function makeExamples(histories: Histories, length: number): Example[] {
     for (let first = 0; first < engagements.length; first += length) {
       const stretch = engagements.slice(first, first + length + 1)
       const targets = stretch.flatMap((next, row) =>
-        isTarget(userId, next, stretch.slice(0, row))
+        next.at >= since && isTarget(userId, next, stretch.slice(0, row))
           ? { row, postId: next.post.id, token: tokenOf(next.post) }
           : [],
       )
@@ -61,7 +61,7 @@ function isTarget(userId: string, next: Engagement, earlier: readonly Engagement
 /** Gives a table row to the most frequent values of each field. */
 export function chooseVocabulary(
   examples: readonly Example[],
-  { minCount, tableRows }: Settings,
+  { minCount, tableRows, userRows }: Settings,
 ): Vocabulary {
   const counts = byField(() => new Map<number, number>())
   const count = ({ fields }: Token, times: number): void => {
@@ -76,6 +76,6 @@ export function chooseVocabulary(
   }
   return byField((field) => {
     const frequent = [...counts[field]].filter(([, times]) => times >= minCount).sort((a, b) => b[1] - a[1])
-    return numberRows(frequent.slice(0, tableRows).map(([hash]) => hash))
+    return numberRows(frequent.slice(0, field === 'user' ? userRows : tableRows).map(([hash]) => hash))
   })
 }

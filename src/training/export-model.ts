@@ -3,9 +3,10 @@ import { type Manifest, MODEL_FORMAT, TOWER_FILES } from '../model/manifest.ts'
 import { TOWER_OUTPUT } from '../model/towers.ts'
 import type { ModelFiles } from '../model/types.ts'
 import { encodeVocabulary } from '../model/vocabulary.ts'
-import type { Histories } from './dataset.ts'
+import { historiesOf, type Log } from './dataset.ts'
 import { toOnnx } from './graph/onnx.ts'
 import type { Tensor } from './graph/tensor.ts'
+import type { Settings } from './settings.ts'
 import { TowerGraphs } from './tower-graphs.ts'
 import type { TrainedTowers } from './train-towers.ts'
 
@@ -19,11 +20,17 @@ export type Origin = Pick<Manifest['trainedOn'], 'source' | 'simulated'>
 const POST_BATCH = 16
 const VERSION_DIGITS = 16
 
-export function exportModel(trained: TrainedTowers, histories: Histories, origin: Origin): ExportedModel {
-  const { settings, vocabulary, weights } = trained
+/** A model with towers alone. */
+export function exportTowers(
+  trained: TrainedTowers,
+  settings: Settings,
+  log: Log,
+  origin: Origin,
+): ExportedModel {
+  const { vocabulary, weights, curve } = trained
   const graphs = new TowerGraphs(settings, vocabulary)
   const serialize = (output: Tensor): ArrayBuffer =>
-    toOnnx({ [TOWER_OUTPUT]: output }, weights).slice().buffer
+    toOnnx({ [TOWER_OUTPUT]: output }, weights, settings.weightBits).slice().buffer
   const files = {
     [TOWER_FILES.candidate]: serialize(graphs.candidate(POST_BATCH)),
     [TOWER_FILES.user]: serialize(graphs.user(1)),
@@ -37,21 +44,22 @@ export function exportModel(trained: TrainedTowers, histories: Histories, origin
     vocabulary: encodeVocabulary(vocabulary),
   }
   const version = versionOf(Object.values(files), features)
+  const curves = { towers: [...curve] }
   return {
     files,
-    manifest: { format: MODEL_FORMAT, version, ...describe(histories, origin), settings, features },
+    manifest: { format: MODEL_FORMAT, version, ...describe(log, origin), settings, curves, features },
   }
 }
 
-function versionOf(files: readonly ArrayBuffer[], features: Manifest['features']): string {
+export function versionOf(files: readonly ArrayBuffer[], features: object): string {
   const hash = createHash('sha256').update(JSON.stringify([MODEL_FORMAT, features]))
   for (const file of files) hash.update(new Uint8Array(file))
   return hash.digest('hex').slice(0, VERSION_DIGITS)
 }
 
-function describe(histories: Histories, origin: Origin): Pick<Manifest, 'actions' | 'trainedOn'> {
+function describe(log: Log, origin: Origin): Pick<Manifest, 'actions' | 'trainedOn'> {
+  const histories = historiesOf(log)
   const engagements = [...histories.values()].flat()
-  const times = Float64Array.from(engagements, ({ at }) => at).sort()
   return {
     actions: [...new Set(engagements.flatMap(({ actions }) => [...actions]))].sort(),
     trainedOn: {
@@ -59,8 +67,8 @@ function describe(histories: Histories, origin: Origin): Pick<Manifest, 'actions
       users: histories.size,
       posts: new Set(engagements.map(({ post }) => post.id)).size,
       engagements: engagements.length,
-      from: new Date(times[0] ?? 0).toISOString(),
-      to: new Date(times.at(-1) ?? 0).toISOString(),
+      from: new Date(log.actions[0]?.at ?? 0).toISOString(),
+      to: new Date(log.actions.at(-1)?.at ?? 0).toISOString(),
     },
   }
 }

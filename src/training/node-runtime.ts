@@ -1,4 +1,7 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { onnxRuntime, type Runtime } from '../model/runtime.ts'
+import { VectorIndex } from '../model/vector-index.ts'
 
 /** The Adam moments of an unused row decay into denormal numbers, on which processors are very slow. */
 const FLUSH_DENORMALS = { session: { set_denormal_as_zero: '1' } }
@@ -12,4 +15,10 @@ export function nodeRuntime(threads = 1): Runtime {
       model,
     )
   }
+}
+
+/** The vector scan of the shards, in Node. */
+export function nodeIndex(dimensions: number): VectorIndex {
+  const kernel = readFileSync(join(import.meta.dirname, '../model/scan.wasm'))
+  return new VectorIndex(Reflect.construct(WebAssembly.Module, [kernel]), dimensions)
 }

@@ -21,45 +21,57 @@ export interface OptimizerOptions {
   readonly runtime: Runtime
   readonly random: Random
   readonly weightDecay: number
+  /** First values for some of the weights. */
+  readonly start?: Weights | undefined
 }
 
 /** Minimises a loss with AdamW. One run of one graph does the forward pass, the backward pass and the update. */
 export class Optimizer {
   readonly #session: Session
   readonly #parameters: readonly Parameter[]
-  #state: OptimizerState
+  readonly #runtime: Runtime
+  state: OptimizerState
 
-  static async create(loss: Tensor, { runtime, random, weightDecay }: OptimizerOptions): Promise<Optimizer> {
+  static async create(loss: Tensor, options: OptimizerOptions): Promise<Optimizer> {
+    const { runtime, random, weightDecay, start } = options
     const updates = adamUpdates(loss, weightDecay)
     const outputs = Object.fromEntries(updates.map(([{ name }, next]) => [`next.${name}`, next]))
     const session = await runtime(toOnnx({ loss, ...outputs }))
     const parameters = updates.map(([current]) => current)
-    const values = new Map(parameters.map((one) => [one.name, firstValues(one, random)]))
-    return new Optimizer(session, parameters, { steps: 0, values })
+    const values = new Map(
+      parameters.map((one) => [one.name, start?.get(one.name) ?? firstValues(one, random)]),
+    )
+    return new Optimizer(runtime, session, parameters, { steps: 0, values })
   }
 
-  private constructor(session: Session, parameters: readonly Parameter[], state: OptimizerState) {
+  private constructor(
+    runtime: Runtime,
+    session: Session,
+    parameters: readonly Parameter[],
+    state: OptimizerState,
+  ) {
     this.#session = session
     this.#parameters = parameters
-    this.#state = state
+    this.#runtime = runtime
+    this.state = state
   }
 
-  get state(): OptimizerState {
-    return this.#state
+  /** Gives a way to compute `outputs` with the weights of the moment, without learning. */
+  async forward(outputs: Readonly<Record<string, Tensor>>): Promise<Session> {
+    const session = await this.#runtime(toOnnx(outputs))
+    return (batch) => session({ ...batch, ...this.#weightFeeds() })
   }
 
   /** Learns from one batch, and gives its loss before the update. */
   async step(batch: Feeds, learningRate: number): Promise<number> {
-    const steps = this.#state.steps + 1
+    const steps = this.state.steps + 1
     // Both moments start at zero, and this corrects their bias.
     const correction = Math.sqrt(1 - SQUARE_DECAY ** steps) / (1 - MEAN_DECAY ** steps)
     const feeds: Feeds = {
       ...batch,
+      ...this.#weightFeeds(),
       'adam.rate': { data: Float32Array.of(learningRate), shape: [] },
       'adam.step': { data: Float32Array.of(learningRate * correction), shape: [] },
-    }
-    for (const { name, shape } of this.#parameters) {
-      feeds[name] = { data: required(this.#state.values.get(name), name), shape }
     }
     const outputs = await this.#session(feeds)
     const loss = outputs.loss?.[0] ?? Number.NaN
@@ -68,8 +80,16 @@ export class Optimizer {
     const values = new Map(
       this.#parameters.map(({ name }) => [name, required(outputs[`next.${name}`], name)]),
     )
-    this.#state = { steps, values }
+    this.state = { steps, values }
     return loss
+  }
+
+  #weightFeeds(): Feeds {
+    const feeds: Feeds = {}
+    for (const { name, shape } of this.#parameters) {
+      feeds[name] = { data: required(this.state.values.get(name), name), shape }
+    }
+    return feeds
   }
 }
 

@@ -1,62 +1,79 @@
 import { seededRandom } from '../core/random.ts'
+import type { Token } from '../model/features.ts'
+import type { Feeds } from '../model/inputs.ts'
 import type { Vocabulary } from '../model/vocabulary.ts'
-import { batchInputs, planBatches, targetsPerBatch } from './batches.ts'
-import type { Histories } from './dataset.ts'
+import { batchInputs, hideFields, planBatches, targetsPerBatch } from './batches.ts'
+import { historiesOf, type Log } from './dataset.ts'
+import { Dropout } from './dropout.ts'
 import { chooseVocabulary, type Example, makeExamples } from './examples.ts'
-import type { Weights } from './graph/onnx.ts'
-import { nodeRuntime } from './node-runtime.ts'
-import { Optimizer } from './optimizer.ts'
+import { type Fitted, fit, type Hooks, type Task } from './fit.ts'
+import { Period, splitIntoPeriods } from './periods.ts'
 import type { Settings } from './settings.ts'
+import { gainAt } from './targets.ts'
 import { contrastiveLoss, TowerGraphs } from './tower-graphs.ts'
+import { MASKED } from './transformer.ts'
 
-export interface Progress {
-  readonly step: number
-  readonly steps: number
-  readonly loss: number
-}
-
-export interface TrainedTowers {
-  readonly settings: Settings
+export interface TrainedTowers extends Fitted {
   readonly vocabulary: Vocabulary
-  readonly weights: Weights
 }
 
-const WARM_UP_SHARE = 0.05
-
-/** The same histories and settings give the same weights. */
+/** Learns from what comes before `split`, and validates on the rest. */
 export async function trainTowers(
-  histories: Histories,
+  log: Log,
+  split: number,
   settings: Settings,
-  onProgress?: (progress: Progress) => void,
+  hooks: Hooks = {},
 ): Promise<TrainedTowers> {
-  const examples = makeExamples(histories, settings.history)
-  checkUsable(histories, examples)
+  const examples = makeExamples(historiesOf(log, split), settings.history)
+  checkUsable(log, examples)
+  const periods = splitIntoPeriods(examples, settings)
+  const heldOut = [new Period(makeExamples(historiesOf(log), settings.history, split))]
   const vocabulary = chooseVocabulary(examples, settings)
   const encoding = { dimensions: settings.dimensions, vocabulary }
-  const graphs = new TowerGraphs(settings, vocabulary)
-  const loss = contrastiveLoss(graphs.user(settings.batch), graphs.candidate(targetsPerBatch(settings)))
+  const dropout = new Dropout(settings.dropout)
+  const graphs = new TowerGraphs(settings, vocabulary, dropout.apply)
+  const targets = targetsPerBatch(settings)
 
-  const random = seededRandom(settings.seed)
-  const runtime = nodeRuntime(settings.threads)
-  const optimizer = await Optimizer.create(loss, { runtime, random, weightDecay: settings.weightDecay })
-  const batches = Array.from({ length: settings.epochs }, () =>
-    planBatches(examples, settings, random),
-  ).flat()
-  for (const [index, batch] of batches.entries()) {
-    const rate = settings.learningRate * rateFactor((index + 0.5) / batches.length)
-    const value = await optimizer.step(batchInputs(batch, settings, encoding, random), rate)
-    onProgress?.({ step: index + 1, steps: batches.length, loss: value })
+  const task: Task = {
+    stage: 'towers',
+    ...contrastiveLoss(graphs.user(settings.batch), graphs.candidate(targets + settings.negatives), targets),
+    dropout,
+    epochs: settings.epochs,
+    learningRate: settings.learningRate,
+    plan(random) {
+      const hide = (token: Token): Token => hideFields(token, settings.idDropout, random)
+      const batches = planBatches(periods, settings, random)
+      return batches.map((batch) => () => batchInputs(batch, settings, encoding, random, hide))
+    },
+    validation() {
+      const random = seededRandom(settings.seed)
+      const batches = planBatches(heldOut, settings, random)
+      return batches.map((batch) => () => batchInputs(batch, settings, encoding, random, (token) => token))
+    },
+    gains,
   }
-  return { settings, vocabulary, weights: optimizer.state.values }
+  return { vocabulary, ...(await fit(task, settings, hooks)) }
 }
 
-/** Rises to 1, then falls to 0 at the end. */
-function rateFactor(done: number): number {
-  return Math.min(done / WARM_UP_SHARE, (1 - done) / (1 - WARM_UP_SHARE))
+/** `logits` is [targets, posts], and each row's own post is on the diagonal. */
+function gains(logits: Float32Array, feeds: Feeds): number[] {
+  const shares = feeds['loss.shares']?.data ?? []
+  const offsets = feeds['loss.offsets']?.data ?? []
+  const width = logits.length / shares.length
+  const found: number[] = []
+  for (let row = 0; shares[row]; row++) {
+    const own = logits[row * width + row] ?? 0
+    let rank = 0
+    for (let cell = row * width; cell < (row + 1) * width; cell++) {
+      if ((logits[cell] ?? 0) > own && offsets[cell] !== MASKED) rank++
+    }
+    found.push(gainAt(rank))
+  }
+  return found
 }
 
-function checkUsable(histories: Histories, examples: readonly Example[]): void {
-  if (histories.size === 0) {
+function checkUsable({ actions }: Log, examples: readonly Example[]): void {
+  if (actions.length === 0) {
     throw new Error(
       'There are no usable actions. Training needs actions on posts that are in the data, ' +
         'from before --until if that is given.',

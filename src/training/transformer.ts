@@ -16,6 +16,8 @@ export interface TransformerSizes {
 export interface Layout {
   position(token: number): number
   sees(token: number, other: number): boolean
+  /** [batch, 1, 1, tokens]: MASKED for the tokens that nothing may attend to, else 0. */
+  readonly padding?: Tensor
 }
 
 export const CAUSAL: Layout = { position: (token) => token, sees: (token, other) => other <= token }
@@ -26,19 +28,27 @@ export const MASKED = -1e4
 const ROTARY_BASE = 10_000
 const LOGIT_SCALE = 0.125
 const LOGIT_CAP = 30
+/** Each branch starts small, so that it does not drown the token that it is added to. */
+const FIRST_BRANCH_SCALE = 0.3
 
 /** [batch, tokens, width] → the same shape. */
-export function transformer(name: string, tokens: Tensor, sizes: TransformerSizes, layout: Layout): Tensor {
+export function transformer(
+  name: string,
+  tokens: Tensor,
+  sizes: TransformerSizes,
+  layout: Layout,
+  drop = (x: Tensor): Tensor => x,
+): Tensor {
+  const residual = (part: string, state: Tensor, branch: (name: string, x: Tensor) => Tensor): Tensor => {
+    const change = branch(part, rmsNorm(`${part}.before`, state))
+    return add(state, drop(rmsNorm(`${part}.after`, change, FIRST_BRANCH_SCALE)))
+  }
   let state = tokens
   for (let layer = 0; layer < sizes.layers; layer++) {
     state = residual(`${name}.${layer}.attention`, state, (part, x) => attention(part, x, sizes, layout))
     state = residual(`${name}.${layer}.ffn`, state, (part, x) => feedForward(part, x, sizes.widening))
   }
   return state
-}
-
-function residual(name: string, state: Tensor, branch: (name: string, x: Tensor) => Tensor): Tensor {
-  return add(state, rmsNorm(`${name}.after`, branch(name, rmsNorm(`${name}.before`, state))))
 }
 
 function feedForward(name: string, x: Tensor, widening: number): Tensor {
@@ -63,7 +73,8 @@ function attention(name: string, x: Tensor, sizes: TransformerSizes, layout: Lay
   const logits = matmul(queries, transpose(keys)) // [batch, keyHeads, rows, tokens]
   const capped = multiply(tanh(multiply(logits, LOGIT_SCALE / LOGIT_CAP)), LOGIT_CAP)
   const mask = matrix(rows, tokens, (row, other) => (layout.sees(row % tokens, other) ? 0 : MASKED))
-  const mixed = matmul(softmax(add(capped, mask)), project('value', keyHeads))
+  const masked = add(capped, layout.padding ? add(mask, layout.padding) : mask)
+  const mixed = matmul(softmax(masked), project('value', keyHeads))
   const byToken = transpose(reshape(mixed, [batch, heads, tokens, headWidth]), 1, 2)
   return linear(`${name}.out`, reshape(byToken, [batch, tokens, heads * headWidth]), sizeOf(x, -1))
 }

@@ -36,7 +36,8 @@ streams:
       - _type: AuthorSocialgraphFilter
     scorers: &scorers
       - _type: EdgeScorer
-      # Takes over for the candidates that an earlier scorer has given predicted actions.
+      # Predicts actions on the best of them. Without a ranker, the edge order stands.
+      - { _type: RankerScorer, timeout: 200ms }
       - _type: WeightedScorer
       - { _type: AuthorDiversityScorer, decay: 0.5, floor: 0.25 }
       - { _type: OutOfNetworkScorer, factor: 0.75, reply_factor: 0.25 }

@@ -31,6 +31,7 @@ const CASES: Record<string, Tensor> = {
   exp: math.exp(b),
   tanh: math.tanh(a),
   sigmoid: math.sigmoid(a),
+  softplus: math.softplus(a),
   erf: math.erf(a),
   softmax: math.softmax(a),
   logSoftmax: math.logSoftmax(a),

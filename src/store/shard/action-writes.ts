@@ -1,5 +1,4 @@
-import { isNegativeAction } from '../../events/actions.ts'
-import { withAction, withoutAction } from '../../model/heat.ts'
+import { type Activity, NO_ACTIVITY, recounted } from '../../model/activity.ts'
 import { type Change, notInFuture, type Stamp, sparedAfter, wins } from '../change.ts'
 import type { Write } from './write.ts'
 
@@ -11,9 +10,10 @@ interface StoredAction {
   readonly at: number
 }
 
-interface Engagement {
+export interface ActivityRow {
   readonly counts: string | null
   readonly heat: number | null
+  readonly burst: number | null
   readonly acted_at: number | null
 }
 
@@ -58,20 +58,20 @@ function recount(
   removed: number | undefined,
   added: number | undefined,
 ): void {
-  const stored = write.db.first<Engagement>('SELECT counts, heat, acted_at FROM posts WHERE id = ?', postId)
-  // A map, because an app may name an action "constructor".
-  const counts = new Map<string, number>(Object.entries(JSON.parse(stored?.counts ?? '{}')))
-  const count = (counts.get(action) ?? 0) + Number(added !== undefined) - Number(removed !== undefined)
-  if (count > 0) counts.set(action, count)
-  else counts.delete(action)
+  const stored = write.db.first<ActivityRow>(
+    'SELECT counts, heat, burst, acted_at FROM posts WHERE id = ?',
+    postId,
+  )
+  const before = stored ? activityOf(stored) : NO_ACTIVITY
+  const { counts, heat, burst, actedAt } = recounted(before, action, removed, added)
+  write.setPost(postId, { counts: JSON.stringify(counts), heat, burst, acted_at: actedAt })
+}
 
-  let heat = stored?.heat ?? undefined
-  let actedAt = stored?.acted_at ?? undefined
-  if (!isNegativeAction(action)) {
-    if (removed !== undefined) heat = withoutAction(heat, removed)
-    if (added !== undefined) heat = withAction(heat, added)
-    if (added !== undefined) actedAt = Math.max(added, actedAt ?? added)
+export function activityOf(row: ActivityRow): Activity {
+  return {
+    counts: JSON.parse(row.counts ?? '{}'),
+    heat: row.heat ?? undefined,
+    burst: row.burst ?? undefined,
+    actedAt: row.acted_at ?? undefined,
   }
-  if (counts.keys().every(isNegativeAction)) heat = undefined
-  write.setPost(postId, { counts: JSON.stringify(Object.fromEntries(counts)), heat, acted_at: actedAt })
 }

@@ -3,8 +3,9 @@ import type { Post, Visibility } from '../../timeline/post.ts'
 import type { Database } from '../database.ts'
 import type { SeenSet } from '../seen-set.ts'
 import { compareNewestFirst } from '../time-key.ts'
+import { type ActivityRow, activityOf } from './action-writes.ts'
 
-interface PostRow {
+interface PostRow extends ActivityRow {
   readonly id: string
   readonly author_id: string
   readonly body: string
@@ -12,8 +13,6 @@ interface PostRow {
   readonly created_at: number
   readonly time: number
   readonly visibility: Visibility | null
-  readonly counts: string | null
-  readonly heat: number | null
   readonly vector: ArrayBuffer | null
   readonly profile: string | null
   readonly followers: number | null
@@ -22,7 +21,7 @@ interface PostRow {
 /** The live posts among `ids`. Vectors come only from `model`. */
 export function readPosts(db: Database, ids: readonly string[], model: string): Post[] {
   const rows = db.all<PostRow>(
-    `SELECT posts.id, author_id, body, root_id, created_at, time, visibility, counts, heat,
+    `SELECT posts.id, author_id, body, root_id, created_at, time, visibility, counts, heat, burst, acted_at,
             iif(model = ?, vector, NULL) AS vector, profile, followers
      FROM posts LEFT JOIN users ON users.id = author_id
      WHERE posts.id IN (SELECT value FROM json_each(?)) AND body IS NOT NULL`,
@@ -38,8 +37,7 @@ export function readPosts(db: Database, ids: readonly string[], model: string): 
     time: row.time,
     rootId: row.root_id ?? undefined,
     visibility: row.visibility ?? 'allow',
-    counts: JSON.parse(row.counts ?? '{}'),
-    heat: row.heat ?? undefined,
+    ...activityOf(row),
     vector: row.vector ? new Int8Array(row.vector) : undefined,
   }))
 }

@@ -7,7 +7,7 @@ export const SHARD_MIGRATIONS: readonly string[] = [
     author_id TEXT, author_key INTEGER, body TEXT, repost_of TEXT, root_id TEXT, is_video INTEGER,
     created_at REAL, time REAL, edited_at REAL, revived_at REAL, deleted_at REAL,
     visibility TEXT, labelled_at REAL,
-    counts TEXT, heat REAL, acted_at REAL,
+    counts TEXT, heat REAL, burst REAL, acted_at REAL,
     vector BLOB, model TEXT
   );
   CREATE INDEX posts_by_time ON posts (time, fingerprint) WHERE time IS NOT NULL;

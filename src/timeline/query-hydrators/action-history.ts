@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { defineQueryHydrator } from '../../core/hydrator.ts'
 import type { HistoryEntry } from '../../model/types.ts'
+import { contentOf } from '../candidates.ts'
 import { loadViews } from '../views.ts'
 
 declare module '../../core/context.ts' {
@@ -23,15 +24,7 @@ export const ActionHistoryHydrator = defineQueryHydrator({
     const views = await loadViews(postIds, posts)
     const history = viewer.actions.flatMap(({ action, surface, at }, index): HistoryEntry[] => {
       const content = views[index]?.content
-      if (!content) return []
-      return [
-        {
-          post: { id: content.id, authorId: content.authorId, text: content.text ?? '' },
-          action,
-          surface,
-          at,
-        },
-      ]
+      return content ? [{ post: contentOf(content), action, surface, at, postedAt: content.time }] : []
     })
     return { history, viewerVector: await towers.embedViewer(viewer.id ?? '', history) }
   },

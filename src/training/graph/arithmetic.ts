@@ -74,6 +74,10 @@ export function sigmoid(x: Tensor): Tensor {
   return unary('Sigmoid', x, (result) => multiply(result, subtract(1, result)))
 }
 
+export function softplus(x: Tensor): Tensor {
+  return unary('Softplus', x, () => sigmoid(x))
+}
+
 export function erf(x: Tensor): Tensor {
   return unary('Erf', x, () => multiply(exp(multiply(square(x), -1)), 2 / Math.sqrt(Math.PI)))
 }

@@ -33,9 +33,13 @@ const OPERATOR_SET = 18n
 
 /**
  * Writes the graph that computes `outputs` as an ONNX file. Given `weights`, the file holds them, with
- * matrices in int8. Otherwise every parameter is an input, which is what training needs.
+ * matrices in `bits`. Otherwise every parameter is an input, which is what training needs.
  */
-export function toOnnx(outputs: Readonly<Record<string, Tensor>>, weights?: Weights): Uint8Array {
+export function toOnnx(
+  outputs: Readonly<Record<string, Tensor>>,
+  weights?: Weights,
+  bits: 8 | 32 = 8,
+): Uint8Array {
   const graph: Graph = { node: [], initializer: [], input: [], output: [] }
   const order = inOrder(Object.values(outputs))
   const names = new Map(order.map((tensor, index) => [tensor, 'name' in tensor ? tensor.name : `t${index}`]))
@@ -45,7 +49,7 @@ export function toOnnx(outputs: Readonly<Record<string, Tensor>>, weights?: Weig
     if (tensor.kind === 'operation') {
       addNode(graph, tensor.operator, tensor.inputs.map(nameOf), name, tensor.attributes)
     } else if (tensor.kind === 'constant') addInitializer(graph, name, tensor.shape, tensor.data)
-    else if (tensor.kind === 'parameter' && weights) addWeight(graph, tensor, weights)
+    else if (tensor.kind === 'parameter' && weights) addWeight(graph, tensor, weights, bits)
     else graph.input.push(describe(name, tensor))
   }
   for (const [name, tensor] of Object.entries(outputs)) {
@@ -65,11 +69,11 @@ export function toOnnx(outputs: Readonly<Record<string, Tensor>>, weights?: Weig
  * Each row of a matrix has its own scale. The runtime restores the floats as it loads the file, so
  * activations are never quantized and a post's vector does not depend on the others in its batch.
  */
-function addWeight(graph: Graph, { name, shape }: Parameter, weights: Weights): void {
+function addWeight(graph: Graph, { name, shape }: Parameter, weights: Weights, bits: number): void {
   const values = weights.get(name)
   if (!values) throw new Error(`There are no weights for ${name}`)
   const [rows = 0, width] = shape
-  if (width === undefined) {
+  if (width === undefined || bits === 32) {
     addInitializer(graph, name, shape, values)
     return
   }

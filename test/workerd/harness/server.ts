@@ -14,12 +14,15 @@ export const SECRETS = {
 const MODULE_TYPES = { js: 'ESModule', wasm: 'CompiledWasm', onnx: 'Data' }
 
 /** Bundles a Worker as a deploy would, with the repository's own wrangler.toml. */
-export async function bundleWorker(entry, folder) {
+export async function bundleWorker(entry, folder, model) {
   const bundle = join(folder, 'bundle.js')
-  await build({ out: bundle })
+  await build({ out: bundle, model })
   const config = await writeDevConfig(folder, bundle, {})
   const out = join(folder, 'worker')
-  await deployDryRun([resolve(entry), '--config', config, '--outdir', out], { FRESHET_DEV_BUNDLE: bundle })
+  await deployDryRun([resolve(entry), '--config', config, '--outdir', out], {
+    FRESHET_DEV_BUNDLE: bundle,
+    FRESHET_DEV_MODEL: model,
+  })
   return out
 }
 

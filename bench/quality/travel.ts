@@ -1,0 +1,60 @@
+// Derives events from the Travel Stack Exchange dump, then runs `freshet train` and `freshet eval` on them.
+// Usage: node bench/quality/travel.ts RAW_FOLDER OUT_FOLDER [--test] [--derive-only] [-- TRAIN FLAGS]
+import { execFileSync } from 'node:child_process'
+import { mkdirSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { parseArgs } from 'node:util'
+import { readDataEvents } from '../../src/cli/data-options.ts'
+import { readLog } from '../../src/training/dataset.ts'
+import { findTargets, startOfLast } from '../../src/training/targets.ts'
+import { travelEvents } from './travel-data.ts'
+
+const TEST_SHARE = 0.2
+const VALIDATION_SHARE = 0.1
+const RENAMES = ['answer=reply', 'comment=reply', 'favorite=like']
+
+function freshet(...args: string[]): void {
+  const started = performance.now()
+  execFileSync(process.execPath, [join(import.meta.dirname, '../../src/cli/main.ts'), ...args], {
+    stdio: 'inherit',
+  })
+  console.log(`${args[0]} took ${Math.round((performance.now() - started) / 1000)} s.`)
+}
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { test: { type: 'boolean' }, 'derive-only': { type: 'boolean' } },
+})
+const [raw, out, ...flags] = positionals
+if (!raw || !out)
+  throw new Error('Name the folder with Posts.csv.gz, Comments.csv.gz and Votes.csv.gz, then one to write to')
+
+const file = join(out, 'events.jsonl')
+mkdirSync(out, { recursive: true })
+writeFileSync(
+  file,
+  travelEvents(raw)
+    .map((event) => `${JSON.stringify(event)}\n`)
+    .join(''),
+)
+
+const log = await readLog(readDataEvents({ events: [file] }))
+const targets = findTargets(log)
+const test = `${startOfLast(targets, TEST_SHARE)}`
+const validation = `${startOfLast(targets, TEST_SHARE + VALIDATION_SHARE)}`
+console.log(
+  `${log.posts.length} posts, ${log.actions.length} actions, ${targets.length} targets, test from ${test}.`,
+)
+
+if (!values['derive-only']) {
+  const data = ['--events', file, ...RENAMES.flatMap((rename) => ['--action', rename])]
+  const model = join(out, 'model')
+  freshet('train', ...data, '--until', test, '--out', model, ...flags)
+  freshet(
+    'eval',
+    ...data,
+    '--model',
+    model,
+    ...(values.test ? ['--from', test] : ['--from', validation, '--until', test]),
+  )
+}

@@ -1,0 +1,54 @@
+import type { Activity } from './activity.ts'
+import { type Engagement, groupByPost, showsInterest } from './features.ts'
+import type { HistoryEntry, PostContent } from './types.ts'
+
+/** A post as it stands at the moment of ranking. Serving fills this from the stores, and training from a replay. */
+export interface Candidate {
+  readonly post: PostContent
+  readonly time: number
+  readonly isReply: boolean
+  readonly hasVideo: boolean
+  readonly activity: Activity
+  /** Whether the viewer follows its author. */
+  readonly followed: boolean
+  readonly vector?: Int8Array | undefined
+}
+
+/** The viewer at the moment of ranking. */
+export interface Reader {
+  readonly id: string
+  readonly now: number
+  /** Oldest first. */
+  readonly history: readonly HistoryEntry[]
+  readonly engagements: readonly Engagement[]
+  /** When they last acted. Minus infinity without a history. */
+  readonly lastAt: number
+  /** By author: the posts that they showed interest in, less those that they objected to. */
+  readonly affinity: ReadonlyMap<string, number>
+  readonly vector?: Int8Array | undefined
+}
+
+export function readerOf(
+  id: string,
+  now: number,
+  history: readonly HistoryEntry[],
+  vector?: Int8Array,
+): Reader {
+  const engagements = groupByPost(history)
+  const affinity = new Map<string, number>()
+  for (const engagement of engagements) {
+    const { authorId } = engagement.post
+    affinity.set(authorId, (affinity.get(authorId) ?? 0) + (showsInterest(engagement) ? 1 : -1))
+  }
+  return { id, now, history, engagements, lastAt: history.at(-1)?.at ?? -Infinity, affinity, vector }
+}
+
+export function affinityFor({ affinity }: Reader, { post }: Candidate): number {
+  const count = affinity.get(post.authorId) ?? 0
+  return Math.sign(count) * Math.log1p(Math.abs(count))
+}
+
+/** When the post was last acted on, or else written. */
+export function stirredAt({ time, activity }: Candidate): number {
+  return Math.max(time, activity.actedAt ?? time)
+}

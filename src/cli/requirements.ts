@@ -13,14 +13,22 @@ export function requireNewNode(command: string): void {
   )
 }
 
-function trainingInstallCommand(): string {
-  return `npm install -DE ${TRAINING_PACKAGES.map((name) => `${name}@${testedVersion(name)}`).join(' ')}`
+/** Checked first, so that a command does not fail only after it has read all its data. */
+export function requirePackages(command: string): void {
+  if (command === 'dev' && !isInstalled('wrangler')) {
+    throw new Error('dev needs Wrangler. Make a project with "freshet init", and run "npm start" in it.')
+  }
+  if (['train', 'eval'].includes(command) && !TRAINING_PACKAGES.every(isInstalled)) {
+    const packages = TRAINING_PACKAGES.map((name) => `${name}@${testedVersion(name)}`).join(' ')
+    throw new Error(`${command} needs the training packages. Install them with: npm install -DE ${packages}`)
+  }
 }
 
-/** Replaces Node's report of a missing package with what to do about it. */
-export function withInstallHint(message: string): string {
-  const missing = /Cannot find (?:package|module) '((?:@[^/']+\/)?[^/']+)/.exec(message)?.[1] ?? ''
-  if (missing === 'wrangler') return 'Wrangler is not installed here. Run "npm start" in a Freshet project.'
-  if (!TRAINING_PACKAGES.includes(missing)) return message
-  return `This needs the training packages. Install them with: ${trainingInstallCommand()}`
+function isInstalled(name: string): boolean {
+  try {
+    import.meta.resolve(name)
+    return true
+  } catch {
+    return false
+  }
 }

@@ -13,6 +13,7 @@ import { feedRoutes } from './routes/feeds.ts'
 import { openApiRoutes } from './routes/openapi.ts'
 import { postRoutes } from './routes/posts.ts'
 import { previewRoutes } from './routes/preview.ts'
+import { statusRoutes } from './routes/status.ts'
 import type { Env } from './settings.ts'
 
 export function createApp(catalog: Catalog, towers: Towers): Hono<AppEnv> {
@@ -41,6 +42,7 @@ export function createApp(catalog: Catalog, towers: Towers): Hono<AppEnv> {
   app.route('/v1/feeds', explainRoutes)
   app.route('/v1/posts', postRoutes)
   app.route('/v1/preview', previewRoutes)
+  app.route('/v1/status', statusRoutes)
 
   app.notFound((c) => {
     throw new ApiError(404, 'not_found', `There is no route ${c.req.method} ${c.req.path}`)

@@ -18,7 +18,7 @@ beforeEach(async () => {
   document ??= (await call('/openapi.json', { credential: null })).json
   ajv ??= new Ajv({
     strict: false,
-    formats: { double: true, 'date-time': /^\d{4}-\d\d-\d\dT[\d:.]+Z$/ },
+    formats: { double: true, int64: true, 'date-time': /^\d{4}-\d\d-\d\dT[\d:.]+Z$/ },
   }).addSchema({ components: closed(document.components) }, 'api')
 })
 
@@ -131,6 +131,8 @@ describe('real answers match the document', () => {
     const { trace } = await perform('previewTemplate', { body: { template, viewer: 'friend' } })
     expect(trace.some(({ reasons }) => reasons)).toBe(true)
     await perform('traceFeed', { params: { feed: 'for-you', viewer: 'reader' } })
+    await perform('getStatus')
+    await perform('getStatus', { fault: 'POST_SHARDS' })
     await perform('getHealth')
   })
 

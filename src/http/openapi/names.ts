@@ -52,6 +52,10 @@ export function namedSchemas(): Named {
     ExplanationStep: steps.element,
     Scores: scores.unwrap(),
 
+    DeploymentStatus: status.status,
+    ModelStatus: status.modelStatus,
+    RankerStatus: status.rankerStatus,
+    ShardStatus: status.shardStatus,
     Health: status.health,
 
     ErrorResponse: errorBody,

@@ -92,6 +92,15 @@ export const OPERATIONS: readonly Operation[] = [
     answer: 'StoredPost',
   },
   {
+    id: 'getStatus',
+    method: 'get',
+    path: '/v1/status',
+    tag: 'Backend',
+    summary: "Get the shards' sizes, the model's version and the ranker's health",
+    caller: 'backend',
+    answer: 'DeploymentStatus',
+  },
+  {
     id: 'getHealth',
     method: 'get',
     path: '/health',

@@ -3,3 +3,43 @@ import { z } from 'zod'
 export const health = z.object({ status: z.literal('ok') })
 
 export const receipt = z.object({ accepted: z.int() })
+
+export const modelStatus = z.object({
+  version: z.string(),
+  source: z.string().describe('What it was trained on.'),
+  simulated: z.boolean(),
+})
+
+export const rankerStatus = z.object({
+  state: z.enum(['ready', 'unavailable', 'off']),
+  version: z.string().optional().describe('The version that this deployment needs.'),
+  breaker: z.enum(['closed', 'open', 'half_open']).optional().describe('Of the isolate that answered.'),
+  error: z.string().optional(),
+})
+
+/** A shard may outgrow the 32 bits that generators give an integer. */
+const bytes = z.int().meta({ format: 'int64' })
+
+export const shardStatus = z
+  .object({
+    index: z.int(),
+    posts: z.int(),
+    database_bytes: bytes,
+    hot_posts: z.int(),
+    hot_bytes: bytes,
+    reembedding: z.boolean(),
+    error: z.string().describe('Takes the place of the figures.'),
+  })
+  .partial()
+  .required({ index: true })
+
+export const status = z.object({
+  status: z.enum(['ok', 'degraded']),
+  model: modelStatus,
+  ranker: rankerStatus,
+  shards: z.array(shardStatus),
+})
+
+export type RankerStatus = z.output<typeof rankerStatus>
+export type ShardStatus = z.output<typeof shardStatus>
+export type Status = z.output<typeof status>

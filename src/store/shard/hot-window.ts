@@ -48,6 +48,10 @@ export class HotWindow {
     this.#load('time IS NOT NULL AND repost_of IS NULL ORDER BY time DESC LIMIT ?', CAPACITY)
   }
 
+  get size(): number {
+    return this.#entries.filter(Boolean).length
+  }
+
   get isOverfull(): boolean {
     return this.#entries.length > MOST_SLOTS
   }

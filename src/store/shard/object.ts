@@ -39,6 +39,15 @@ export interface SearchAnswer {
   readonly best: readonly (readonly ScoredHit[])[]
 }
 
+export interface ShardStatus {
+  readonly posts: number
+  readonly databaseBytes: number
+  /** Zero until a search has built the hot window. */
+  readonly hotPosts: number
+  readonly hotBytes: number
+  readonly isReembedding: boolean
+}
+
 const SWEEP_RETRY_MS = 60_000
 
 /** The posts whose ids hash to one shard, with their labels, counts and vectors. */
@@ -99,6 +108,21 @@ export class PostShardObject extends DurableObject<Bindings> {
         this.#window ??= new HotWindow(this.#db, this.#towers)
         return this.#window.best(query, seenSet)
       }),
+    }
+  }
+
+  status(caller: Caller): ShardStatus {
+    this.check(caller)
+    const stored = this.#db.first<{ posts: number }>(
+      'SELECT count(*) AS posts FROM posts WHERE time IS NOT NULL',
+    )
+    const hotPosts = this.#window?.size ?? 0
+    return {
+      posts: stored?.posts ?? 0,
+      databaseBytes: this.ctx.storage.sql.databaseSize,
+      hotPosts,
+      hotBytes: hotPosts * this.#towers.dimensions,
+      isReembedding: this.#embedder.needsSweep,
     }
   }
 

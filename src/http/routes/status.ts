@@ -1,0 +1,46 @@
+import { Hono } from 'hono'
+import { messageOf } from '../../core/errors.ts'
+import type { Shards } from '../../store/shards.ts'
+import { requireBackend } from '../auth.ts'
+import type { AppEnv, Deployment } from '../deployment.ts'
+import type { RankerStatus, ShardStatus, Status } from '../schemas/status.ts'
+
+/** Answers whatever is down, since that is when it is read. */
+export const statusRoutes = new Hono<AppEnv>().get('/', async (c) => {
+  const { caller, deployment } = c.var
+  requireBackend(caller)
+  const [ranker, shards] = await Promise.all([
+    rankerStatus(deployment),
+    Promise.all(deployment.shards.indexes.map((index) => shardStatus(deployment.shards, index))),
+  ])
+  const { version, trainedOn } = deployment.towers.manifest
+  const isDegraded = ranker.state === 'unavailable' || shards.some(({ error }) => error !== undefined)
+  return c.json<Status>({
+    status: isDegraded ? 'degraded' : 'ok',
+    model: { version, source: trainedOn.source, simulated: trainedOn.simulated },
+    ranker,
+    shards,
+  })
+})
+
+async function rankerStatus({ ranker }: Deployment): Promise<RankerStatus> {
+  if (!ranker) return { state: 'off' }
+  const { ready, version, breaker, error } = await ranker.status()
+  return { state: ready ? 'ready' : 'unavailable', version, breaker, error }
+}
+
+async function shardStatus(shards: Shards, index: number): Promise<ShardStatus> {
+  try {
+    const status = await shards.call(index, (shard, caller) => shard.status(caller))
+    return {
+      index,
+      posts: status.posts,
+      database_bytes: status.databaseBytes,
+      hot_posts: status.hotPosts,
+      hot_bytes: status.hotBytes,
+      reembedding: status.isReembedding,
+    }
+  } catch (error) {
+    return { index, error: messageOf(error) }
+  }
+}

@@ -1,0 +1,150 @@
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join, resolve } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+import { attempt, run, whileServing } from './machine.ts'
+
+const home = realpathSync(mkdtempSync(join(tmpdir(), 'freshet-package-')))
+afterAll(() => rmSync(home, { recursive: true }))
+
+const systemNode = Number.parseInt((await run(home, 'node', '--version')).slice(1), 10)
+const manifestOf = (project) => JSON.parse(readFileSync(join(project, 'package.json'), 'utf8'))
+
+/** Installs the package as a user would, and gives the path of its command. */
+async function install(name, origin) {
+  const folder = join(home, name)
+  mkdirSync(folder)
+  writeFileSync(join(folder, 'package.json'), '{}')
+  await run(folder, 'npm', 'install', origin)
+  return join(folder, 'node_modules/.bin/freshet')
+}
+
+describe('from npm pack', { concurrent: true }, () => {
+  const project = join(home, 'My Feeds')
+  let tarball = ''
+  let freshet = ''
+
+  beforeAll(async () => {
+    tarball = join(home, await run('.', 'npm', 'pack', '--pack-destination', home))
+    freshet = await install('packed', tarball)
+    await run(home, freshet, 'init', 'My Feeds')
+  })
+
+  it('makes a project that depends on the tarball and pins Node', () => {
+    expect(manifestOf(project)).toMatchObject({
+      name: 'my-feeds',
+      dependencies: { freshet: `file:${tarball}` },
+      devDependencies: { node: process.versions.node },
+    })
+    expect(readFileSync(join(project, '.gitignore'), 'utf8')).toContain('.dev.vars')
+  })
+
+  it.skipIf(systemNode >= 24)('says in one line that other commands need a newer Node', async () => {
+    const { status, stderr } = await attempt(project, freshet, 'check')
+    expect([status, stderr]).toEqual([
+      1,
+      expect.stringMatching(/^freshet: check needs Node 24 or newer.*\n$/),
+    ])
+  })
+
+  it('serves its own templates and components, without the training packages', async () => {
+    const guide = readFileSync('docs/extending.md', 'utf8')
+    const code = [...guide.matchAll(/^```ts\n(.*?)^```/gms)].map(([, block]) => block)
+    writeFileSync(join(project, 'components.ts'), code.join('\n'))
+    writeFileSync(
+      join(project, 'templates/explore/topics.20261220.yml'),
+      '{ _type: TipsStream, tips: [Hello] }',
+    )
+
+    await whileServing(project, [], async (url, output) => {
+      const { createClient } = await import(join(project, 'node_modules/freshet/dist/client/index.js'))
+      const token = await run(project, 'npm', 'run', '-s', 'freshet', '--', 'token', 'demo')
+      const client = createClient({ url, token })
+      const { items, degraded } = await client.page('for-you')
+      expect([items.length, degraded]).toEqual([20, []])
+      expect((await client.page('topics')).items).toMatchObject([{ data: { text: 'Hello' } }])
+      expect((await fetch(`${url}/console/app.js`)).status).toBe(200)
+      expect(output.stdout + output.stderr).toContain('The ranker runs on the CPU, in WebAssembly')
+    })
+    for (const name of ['onnxruntime-node', 'onnx-buf', '@bufbuild/protobuf'])
+      expect(existsSync(join(project, 'node_modules', name)), name).toBe(false)
+
+    await expectTrainingToNameItsPackages()
+    await expectTypes()
+  })
+
+  async function expectTrainingToNameItsPackages() {
+    const cli = (...args) => attempt(project, 'npm', 'run', '-s', 'freshet', '--', ...args)
+    const model = 'node_modules/freshet/models/demo'
+    for (const args of [
+      ['train', '--demo', '--out', 'model'],
+      ['eval', '--demo', '--model', model],
+    ]) {
+      expect((await cli(args[0], '--help')).stdout).toContain('Example')
+      const { status, stderr } = await cli(...args)
+      expect([status, stderr]).toEqual([
+        1,
+        expect.stringMatching(/^freshet: .*npm install -DE onnxruntime-node@.*\n$/),
+      ])
+    }
+  }
+
+  /** An app has the types of the DOM, and not those of Workers. */
+  async function expectTypes() {
+    const tsc = [process.execPath, resolve('node_modules/.bin/tsc')]
+    await run(project, ...tsc)
+    const app = `import { createClient } from 'freshet/client'
+      const client = createClient({ url: '', viewer: 'a', storage: localStorage, fetch })
+      for await (const { items } of client.pages('a')) items.map((item) => item.kind === 'post' && item.text)
+      // @ts-expect-error
+      client.report({ type: 'post' })`
+    writeFileSync(join(project, 'app.ts'), app)
+    await run(project, ...tsc, '--ignoreConfig', '--noEmit', '--strict', '--module', 'nodenext', 'app.ts')
+  }
+
+  it('gives a project a tarball of its own when the first is gone', async () => {
+    const copy = join(home, 'copy.tgz')
+    cpSync(tarball, copy)
+    const command = await install('moved', copy)
+    rmSync(copy)
+    await run(home, command, 'init', 'vendored')
+    const { freshet: origin } = manifestOf(join(home, 'vendored')).dependencies
+    expect(await run(join(home, 'vendored'), 'tar', '-tf', origin.slice('file:'.length))).toContain(
+      'dist/index.js',
+    )
+  })
+})
+
+it.concurrent('installs from a git URL, and makes a project that depends on that commit and serves', async () => {
+  // A repository of the files as they are now, committed or not.
+  const repository = join(home, 'repository')
+  const files = await run('.', 'git', 'ls-files', '--cached', '--others', '--exclude-standard')
+  for (const path of files.split('\n').filter(existsSync)) cpSync(path, join(repository, path))
+  const git = (...args) =>
+    run(repository, 'git', '-c', 'user.name=Test', '-c', 'user.email=test@example.com', ...args)
+  await git('init')
+  await git('add', '.')
+  await git('commit', '--no-verify', '--no-gpg-sign', '-m', 'Snapshot')
+
+  const url = `git+${pathToFileURL(repository)}`
+  await run(home, await install('cloned', url), 'init', 'from-git')
+  const project = join(home, 'from-git')
+  expect(manifestOf(project).dependencies.freshet).toBe(`${url}#${await git('rev-parse', 'HEAD')}`)
+  // npm would build the same commit again, which takes most of this test's time.
+  renameSync(join(home, 'cloned/node_modules'), join(project, 'node_modules'))
+  await whileServing(project, ['--no-demo'], async (address) => {
+    const page = await fetch(`${address}/v1/feeds/for-you`)
+    expect(await page.json()).toMatchObject({ items: [], template: 'home/for_you.20261220' })
+  })
+})

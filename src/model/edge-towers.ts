@@ -17,7 +17,7 @@ export function edgeTowers(model: ModelFiles): Towers {
   return towers
 }
 
-async function loadSession(graph: Uint8Array): Promise<Session> {
+export async function loadSession(graph: Uint8Array): Promise<Session> {
   onnx.env.wasm.numThreads = 1
   onnx.env.wasm.wasmBinary = BINARY_MARKER
   const session = await inTurn(() => withBundledBinary(() => onnxRuntime(onnx)(graph)))

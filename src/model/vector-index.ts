@@ -1,3 +1,4 @@
+import { TopK } from './top-k.ts'
 import { cosine, dot } from './vectors.ts'
 
 export interface Neighbour {
@@ -7,20 +8,25 @@ export interface Neighbour {
 
 interface Kernel {
   readonly memory: WebAssembly.Memory
-  scan(query: number, vectors: number, count: number, dimensions: number, out: number): void
+  scan(query: number, queryEnd: number, group: number, end: number, least: number): number
 }
 
-/** The kernel reads this many dimensions at a time. */
+/** Vectors have a multiple of this many dimensions. */
 export const DIMENSION_STEP = 16
 
 const PAGE_BYTES = 65_536
-/** Vectors per call of the kernel: few enough that their dot products stay in the processor's cache. */
-const BLOCK = 2048
-const EMPTY = -1
 
-/** The kernel's memory holds one block of dot products, then the query, then the vectors by slot. */
-const PRODUCTS_AT = 0
-const QUERY_AT = BLOCK * Int32Array.BYTES_PER_ELEMENT
+/** The kernel's memory holds one group's dot products, then the query, then the groups. See scan.wat. */
+const GROUP = 16
+const HEADER_BYTES = GROUP * (Float32Array.BYTES_PER_ELEMENT + Int32Array.BYTES_PER_ELEMENT)
+const QUERY_AT = GROUP * Int32Array.BYTES_PER_ELEMENT
+const QUERY_BYTES_PER_DIMENSION = 8
+
+/** As the inverse length of an empty slot, this fails every comparison. */
+const EMPTY = Number.NaN
+
+/** The kernel's floats round. It lets through a little more, and the exact cosine decides. */
+const ROUNDING_MARGIN = 1e-5
 
 /**
  * Exact nearest neighbours among int8 vectors. The caller numbers the slots and should reuse them,
@@ -34,9 +40,9 @@ const QUERY_AT = BLOCK * Int32Array.BYTES_PER_ELEMENT
 export class VectorIndex {
   readonly #kernel: Kernel
   readonly #dimensions: number
-  /** The squared length of each slot's vector, or EMPTY. */
-  #squares = new Int32Array(0)
-  #slots = 0
+  readonly #groupsAt: number
+  readonly #groupBytes: number
+  #groups = 0
 
   constructor(kernel: WebAssembly.Module, dimensions: number) {
     if (!(dimensions > 0 && dimensions % DIMENSION_STEP === 0)) {
@@ -44,85 +50,104 @@ export class VectorIndex {
     }
     this.#kernel = new WebAssembly.Instance(kernel).exports as unknown as Kernel
     this.#dimensions = dimensions
+    this.#groupsAt = QUERY_AT + dimensions * QUERY_BYTES_PER_DIMENSION
+    this.#groupBytes = HEADER_BYTES + GROUP * dimensions
+  }
+
+  static bytesPerSlot(dimensions: number): number {
+    return dimensions + HEADER_BYTES / GROUP
+  }
+
+  get bytes(): number {
+    return this.#kernel.memory.buffer.byteLength
   }
 
   set(slot: number, vector: Int8Array): void {
     if (!Number.isInteger(slot) || slot < 0) throw new RangeError(`${slot} is not a slot`)
     this.#checkLength(vector)
-    if (slot >= this.#squares.length) this.#grow(slot + 1)
-    new Int8Array(this.#kernel.memory.buffer).set(vector, this.#address(slot))
-    this.#squares[slot] = dot(vector, vector)
-    this.#slots = Math.max(this.#slots, slot + 1)
+    this.reserve(slot + 1)
+    const lane = slot % GROUP
+    const pairs = new Int8Array(
+      this.#kernel.memory.buffer,
+      this.#address(slot - lane) + HEADER_BYTES + lane * 2,
+    )
+    for (let index = 0; index < vector.length; index += 2) {
+      pairs[index * GROUP] = vector[index] ?? 0
+      pairs[index * GROUP + 1] = vector[index + 1] ?? 0
+    }
+    const square = dot(vector, vector)
+    this.#inverseLengths(slot - lane)[lane] = square === 0 ? 0 : 1 / Math.sqrt(square)
+    new Int32Array(this.#kernel.memory.buffer, this.#address(slot - lane))[GROUP + lane] = square
   }
 
   clear(slot: number): void {
-    if (slot < this.#slots) this.#squares[slot] = EMPTY
+    if (slot < this.#groups * GROUP) this.#inverseLengths(slot - (slot % GROUP))[slot % GROUP] = EMPTY
+  }
+
+  /** Makes room for this many slots, of which the new ones are empty. */
+  reserve(slots: number): void {
+    const groups = Math.ceil(slots / GROUP)
+    if (groups <= this.#groups) return
+    const missing = this.#address(groups * GROUP) - this.bytes
+    if (missing > 0) this.#kernel.memory.grow(Math.ceil(missing / PAGE_BYTES))
+    for (; this.#groups < groups; this.#groups++) this.#inverseLengths(this.#groups * GROUP).fill(EMPTY)
+  }
+
+  /** The memory of these reserved slots, for saving and restoring. Both bounds are multiples of 16. */
+  memoryOf(from: number, to: number): Uint8Array {
+    return new Uint8Array(
+      this.#kernel.memory.buffer,
+      this.#address(from),
+      this.#address(to) - this.#address(from),
+    )
   }
 
   /**
    * The `count` accepted slots most similar to the query: best first, the lower slot first in a tie.
-   * `accept` is asked only about slots that beat the worst one kept so far. It must not use this index.
+   * `accept` is asked only about slots that could be among them. It must not use this index.
    */
   nearest(query: Int8Array, count: number, accept: (slot: number) => boolean): Neighbour[] {
     this.#checkLength(query)
-    if (count < 1 || this.#slots === 0) return []
-    new Int16Array(this.#kernel.memory.buffer, QUERY_AT).set(query)
+    if (count < 1 || this.#groups === 0) return []
+    this.#writeQuery(query)
+    const { buffer } = this.#kernel.memory
+    const [integers, floats] = [new Int32Array(buffer), new Float32Array(buffer)]
+    const [end, top] = [this.#address(this.#groups * GROUP), new TopK(count)]
     const querySquare = dot(query, query)
-    const squares = this.#squares
-    const best: Neighbour[] = []
-    let worst = -Infinity
+    const queryLength = Math.sqrt(querySquare) || 1
 
-    for (let first = 0; first < this.#slots; first += BLOCK) {
-      const products = this.#scanBlock(first)
-      for (let offset = 0; offset < products.length; offset++) {
-        const slot = first + offset
-        const square = squares[slot] ?? EMPTY
-        if (square === EMPTY) continue
-        const similarity = cosine(products[offset] ?? 0, square, querySquare)
-        if (similarity <= worst || !accept(slot)) continue
-        worst = keepBest(best, { slot, similarity }, count)
+    for (let at = this.#groupsAt; ; at += this.#groupBytes) {
+      const least = (top.bar - ROUNDING_MARGIN) * queryLength
+      at = this.#kernel.scan(QUERY_AT, this.#groupsAt, at, end, least)
+      if (at >= end) break
+      const first = ((at - this.#groupsAt) / this.#groupBytes) * GROUP
+      for (let lane = 0, header = at >>> 2; lane < GROUP; lane++, header++) {
+        const product = integers[lane] ?? 0
+        if (!(product * (floats[header] ?? EMPTY) >= least)) continue
+        const similarity = cosine(product, integers[header + GROUP] ?? 0, querySquare)
+        if (similarity > top.bar && accept(first + lane)) top.offer(first + lane, similarity)
       }
     }
-    return best
+    return top.best().map(({ slot, score }) => ({ slot, similarity: score }))
   }
 
-  #scanBlock(first: number): Int32Array {
-    const count = Math.min(BLOCK, this.#slots - first)
-    this.#kernel.scan(QUERY_AT, this.#address(first), count, this.#dimensions, PRODUCTS_AT)
-    return new Int32Array(this.#kernel.memory.buffer, PRODUCTS_AT, count)
+  #writeQuery(query: Int8Array): void {
+    const lanes = new Int16Array(this.#kernel.memory.buffer, QUERY_AT, query.length * 4)
+    for (let index = 0; index < lanes.length; index++)
+      lanes[index] = query[(index >> 3) * 2 + (index & 1)] ?? 0
   }
 
+  /** Of the group that starts at this slot. */
   #address(slot: number): number {
-    return QUERY_AT + this.#dimensions * (Int16Array.BYTES_PER_ELEMENT + slot)
+    return this.#groupsAt + (slot / GROUP) * this.#groupBytes
   }
 
-  /** By an eighth and not by doubling: WebAssembly memory is never given back. */
-  #grow(slots: number): void {
-    const capacity = slots + Math.ceil(slots / 8)
-    const { memory } = this.#kernel
-    const missing = this.#address(capacity) - memory.buffer.byteLength
-    if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES))
-    const squares = new Int32Array(capacity).fill(EMPTY)
-    squares.set(this.#squares)
-    this.#squares = squares
+  #inverseLengths(firstSlot: number): Float32Array {
+    return new Float32Array(this.#kernel.memory.buffer, this.#address(firstSlot), GROUP)
   }
 
   #checkLength(vector: Int8Array): void {
     if (vector.length === this.#dimensions) return
     throw new RangeError(`The index holds vectors of ${this.#dimensions} dimensions, not ${vector.length}`)
   }
-}
-
-/** Inserts into a list that is sorted best first, and gives the similarity that the next must beat. */
-function keepBest(best: Neighbour[], neighbour: Neighbour, count: number): number {
-  let low = 0
-  let high = best.length
-  while (low < high) {
-    const middle = (low + high) >>> 1
-    if ((best[middle]?.similarity ?? 0) >= neighbour.similarity) low = middle + 1
-    else high = middle
-  }
-  best.splice(low, 0, neighbour)
-  if (best.length > count) best.pop()
-  return best[count - 1]?.similarity ?? -Infinity
 }

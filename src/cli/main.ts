@@ -19,6 +19,11 @@ const COMMANDS: readonly Entry[] = [
   ],
   ['token', 'Print a viewer token', async () => (await import('./token.ts')).tokenCommand()],
   ['import', 'Load files into a running Freshet', async () => (await import('./import.ts')).importCommand()],
+  [
+    'export',
+    'Write everything to a file of events',
+    async () => (await import('./export.ts')).exportCommand(),
+  ],
   ['train', 'Train and export a model', async () => (await import('./train.ts')).trainCommand()],
   ['eval', 'Measure a model on held-out actions', async () => (await import('./eval.ts')).evalCommand()],
   ['ranker', 'Serve the ranker', async () => (await import('./ranker.ts')).rankerCommand()],

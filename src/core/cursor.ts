@@ -21,13 +21,35 @@ export function combine(...cursors: readonly Cursor[]): Cursor {
   return cursors.flat()
 }
 
+/** A large position that is still as it was stored. A page that does not read it never parses it. */
+export class StoredPosition {
+  readonly json: Uint8Array
+  #value: Position | undefined
+
+  constructor(json: Uint8Array) {
+    this.json = json
+  }
+
+  get value(): Position {
+    this.#value ??= JSON.parse(new TextDecoder().decode(this.json)) as Position
+    return this.#value
+  }
+}
+
+export type SlotValues = ReadonlyMap<number, Position | StoredPosition>
+
+function valueAt(values: SlotValues, slot: number): Position | undefined {
+  const value = values.get(slot)
+  return value instanceof StoredPosition ? value.value : value
+}
+
 /** Where every component of a template stands. Immutable, and flat however deep the template is. */
 export class Positions {
   static readonly START = new Positions(new Map())
 
-  readonly bySlot: ReadonlyMap<number, Position>
+  readonly bySlot: SlotValues
 
-  constructor(bySlot: ReadonlyMap<number, Position>) {
+  constructor(bySlot: SlotValues) {
     this.bySlot = bySlot
   }
 
@@ -49,9 +71,9 @@ export class Positions {
   }
 
   /** Copies a list once per call to `after`, however many moves append to it. */
-  #ownList(next: Map<number, Position>, slot: number): Position[] {
-    const current = next.get(slot) as Position[] | undefined
-    if (current && current !== this.bySlot.get(slot)) return current
+  #ownList(next: Map<number, Position | StoredPosition>, slot: number): Position[] {
+    const current = valueAt(next, slot) as Position[] | undefined
+    if (current && current !== valueAt(this.bySlot, slot)) return current
     const copy = [...(current ?? [])]
     next.set(slot, copy)
     return copy
@@ -67,7 +89,7 @@ export class Slot<T extends Position> {
   }
 
   read(positions: Positions): T | undefined {
-    return positions.bySlot.get(this.#key) as T | undefined
+    return valueAt(positions.bySlot, this.#key) as T | undefined
   }
 
   /** `undefined` forgets the value, which keeps the token small. */
@@ -87,7 +109,7 @@ export class ListSlot<T extends Position> {
   }
 
   read(positions: Positions): readonly T[] {
-    return (positions.bySlot.get(this.#key) as T[] | undefined) ?? []
+    return (valueAt(positions.bySlot, this.#key) as T[] | undefined) ?? []
   }
 
   append(value: T): Cursor {

@@ -1,44 +1,53 @@
 const encoder = new TextEncoder()
-const scratch = new Uint8Array(1024)
+let bytes = new Uint8Array(1024)
 
 /** Two independent 32-bit hashes of one id. Bloom filters and shard routing are built on them. */
 export type HashPair = readonly [number, number]
 
 /** MurmurHash3 (x86, 32-bit) of the text's UTF-8 bytes. Stored data depends on it: never change it. */
 export function murmur3(text: string, seed = 0): number {
-  return hashBytes(utf8(text), seed)
+  return hashBytes(encode(text), seed)
 }
 
 export function hashPair(id: string): HashPair {
-  const bytes = utf8(id)
-  return [hashBytes(bytes, 0), hashBytes(bytes, 1)]
+  const length = encode(id)
+  return [hashBytes(length, 0), hashBytes(length, 1)]
 }
 
 /** A 53-bit stand-in for an id, for sets and tie-breaks that must stay small however long ids are. */
 export function fingerprint(id: string): number {
-  return pairFingerprint(hashPair(id))
+  const length = encode(id)
+  return joinHashes(hashBytes(length, 0), hashBytes(length, 1))
 }
 
-export function pairFingerprint([first, second]: HashPair): number {
+/** The fingerprint of the id with this pair of hashes. */
+export function joinHashes(first: number, second: number): number {
   return (second >>> 11) * 2 ** 32 + first
 }
 
-function utf8(text: string): Uint8Array {
-  // A UTF-16 unit takes at most three bytes, so short texts need no allocation.
-  if (text.length * 3 > scratch.length) return encoder.encode(text)
-  return scratch.subarray(0, encoder.encodeInto(text, scratch).written)
+/** Writes the text to `bytes` as UTF-8, and gives its length. */
+function encode(text: string): number {
+  // A UTF-16 unit takes at most three bytes.
+  if (text.length * 3 > bytes.length) bytes = new Uint8Array(text.length * 3)
+  // Most ids are ASCII, and a call to the encoder costs more than the hash.
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index)
+    if (code > 0x7f) return encoder.encodeInto(text, bytes).written
+    bytes[index] = code
+  }
+  return text.length
 }
 
-function hashBytes(bytes: Uint8Array, seed: number): number {
+function hashBytes(length: number, seed: number): number {
   let hash = seed
   let block = 0
-  for (let index = 0; index < bytes.length; index++) {
+  for (let index = 0; index < length; index++) {
     block |= (bytes[index] ?? 0) << ((index & 3) * 8)
     if ((index & 3) < 3) continue
     hash = (Math.imul(rotateLeft(hash ^ scramble(block), 13), 5) + 0xe6546b64) | 0
     block = 0
   }
-  return avalanche(hash ^ scramble(block) ^ bytes.length)
+  return avalanche(hash ^ scramble(block) ^ length)
 }
 
 function scramble(block: number): number {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { z } from 'zod'
+import { parseExactJson } from '../events/json.ts'
 import { printable } from './printable.ts'
 import { requestBody } from './wire.ts'
 
@@ -21,6 +22,7 @@ const TRANSIENT_STATUSES = new Set([429, 502, 503, 504])
 const UNREACHABLE = new Set(['ECONNREFUSED', 'ENOTFOUND'])
 
 const acknowledgement = z.object({ accepted: z.number() })
+const exportPage = z.object({ events: z.array(z.unknown()), cursor: z.string().nullable() })
 const refusal = z.object({
   error: z.object({ message: z.string(), issues: z.array(z.unknown()).optional() }),
 })
@@ -31,10 +33,10 @@ interface Failure {
   readonly retryAfterMs?: number
 }
 
-/** `POST /v1/events` on one deployment. Sending a batch twice changes nothing, so retries are safe. */
+/** The way events go into and come out of one deployment. Sending a batch twice changes nothing, so retries are safe. */
 export class EventsEndpoint {
   readonly #options: EndpointOptions
-  readonly #url: URL
+  readonly #base: URL
   #hasAnswered = false
 
   constructor(options: EndpointOptions) {
@@ -45,44 +47,56 @@ export class EventsEndpoint {
     // `fetch` would quote the key in its own complaint.
     if (!/^[ -~]+$/.test(options.apiKey.trim())) throw new Error('FRESHET_API_KEY must be one line of ASCII')
     this.#options = options
-    this.#url = new URL(base.origin)
-    this.#url.pathname = `${base.pathname.replace(/\/+$/, '')}/v1/events`
+    this.#base = new URL(base.origin)
+    this.#base.pathname = `${base.pathname.replace(/\/+$/, '')}/v1/`
   }
 
   /** Resolves only once the server has said that every event of the batch is stored. */
   async store(batch: readonly string[]): Promise<void> {
+    const url = new URL('events', this.#base)
+    const answer = await this.#request(url, { method: 'POST', body: requestBody(batch) })
+    if (acknowledgement.safeParse(answer).data?.accepted === batch.length) return
+    throw new Error(`${url} did not confirm the ${batch.length} events sent to it. Is it Freshet?`)
+  }
+
+  /** The empty cursor asks for the first page. */
+  async export(cursor: string): Promise<z.output<typeof exportPage>> {
+    const url = new URL(`export?${new URLSearchParams({ cursor })}`, this.#base)
+    const page = exportPage.safeParse(await this.#request(url, {})).data
+    if (!page) throw new Error(`${url.origin} did not answer with events. Is it Freshet?`)
+    return page
+  }
+
+  async #request(url: URL, init: RequestInit): Promise<unknown> {
     const { retryDelayMs = RETRY_DELAY_MS, onRetry } = this.#options
     for (let retry = 0; ; retry++) {
-      const failure = await this.#attempt(batch).catch((error: unknown) => this.#networkFailure(error))
-      if (!failure) return
-      const message = printable(failure.message)
-      if (!failure.isTransient) throw new Error(message)
+      const outcome = await this.#attempt(url, init).catch((error: unknown) => this.#networkFailure(error))
+      if ('body' in outcome) return outcome.body
+      const message = printable(outcome.message)
+      if (!outcome.isTransient) throw new Error(message)
       if (retry === RETRIES) throw new Error(`${message} (tried ${RETRIES + 1} times)`)
-      const wait = Math.min(Math.max(failure.retryAfterMs ?? 0, retryDelayMs * 2 ** retry), LONGEST_WAIT_MS)
+      const wait = Math.min(Math.max(outcome.retryAfterMs ?? 0, retryDelayMs * 2 ** retry), LONGEST_WAIT_MS)
       onRetry?.(`${message}. Trying again in ${wait / 1000} s`)
       await sleep(wait)
     }
   }
 
-  async #attempt(batch: readonly string[]): Promise<Failure | undefined> {
-    const response = await fetch(this.#url, {
-      method: 'POST',
+  async #attempt(url: URL, init: RequestInit): Promise<Failure | { body: unknown }> {
+    const response = await fetch(url, {
+      ...init,
       headers: { authorization: `Bearer ${this.#options.apiKey.trim()}`, 'content-type': 'application/json' },
-      body: requestBody(batch),
       redirect: 'manual',
       signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS),
     })
     this.#hasAnswered = true
     const body = parseOrUndefined(await response.text())
-    if (!response.ok) return this.#refusal(response, body)
-    if (acknowledgement.safeParse(body).data?.accepted === batch.length) return undefined
-    return { message: `${this.#url} did not confirm the ${batch.length} events sent to it. Is it Freshet?` }
+    return response.ok ? { body } : this.#refusal(url, response, body)
   }
 
-  #refusal({ status, headers }: Response, body: unknown): Failure {
+  #refusal(url: URL, { status, headers }: Response, body: unknown): Failure {
     if (status === 401) {
       return {
-        message: `${this.#url.origin} refused the API key. Set FRESHET_API_KEY to that deployment's key`,
+        message: `${url.origin} refused the API key. Set FRESHET_API_KEY to that deployment's key`,
       }
     }
     const { message, issues = [] } = refusal.safeParse(body).data?.error ?? {}
@@ -90,7 +104,7 @@ export class EventsEndpoint {
     const reason = location ? `it redirects to ${location}` : (message ?? 'no reason given')
     const details = issues.slice(0, 3).map((issue) => JSON.stringify(issue))
     return {
-      message: [`${this.#url} answered ${status}: ${reason}`, ...details].join(' '),
+      message: [`${url} answered ${status}: ${reason}`, ...details].join(' '),
       isTransient: TRANSIENT_STATUSES.has(status),
       retryAfterMs: Number(headers.get('retry-after')) * 1000 || undefined,
     }
@@ -100,7 +114,7 @@ export class EventsEndpoint {
     const cause = error instanceof Error && error.cause instanceof Error ? error.cause : error
     if (!(cause instanceof Error)) throw error
     const { code = '' }: NodeJS.ErrnoException = cause
-    const { origin } = this.#url
+    const { origin } = this.#base
     if (!UNREACHABLE.has(code)) {
       return { message: `The request to ${origin} failed: ${cause.message || code}`, isTransient: true }
     }
@@ -114,7 +128,7 @@ export class EventsEndpoint {
 
 function parseOrUndefined(text: string): unknown {
   try {
-    return JSON.parse(text)
+    return parseExactJson(text)
   } catch {
     return undefined
   }

@@ -39,6 +39,7 @@ const POSTS = [
   optional('text', 'text', 'full_text content title body message caption'),
   optional('created_at', 'time', `published_at posted_at ${TIMES} published`),
   optional('reply_to', 'id', 'reply_to_id in_reply_to in_reply_to_id in_reply_to_status_id parent_id'),
+  optional('root_id', 'id'),
   optional('repost_of', 'id', 'repost_of_id retweet_of retweeted_status_id reblog_of_id'),
   optional('quote_of', 'id', 'quote_of_id quoted_status_id quote_id'),
   optional('video_ms', 'number', 'video_duration_ms'),
@@ -77,6 +78,10 @@ const EVENTS = [
   optional('visibility', 'name'),
   optional('keyword', 'text'),
   optional('post_ids', 'ids'),
+  optional('sort_offset_ms', 'number'),
+  optional('generation', 'number'),
+  optional('size', 'number'),
+  optional('bits', 'text'),
 ]
 
 export const FIELDS: Record<DataKind, readonly Field[]> = {

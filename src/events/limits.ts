@@ -11,3 +11,6 @@ export const LIMITS = {
   actionBytes: 64,
   seenIds: 10_000,
 } as const
+
+/** The size of a stored Bloom filter of seen posts, and so of an exported one. */
+export const SEEN_FILTER_BYTES = 12_288

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { LIMITS } from './limits.ts'
+import { LIMITS, SEEN_FILTER_BYTES } from './limits.ts'
 import { data, flag, id, key, number, optional, text, time } from './values.ts'
 
 const at = optional(time)
@@ -22,7 +22,9 @@ const post = z
     author_id: id,
     text: optional(text(LIMITS.textBytes)),
     created_at: optional(time),
+    sort_offset_ms: optional(number.refine((value) => Math.abs(value) < 1e15, 'is too large')),
     reply_to: optional(id),
+    root_id: optional(id),
     repost_of: optional(id),
     quote_of: optional(id),
     video_ms: optional(number.refine((value) => value >= 0, 'must not be negative')),
@@ -79,6 +81,19 @@ const seen = z.strictObject({
   post_ids: z.array(id).max(LIMITS.seenIds, `must hold at most ${LIMITS.seenIds} ids`),
 })
 
+/** One generation of a viewer's seen posts, as an export writes it. */
+const seenFilter = z.strictObject({
+  type: z.literal('seen.filter'),
+  at,
+  user_id: id,
+  generation: z
+    .int()
+    .min(1)
+    .max(2 ** 30),
+  size: z.int().nonnegative(),
+  bits: z.base64().length((SEEN_FILTER_BYTES / 3) * 4, `must decode to ${SEEN_FILTER_BYTES} bytes`),
+})
+
 export const eventSchema = z.discriminatedUnion('type', [
   user,
   post,
@@ -88,6 +103,7 @@ export const eventSchema = z.discriminatedUnion('type', [
   keyword,
   action,
   seen,
+  seenFilter,
 ])
 
 /** A valid event, with ids as strings and times as epoch milliseconds. */

@@ -50,7 +50,7 @@ function findingOnly(post: Post, store: PostStore): PostStore {
       return { hits: isOldEnough(query) && isByAuthor ? [hit] : [] }
     },
     async best(query) {
-      return isOldEnough(query) && !query.except.includes(hit.key[1]) ? [hit] : []
+      return { hits: isOldEnough(query) && !query.except.includes(hit.key[1]) ? [hit] : [], exhausted: true }
     },
   }
 }

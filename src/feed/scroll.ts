@@ -1,11 +1,11 @@
-import { type Position, Positions } from '../core/cursor.ts'
+import { type Position, Positions, type StoredPosition } from '../core/cursor.ts'
 import { type Element, keyOf, save } from '../core/element.ts'
 import { fingerprint, murmur3 } from '../core/hash.ts'
 import type { Template } from '../core/template.ts'
 import type { StateEntries } from '../store/scroll-state.ts'
 import type { ScrollHistory } from '../timeline/ports.ts'
 import type { Bookmark } from './cursor-token.ts'
-import { decodeOverflow, encodeOverflow, splitPositions } from './overflow.ts'
+import { decodeOverflow, encodeOverflow, type Overflow, splitPositions } from './overflow.ts'
 import { decodeRecord, encodeRecord, type PageRecord } from './page-record.ts'
 
 /** How many served elements a scroll remembers. At eight bytes each, this bounds a page's record. */
@@ -47,7 +47,7 @@ export class Scroll implements ScrollHistory {
   readonly #bookmark: Bookmark
   readonly #template: Origin
   readonly #state: StateEntries
-  readonly #overflow: ReadonlyMap<number, Position>
+  readonly #overflow: Overflow
   readonly #served: ReadonlySet<number>
 
   constructor(bookmark: Bookmark, template: Origin, state: StateEntries) {
@@ -62,7 +62,7 @@ export class Scroll implements ScrollHistory {
     const holds = bookmark.page === 0 || (isWhole && bookmark.fingerprint === template.fingerprint)
     this.#overflow = holds && stored ? decodeOverflow(stored) : new Map()
     this.positions = holds
-      ? new Positions(new Map([...this.#overflow, ...bookmark.positions]))
+      ? new Positions(new Map<number, Position | StoredPosition>([...this.#overflow, ...bookmark.positions]))
       : Positions.START
     this.restartedFrom = holds && !bookmark.restarted ? undefined : bookmark.startedAt * 1000
   }

@@ -9,6 +9,7 @@ import { limitRate } from './rate-limit.ts'
 import { timed } from './request-record.ts'
 import { eventRoutes } from './routes/events.ts'
 import { explainRoutes } from './routes/explain.ts'
+import { exportRoutes } from './routes/export.ts'
 import { feedRoutes } from './routes/feeds.ts'
 import { openApiRoutes } from './routes/openapi.ts'
 import { postRoutes } from './routes/posts.ts'
@@ -38,6 +39,7 @@ export function createApp(catalog: Catalog, towers: Towers): Hono<AppEnv> {
   app.get('/health', (c) => c.json({ status: 'ok' }))
   app.route('/openapi.json', openApiRoutes(catalog))
   app.route('/v1/events', eventRoutes)
+  app.route('/v1/export', exportRoutes)
   app.route('/v1/feeds', feedRoutes)
   app.route('/v1/feeds', explainRoutes)
   app.route('/v1/posts', postRoutes)

@@ -36,7 +36,11 @@ export class Deployment {
     this.settings = readSettings(env)
     this.ranker = rankerFor(towers, this.settings)
     this.authenticator = new Authenticator(this.settings)
-    this.shards = new Shards(env, { shardCount: this.settings.FRESHET_SHARDS, model: towers.version })
+    this.shards = new Shards(
+      env,
+      { shardCount: this.settings.FRESHET_SHARDS, model: towers.version },
+      this.settings.FRESHET_REPLICAS,
+    )
     const { FRESHET_CORS_ORIGINS: origins, FRESHET_METRICS: dataset } = this.settings
     this.cors = origins && allowOrigins(origins)
     this.metrics = dataset && new Metrics(dataset, this.settings.FRESHET_METRICS_SHARE)
@@ -44,14 +48,20 @@ export class Deployment {
     this.#tokens = new CursorTokens(previous === undefined ? [current] : [current, previous])
   }
 
-  services(execution: Pick<ExecutionContext, 'waitUntil'>): Services {
+  /** Posts are read from the primaries, unless `readFrom` names replicas. */
+  services(execution: Pick<ExecutionContext, 'waitUntil'>, readFrom = this.shards): Services {
     const defer = (work: Promise<unknown>): void => execution.waitUntil(work)
     return {
       gate: this.catalog.gate,
       tokens: this.#tokens,
-      context: { towers: this.towers, ranker: this.ranker, accounts: accountStore(this.shards), defer },
+      context: {
+        towers: this.towers,
+        ranker: this.ranker,
+        accounts: accountStore(this.shards, readFrom),
+        defer,
+      },
       openReader: (query) => openReader(this.env, query),
-      postStore: (loadSeen) => new ShardedPostStore(this.shards, loadSeen),
+      postStore: (loadSeen) => new ShardedPostStore(readFrom, loadSeen),
       cache: (scope) => new KvCache(this.env.FRESHET_KV, scope, defer),
     }
   }

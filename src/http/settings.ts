@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import type { Bindings } from '../store/bindings.ts'
+import { type Bindings, hotMegabytes } from '../store/bindings.ts'
+import { replicasSetting } from '../store/replicas.ts'
 import { ApiError } from './errors.ts'
 
 /** What Cloudflare hands the Worker: bindings, variables and secrets. */
@@ -54,6 +55,8 @@ const schema = z
       .min(1)
       .max(64)
       .default(4),
+    FRESHET_REPLICAS: replicasSetting.optional(),
+    FRESHET_HOT_MB: hotMegabytes,
     FRESHET_SNOWFLAKE_EPOCH: z.coerce
       .number({ error: 'must be epoch milliseconds' })
       .int()

@@ -1,15 +1,16 @@
 import type { AccountStore, FollowedAccount } from '../timeline/ports.ts'
 import type { Shards } from './shards.ts'
 
-export function accountStore(shards: Shards): AccountStore {
+/** Replicas have the accounts, but only the primaries know who follows whom. */
+export function accountStore(primaries: Shards, readFrom: Shards): AccountStore {
   return {
     async get(ids) {
-      const accounts = await shards.scatter(ids, (shard, caller, own) => shard.accounts(caller, own))
+      const accounts = await readFrom.scatter(ids, (shard, caller, own) => shard.accounts(caller, own))
       return new Map(accounts.map((account) => [account.id, account]))
     },
 
     async followedBy(friendIds, count) {
-      const answers = await shards.callAll((shard, caller) => shard.followed(caller, friendIds, count))
+      const answers = await primaries.callAll((shard, caller) => shard.followed(caller, friendIds, count))
       // Every shard knows the most followed, but only an account's own shard knows who follows it.
       const accounts = new Map<string, FollowedAccount>()
       for (const account of answers.flat()) {

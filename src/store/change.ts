@@ -1,5 +1,8 @@
 import type { EventOf, FeedEvent } from '../events/schema.ts'
 
+/** Arrival times have fractions of this size: a power of two above the size of a batch, so that they are exact. */
+export const TICKS_PER_MS = 1024
+
 /** When an event happened. */
 export interface Stamp {
   /** The event's own `at`, else its arrival. */

@@ -3,6 +3,8 @@ type Value = SqlStorageValue | Uint8Array | Int8Array | boolean | undefined
 /** A Durable Object's SQLite database, at the newest version of its schema. */
 export class Database {
   readonly #storage: DurableObjectStorage
+  /** The few rows of `meta` are asked for on every call. */
+  readonly #meta = new Map<string, string | number | undefined>()
 
   /**
    * `migrations[n]` takes the schema from version n to n + 1. Released entries never change.
@@ -27,6 +29,11 @@ export class Database {
     return this.#storage.sql.exec(query, ...values.map(toSql)).toArray() as Row[]
   }
 
+  /** Row by row, for results that are large. Nothing may be awaited before the last. */
+  each<Row>(query: string, ...values: Value[]): Iterable<Row> {
+    return this.#storage.sql.exec(query, ...values.map(toSql)) as Iterable<Row>
+  }
+
   first<Row>(query: string, ...values: Value[]): Row | undefined {
     return this.all<Row>(query, ...values)[0]
   }
@@ -36,15 +43,34 @@ export class Database {
   }
 
   transaction<T>(work: () => T): T {
-    return this.#storage.transactionSync(work)
+    try {
+      return this.#storage.transactionSync(work)
+    } catch (error) {
+      this.#meta.clear()
+      throw error
+    }
+  }
+
+  /** The sequence number of the latest change, in a shard. */
+  get seq(): number {
+    return this.meta<number>('seq') ?? 0
+  }
+
+  set seq(seq: number) {
+    if (seq !== this.seq) this.setMeta('seq', seq)
   }
 
   meta<T extends string | number>(key: string): T | undefined {
-    return this.first<{ value: T | null }>('SELECT value FROM meta WHERE key = ?', key)?.value ?? undefined
+    if (!this.#meta.has(key)) {
+      const row = this.first<{ value: T | null }>('SELECT value FROM meta WHERE key = ?', key)
+      this.#meta.set(key, row?.value ?? undefined)
+    }
+    return this.#meta.get(key) as T | undefined
   }
 
   setMeta(key: string, value: string | number | undefined): void {
     this.run('INSERT OR REPLACE INTO meta (key, value) VALUES (?, ?)', key, value)
+    this.#meta.set(key, value)
   }
 }
 

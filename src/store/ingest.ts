@@ -19,16 +19,22 @@ export async function ingest(
   shards: Shards,
   options: ResolveOptions,
 ): Promise<void> {
-  // The first shard exists under any shard count, so it always knows of a mismatch.
-  await shards.call(0, (shard, caller) => shard.check(caller))
+  await shards.checkCount()
   const changes = await resolveEvents(events, shards, options)
   await Promise.all([writeShards(changes, shards), writeViewers(changes, bindings)])
 }
 
 async function writeShards(changes: readonly Change[], shards: Shards): Promise<void> {
-  const writes = [...route(changes, (change) => shardsOf(change, shards))].map(([index, own]) =>
-    shards.call(index, (shard, caller) => shard.apply(caller, own)),
-  )
+  const routed = route(changes, (change) => shardsOf(change, shards))
+  const viewerIds = Map.groupBy(new Set(changes.flatMap(viewersOf)), (id) => shards.indexOf(id))
+  const writes = [...new Set([...routed.keys(), ...viewerIds.keys()])].map(async (index) => {
+    const [own, viewers] = [routed.get(index) ?? [], viewerIds.get(index) ?? []]
+    const { followerCounts, mayHide } = await shards.call(index, (shard, caller) =>
+      shard.apply(caller, own, viewers),
+    )
+    if (mayHide) await shards.expireReplicas(index)
+    return followerCounts
+  })
   const latest = new Map<string, FollowerCount>()
   for (const count of (await Promise.all(writes)).flat()) latest.set(count.userId, count)
   if (latest.size > 0)

@@ -1,25 +1,29 @@
 import { fingerprint } from '../core/hash.ts'
 import { recentActions } from '../model/heat.ts'
-import type { BestQuery, NewestHits, NewestQuery, PostStore, ScoredHit } from '../timeline/ports.ts'
+import type { BestHits, BestQuery, Hit, NewestHits, NewestQuery, PostStore } from '../timeline/ports.ts'
 import type { Post } from '../timeline/post.ts'
+import { parsePosts } from './post-wire.ts'
 import { NOTHING_SEEN, type SeenSet } from './seen-set.ts'
 import type { SearchAnswer } from './shard/object.ts'
-import type { ShardNewestQuery } from './shard/reads.ts'
+import type { ShardNewestQuery } from './shard/search-newest.ts'
 import type { Shards } from './shards.ts'
-import { compareBestFirst, mergeNewest } from './time-key.ts'
+import { mergeBest, mergeNewest, shareOf } from './time-key.ts'
 
-interface PendingSearch {
+interface Queries {
   readonly newest: ShardNewestQuery[]
   readonly best: BestQuery[]
-  readonly answers: Promise<SearchAnswer[]>
 }
 
-/** One request's view of the shards. What it has fetched, it does not fetch again. */
+/** One shard's answer, with a way from its rows to hits. */
+type Answer = Omit<SearchAnswer, 'posts'> & { hitAt(row: number): Hit }
+
+/** One request's view of the shards. What it has fetched or found, it does not fetch again. */
 export class ShardedPostStore implements PostStore {
   readonly #shards: Shards
   readonly #loadSeen: () => Promise<SeenSet>
-  readonly #fetches = new Map<string, Promise<ReadonlyMap<string, Post>>>()
-  #pending: PendingSearch | undefined
+  /** Undefined for a post that is deleted or unknown, and a promise for one that is on its way. */
+  readonly #known = new Map<string, Post | undefined | Promise<void>>()
+  #pending: (Queries & { readonly answers: Promise<Answer[]> }) | undefined
 
   constructor(shards: Shards, loadSeen: () => Promise<SeenSet>) {
     this.#shards = shards
@@ -27,15 +31,16 @@ export class ShardedPostStore implements PostStore {
   }
 
   async get(ids: readonly string[]): Promise<ReadonlyMap<string, Post>> {
-    const missing = ids.filter((id) => !this.#fetches.has(id))
+    const missing = ids.filter((id) => !this.#known.has(id))
     if (missing.length > 0) {
-      const fetch = this.#fetch(missing)
-      for (const id of missing) this.#fetches.set(id, fetch)
+      const fetching = this.#fetch(missing)
+      for (const id of missing) this.#known.set(id, fetching)
     }
-    const fetched = await Promise.all(new Set(ids.map((id) => this.#fetches.get(id))))
     const found = new Map<string, Post>()
     for (const id of ids) {
-      const post = fetched.find((posts) => posts?.has(id))?.get(id)
+      const entry = this.#known.get(id)
+      const post =
+        entry instanceof Promise ? await entry.then(() => this.#known.get(id) as Post | undefined) : entry
       if (post) found.set(id, post)
     }
     return found
@@ -43,37 +48,69 @@ export class ShardedPostStore implements PostStore {
 
   async newest({ authorIds, ...query }: NewestQuery): Promise<NewestHits> {
     const search = this.#nextSearch()
-    const place = search.newest.push({ ...query, authorKeys: authorIds?.map(fingerprint) }) - 1
-    const answers = (await search.answers).flatMap(({ newest }) => newest[place] ?? [])
+    const authorKeys = authorIds && new Float64Array(authorIds.map(fingerprint))
+    const place = search.newest.push({ ...query, authorKeys, count: this.#share(query.count) }) - 1
+    const answers = (await search.answers).map(({ newest, hitAt }) => {
+      const { rows = [], next } = newest[place] ?? {}
+      return { hits: rows.map(hitAt), next }
+    })
     return mergeNewest(answers, query.count)
   }
 
-  async best(query: BestQuery): Promise<readonly ScoredHit[]> {
+  async best(query: BestQuery): Promise<BestHits> {
     const search = this.#nextSearch()
-    const place = search.best.push(query) - 1
-    const hits = (await search.answers).flatMap(({ best }) => best[place] ?? [])
-    const top = hits.sort(compareBestFirst).slice(0, query.count)
-    if ('similarTo' in query.by) return top
+    const count = this.#share(query.count)
+    const place = search.best.push({ ...query, count }) - 1
+    const answers = (await search.answers).map(({ best, hitAt }) => {
+      const { rows = [], scores = [] } = best[place] ?? {}
+      const hits = rows.map(hitAt).map(({ id, key }, index) => ({ id, key, score: scores[index] ?? 0 }))
+      return { hits, exhausted: rows.length < count }
+    })
+    const merged = mergeBest(answers, query.count)
+    if ('similarTo' in query.by) return merged
     const now = Date.now()
-    return top.map((hit) => ({ ...hit, score: recentActions(hit.score, now) }))
+    return { ...merged, hits: merged.hits.map((hit) => ({ ...hit, score: recentActions(hit.score, now) })) }
   }
 
-  async #fetch(ids: readonly string[]): Promise<ReadonlyMap<string, Post>> {
-    const posts = await this.#shards.scatter(ids, (shard, caller, own) => shard.posts(caller, own))
-    return new Map(posts.map((post) => [post.id, post]))
+  #share(count: number): number {
+    return shareOf(count, this.#shards.count)
   }
 
-  #nextSearch(): PendingSearch {
+  async #fetch(ids: readonly string[]): Promise<void> {
+    const texts = await this.#shards.scatter(ids, async (shard, caller, own) => [
+      await shard.posts(caller, own),
+    ])
+    for (const id of ids) this.#known.set(id, undefined)
+    for (const text of texts) {
+      for (const post of parsePosts(text).values()) this.#known.set(post.id, post)
+    }
+  }
+
+  #nextSearch(): Queries & { readonly answers: Promise<Answer[]> } {
     if (this.#pending) return this.#pending
-    const queries: Omit<PendingSearch, 'answers'> = { newest: [], best: [] }
+    const queries: Queries = { newest: [], best: [] }
     this.#pending = { ...queries, answers: Promise.resolve().then(() => this.#send(queries)) }
     return this.#pending
   }
 
-  async #send({ newest, best }: Omit<PendingSearch, 'answers'>): Promise<SearchAnswer[]> {
+  async #send({ newest, best }: Queries): Promise<Answer[]> {
     this.#pending = undefined
     const skipsSeen = [...newest, ...best].some(({ skipSeen }) => skipSeen)
     const seen = skipsSeen ? (await this.#loadSeen()).data : NOTHING_SEEN
-    return this.#shards.callAll((shard, caller) => shard.search(caller, { newest, best, seen }))
+    const answers = await this.#shards.callAll((shard, caller) =>
+      shard.search(caller, { newest, best, seen }),
+    )
+    return answers.map((answer) => this.#keepPosts(answer))
+  }
+
+  /** Hits come with their posts, which saves the hydrators a round. */
+  #keepPosts({ posts: text, ...answer }: SearchAnswer): Answer {
+    const posts = parsePosts(text)
+    for (const post of posts.values()) this.#known.set(post.id, post)
+    function hitAt(row: number): Hit {
+      const { id, time } = posts.get(row) as Post
+      return { id, key: [time, fingerprint(id)] }
+    }
+    return { ...answer, hitAt }
   }
 }

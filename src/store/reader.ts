@@ -37,7 +37,7 @@ async function openViewer(bindings: Bindings, id: string, query: ReaderQuery): P
     viewer.open(query.historyLength, query.stateKeys),
   )
   return {
-    record: { ...record, id },
+    record: { ...JSON.parse(record), id },
     state,
     savesInOrder: true,
     seenFilters: () => gatherSeen(bindings, id, seen),

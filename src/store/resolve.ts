@@ -1,10 +1,7 @@
 import type { EventOf, FeedEvent } from '../events/schema.ts'
-import type { Change } from './change.ts'
+import { type Change, TICKS_PER_MS } from './change.ts'
 import type { PostLinks } from './shard/reads.ts'
 import type { Shards } from './shards.ts'
-
-/** A power of two above the size of a batch, so that the fraction is exact and stays below a millisecond. */
-const TICKS_PER_MS = 1024
 
 const SNOWFLAKE = /^\d{1,20}$/
 const SNOWFLAKE_TIME_SHIFT = 22n
@@ -36,7 +33,11 @@ export async function resolveEvents(
     }
     if (stamped.type === 'post') {
       const created_at = stamped.created_at ?? snowflakeTime(stamped.id, options.snowflakeEpoch)
-      return { ...stamped, created_at, rootId: stamped.reply_to && rootOf(stamped.reply_to, links) }
+      return {
+        ...stamped,
+        created_at,
+        rootId: stamped.reply_to && (stamped.root_id ?? rootOf(stamped.reply_to, links)),
+      }
     }
     const seenIds = seenBy(event).flatMap((id) => [id, links.get(id)?.repostOf ?? id])
     return { ...stamped, seenIds: [...new Set(seenIds)] }

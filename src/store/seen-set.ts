@@ -1,4 +1,4 @@
-import { type HashPair, hashPair, pairFingerprint } from '../core/hash.ts'
+import { hashPair, joinHashes } from '../core/hash.ts'
 import { type BloomFilter, bloomHas } from './bloom.ts'
 
 /** Everything that says a post was seen, as plain data for the shards. */
@@ -19,13 +19,11 @@ export class SeenSet {
   }
 
   has(postId: string): boolean {
-    return this.hasPair(hashPair(postId))
+    return this.hasHashes(...hashPair(postId))
   }
 
-  hasPair(pair: HashPair): boolean {
-    return (
-      this.#fingerprints.has(pairFingerprint(pair)) ||
-      this.data.filters.some((filter) => bloomHas(filter, pair))
-    )
+  hasHashes(first: number, second: number): boolean {
+    if (this.#fingerprints.size > 0 && this.#fingerprints.has(joinHashes(first, second))) return true
+    return this.data.filters.some((filter) => bloomHas(filter, [first, second]))
   }
 }

@@ -16,6 +16,9 @@ const TOKEN = new RegExp(
 
 const ACCENTS_AND_INVISIBLES = /[\u0300-\u036f]|\p{Default_Ignorable_Code_Point}/gu
 
+const NOT_ASCII = /\P{ASCII}/u
+const MOST_SEARCHES = 100
+
 interface Token {
   readonly sigil: string
   readonly word: string
@@ -30,22 +33,30 @@ interface Keyword {
 export class KeywordMatcher {
   /** By first word, so that the cost of a text does not grow with the number of keywords. */
   readonly #byFirstWord: ReadonlyMap<string | undefined, readonly Keyword[]>
+  readonly #firstWords: readonly string[]
 
   constructor(keywords: readonly string[]) {
-    const parsed = keywords.map((text) => ({ text, tokens: tokenize(text) }))
+    const parsed = keywords.map((text) => ({ text, tokens: tokenize(fold(text)) }))
     this.#byFirstWord = Map.groupBy(parsed, ({ tokens }) => tokens[0]?.word)
+    this.#firstWords = [...this.#byFirstWord.keys()].filter((word) => word !== undefined)
   }
 
   /** The first keyword that the text contains. */
   find(text: string): string | undefined {
     if (this.#byFirstWord.size === 0) return undefined
-    const tokens = tokenize(text)
+    const folded = fold(text)
+    const tokens = this.#mayContain(folded) ? tokenize(folded) : []
     for (const [start, { word }] of tokens.entries()) {
       const found = this.#byFirstWord.get(word)?.find((keyword) => standsAt(keyword, tokens, start))
       if (found) return found.text
     }
     // Keywords of punctuation alone have no tokens.
     return this.#byFirstWord.get(undefined)?.find((keyword) => text.includes(keyword.text))?.text
+  }
+
+  /** Splitting a text costs as much as many searches through it, and most texts have no keyword. */
+  #mayContain(folded: string): boolean {
+    return this.#firstWords.length > MOST_SEARCHES || this.#firstWords.some((word) => folded.includes(word))
   }
 }
 
@@ -57,8 +68,8 @@ function standsAt(keyword: Keyword, tokens: readonly Token[], start: number): bo
   })
 }
 
-function tokenize(text: string): Token[] {
-  return [...fold(text).matchAll(TOKEN)].map(([, sigil = '', word = '']) => ({
+function tokenize(folded: string): Token[] {
+  return [...folded.matchAll(TOKEN)].map(([, sigil = '', word = '']) => ({
     sigil,
     word: word.replace(/'s$/, ''),
   }))
@@ -66,6 +77,7 @@ function tokenize(text: string): Token[] {
 
 /** Going through upper case also folds "ß" to "ss". Composing again keeps kana and Hangul whole. */
 function fold(text: string): string {
+  if (!NOT_ASCII.test(text)) return text.toLowerCase()
   const lower = text.normalize('NFKD').toUpperCase().toLowerCase()
   return lower.replace(ACCENTS_AND_INVISIBLES, '').replace(/[’ʼ]/g, "'").normalize('NFC')
 }

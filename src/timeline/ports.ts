@@ -81,6 +81,11 @@ export interface NewestHits {
   readonly next?: TimeKey | undefined
 }
 
+export interface BestHits {
+  readonly hits: readonly ScoredHit[]
+  readonly exhausted: boolean
+}
+
 export interface BestQuery extends PostQuery {
   /** Fingerprints of the posts to leave out. */
   readonly except: readonly number[]
@@ -93,7 +98,7 @@ export interface PostStore {
   get(ids: readonly string[]): Promise<ReadonlyMap<string, Post>>
   newest(query: NewestQuery): Promise<NewestHits>
   /** Searches the hot window, best first. */
-  best(query: BestQuery): Promise<readonly ScoredHit[]>
+  best(query: BestQuery): Promise<BestHits>
 }
 
 export interface FollowedAccount {

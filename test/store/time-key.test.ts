@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { mergeNewest } from '../../src/store/time-key.ts'
+import { mergeBest, mergeNewest } from '../../src/store/time-key.ts'
 
 const hits = (...times) => times.map((time) => ({ id: `p${time}`, key: [time, 0] }))
 
@@ -14,4 +14,13 @@ it('goes on from the last hit that it gives, and ends only when every shard has'
   const answers = [{ hits: hits(9, 2) }, { hits: hits(8) }]
   expect(mergeNewest(answers, 2)).toEqual({ hits: hits(9, 8), next: [8, 0] })
   expect(mergeNewest(answers, 3)).toEqual({ hits: hits(9, 8, 2), next: undefined })
+})
+
+it('holds back scores below the last of a shard that has more', () => {
+  const scored = (...scores) => scores.map((score) => ({ id: `p${score}`, key: [0, 0], score }))
+  const answers = [
+    { hits: scored(9, 2), exhausted: true },
+    { hits: scored(8, 5), exhausted: false },
+  ]
+  expect(mergeBest(answers, 10)).toEqual({ hits: scored(9, 8, 5), exhausted: false })
 })

@@ -51,7 +51,7 @@ describe('the last gate', () => {
     },
   )
 
-  it.each(['POST_SHARDS.posts', 'VIEWERS.open'])('serves nothing unchecked while %s fails', async (fault) => {
+  it.each(['POST_SHARDS', 'VIEWERS.open'])('serves nothing unchecked while %s fails', async (fault) => {
     await send(posts('p', 30, { author_id: 'friend' }), follow('reader', 'friend'))
     for (const feed of FEEDS) {
       const first = await page(feed, 'reader')
@@ -65,6 +65,17 @@ describe('the last gate', () => {
 })
 
 describe.each(FEEDS)('%s', (feed) => {
+  it('serves no quote while what it quotes cannot be looked up', async () => {
+    await send(
+      follow('reader', 'friend'),
+      post('p', 'troll', { created_at: ago(9 * DAY) }),
+      quote('q', 'friend', 'p'),
+    )
+    expect((await call(feedPath(feed, { viewer: 'reader' }), { fault: 'POST_SHARDS.posts' })).status).toBe(
+      503,
+    )
+  })
+
   it.each([block, mute])(
     'hides reposts, quotes and replies that bring in a blocked or muted author',
     async (hide) => {

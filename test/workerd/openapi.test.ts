@@ -114,7 +114,7 @@ describe('real answers match the document', () => {
 
   it('for every type of event that the document lists', async () => {
     const { schemas } = document.components
-    const values = { post_ids: ['p'], visibility: 'drop' }
+    const values = { post_ids: ['p'], visibility: 'drop', generation: 1, size: 0, bits: 'A'.repeat(16_384) }
     const events = Object.entries(schemas.FeedEvent.discriminator.mapping).map(([type, reference]) => {
       const { required } = schemas[reference.split('/').at(-1)]
       return { ...Object.fromEntries(required.map((name) => [name, values[name] ?? name])), type, at: ago(0) }
@@ -131,6 +131,7 @@ describe('real answers match the document', () => {
     const { trace } = await perform('previewTemplate', { body: { template, viewer: 'friend' } })
     expect(trace.some(({ reasons }) => reasons)).toBe(true)
     await perform('traceFeed', { params: { feed: 'for-you', viewer: 'reader' } })
+    expect((await perform('exportEvents')).cursor).toBeTypeOf('string')
     await perform('getStatus')
     await perform('getStatus', { fault: 'POST_SHARDS' })
     await perform('getHealth')

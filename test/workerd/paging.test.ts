@@ -173,7 +173,7 @@ describe('a cursor', () => {
     await send(posts('p', 30))
     const template = { _type: 'CandidatePipeline', sources: [{ _type: 'RecentSource' }] }
     const first = await preview(template, { viewer: 'reader' })
-    for (const _ of range(151)) await preview(template, { viewer: 'reader' })
+    for (const _ of range(170)) await preview(template, { viewer: 'reader' })
     const rest = await walk((cursor) => preview(template, { viewer: 'reader', cursor }), first.cursor)
     expect(new Set(idsIn([first, ...rest])).size).toBe(30)
   })

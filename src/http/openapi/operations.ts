@@ -1,6 +1,7 @@
 import type { z } from 'zod'
 import { pageParams } from '../page-params.ts'
 import { explainParams } from '../routes/explain.ts'
+import { exportParams } from '../schemas/export.ts'
 
 export interface Operation {
   readonly id: string
@@ -90,6 +91,16 @@ export const OPERATIONS: readonly Operation[] = [
     summary: 'Look up a stored post, whatever its label',
     caller: 'backend',
     answer: 'StoredPost',
+  },
+  {
+    id: 'exportEvents',
+    method: 'get',
+    path: '/v1/export',
+    tag: 'Backend',
+    summary: 'Read a page of everything that is stored, as events',
+    caller: 'backend',
+    query: exportParams,
+    answer: 'ExportPage',
   },
   {
     id: 'getStatus',

@@ -35,7 +35,13 @@ export const feedRoutes = new Hono<AppEnv>().on(['GET', 'POST'], '/:feed', async
     },
     tracer: record.trace,
   }
-  const page = await timed(record, 'feed', () => servePage(request, deployment.services(c.executionCtx)))
+  const nearest = deployment.shards.near(
+    c.req.raw,
+    request.viewerId ?? c.req.header('CF-Connecting-IP') ?? '',
+  )
+  const page = await timed(record, 'feed', () =>
+    servePage(request, deployment.services(c.executionCtx, nearest)),
+  )
   record.template = page.template
   record.items = page.elements.length
   record.degraded = page.degraded

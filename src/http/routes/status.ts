@@ -38,6 +38,7 @@ async function shardStatus(shards: Shards, index: number): Promise<ShardStatus> 
       database_bytes: status.databaseBytes,
       hot_posts: status.hotPosts,
       hot_bytes: status.hotBytes,
+      packed: status.isPacked,
       reembedding: status.isReembedding,
     }
   } catch (error) {

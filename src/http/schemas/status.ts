@@ -27,6 +27,7 @@ export const shardStatus = z
     database_bytes: bytes,
     hot_posts: z.int(),
     hot_bytes: bytes,
+    packed: z.boolean(),
     reembedding: z.boolean(),
     error: z.string().describe('Takes the place of the figures.'),
   })

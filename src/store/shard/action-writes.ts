@@ -10,7 +10,7 @@ interface StoredAction {
   readonly at: number
 }
 
-export interface ActivityRow {
+interface ActivityRow {
   readonly counts: string | null
   readonly heat: number | null
   readonly burst: number | null
@@ -67,7 +67,7 @@ function recount(
   write.setPost(postId, { counts: JSON.stringify(counts), heat, burst, acted_at: actedAt })
 }
 
-export function activityOf(row: ActivityRow): Activity {
+function activityOf(row: ActivityRow): Activity {
   return {
     counts: JSON.parse(row.counts ?? '{}'),
     heat: row.heat ?? undefined,

@@ -39,8 +39,8 @@ export class Embedder {
     }
   }
 
-  /** Embeds the next posts that lack a current vector, latest arrivals first, and gives their ids. */
-  async sweep(): Promise<ReadonlySet<string>> {
+  /** Embeds the next posts that lack a current vector, latest arrivals first. */
+  async sweep(): Promise<void> {
     if (this.#db.meta('model') !== this.#towers.version) this.#restartSweep()
     const below = this.#db.meta<number>('sweep_below')
     const posts = this.#db.all<PostContent & { row: number; body: string }>(
@@ -51,15 +51,13 @@ export class Embedder {
       SWEEP_BATCH,
     )
     const embeddings = await this.#embed(posts)
-    return this.#db.transaction(() => {
-      const write = new Write(this.#db)
+    Write.run(this.#db, (write) => {
       for (const [index, { id, body }] of posts.entries()) {
         // The post may have been edited or deleted while the model ran.
         const isSame = this.#db.first('SELECT 1 FROM posts WHERE id = ? AND body = ?', id, body)
         if (isSame) write.setPost(id, { ...embeddings[index] })
       }
       if (this.#db.meta('sweep_below') === below) this.#db.setMeta('sweep_below', posts[SWEEP_BATCH - 1]?.row)
-      return write.changedPosts
     })
   }
 

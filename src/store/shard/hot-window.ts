@@ -1,117 +1,175 @@
-import { type HashPair, hashPair } from '../../core/hash.ts'
-import { inRange } from '../../core/stream.ts'
+import { hashPair } from '../../core/hash.ts'
 import kernel from '../../model/scan.wasm'
-import type { Towers } from '../../model/types.ts'
 import { VectorIndex } from '../../model/vector-index.ts'
-import type { BestQuery, Hit, ScoredHit } from '../../timeline/ports.ts'
-import type { Database } from '../database.ts'
-import type { SeenSet } from '../seen-set.ts'
-import { compareBestFirst } from '../time-key.ts'
+import type { TimeKey } from '../../timeline/ports.ts'
+import { compareNewestFirst } from '../time-key.ts'
+import {
+  COLUMN_BYTES_PER_SLOT,
+  type Columns,
+  countOlder,
+  grown,
+  keyAt,
+  NO_COLUMNS,
+  REPOST,
+  VIDEO,
+} from './hot-columns.ts'
 
-/** How many of its newest posts a shard searches by vector and by engagement. */
-const CAPACITY = 30_000
-
-/** Slots are not reused. Once this many are taken, the window is built anew without its oldest posts. */
-const MOST_SLOTS = CAPACITY * 1.2
-
-const COLUMNS = 'id, time, fingerprint, is_video, heat, acted_at, iif(model = ?, vector, NULL) AS vector'
-
-interface Row {
+/** A row of `posts`. Without a time it is not a live post. */
+export interface HotRow {
+  readonly row: number
   readonly id: string
-  readonly time: number
   readonly fingerprint: number
-  readonly heat: number | null
+  readonly time: number | null
+  readonly author_key: number
+  readonly is_repost: number
   readonly is_video: number
+  readonly heat: number | null
   readonly acted_at: number | null
   readonly vector: ArrayBuffer | null
 }
 
-interface Entry extends Hit {
-  readonly pair: HashPair
-  readonly isVideo: boolean
-  readonly heat: number | null
-  readonly actedAt: number
+/** What describes a window apart from its arrays. */
+export interface Outline {
+  readonly slots: number
+  readonly size: number
+  /** Every live post that is newer than this is in the window. Null where none has had to go. */
+  readonly floor: TimeKey | null
 }
 
-/** A shard's newest posts in memory, without reposts. SQLite is the truth, and this is rebuilt from it. */
+/** Slots come in whole groups of the vector index. */
+const SLOT_STEP = 64
+
+/** About what V8 takes for an entry of the map from rows to slots. */
+const MAP_BYTES_PER_SLOT = 28
+
+/** A shard's newest posts in memory, up to a number of bytes. SQLite is the truth, and this follows it. */
 export class HotWindow {
-  readonly #db: Database
-  readonly #model: string
-  readonly #vectors: VectorIndex
-  readonly #entries: (Entry | undefined)[] = []
-  readonly #slots = new Map<string, number>()
+  readonly vectors: VectorIndex
+  readonly capacity: number
+  columns: Columns = NO_COLUMNS
+  size = 0
+  floor: TimeKey | null = null
+  readonly #bytesPerSlot: number
+  /** Only writes need this, so a shard that wakes to be read does not build it. */
+  #places: { readonly byRow: Map<number, number>; readonly free: number[] } | undefined
 
-  constructor(db: Database, { version, dimensions }: Towers) {
-    this.#db = db
-    this.#model = version
-    this.#vectors = new VectorIndex(kernel, dimensions)
-    this.#load('time IS NOT NULL AND repost_of IS NULL ORDER BY time DESC LIMIT ?', CAPACITY)
+  constructor(dimensions: number, mostBytes: number) {
+    this.vectors = new VectorIndex(kernel, dimensions)
+    this.#bytesPerSlot = COLUMN_BYTES_PER_SLOT + MAP_BYTES_PER_SLOT + VectorIndex.bytesPerSlot(dimensions)
+    this.capacity = Math.max(1, Math.floor(mostBytes / this.#bytesPerSlot / SLOT_STEP)) * SLOT_STEP
   }
 
-  get size(): number {
-    return this.#entries.filter(Boolean).length
+  get outline(): Outline {
+    return { slots: this.columns.row.length, size: this.size, floor: this.floor }
   }
 
-  get isOverfull(): boolean {
-    return this.#entries.length > MOST_SLOTS
+  get bytes(): number {
+    return this.columns.row.length * this.#bytesPerSlot
   }
 
-  /** Reads these posts again after a write. An old post that is acted on comes back in. */
-  refresh(ids: ReadonlySet<string>): void {
-    for (const id of ids) {
-      const slot = this.#slots.get(id)
-      if (slot === undefined) continue
-      this.#entries[slot] = undefined
-      this.#vectors.clear(slot)
+  /** All of its arrays as bytes, for saving and restoring. */
+  get memory(): Uint8Array[] {
+    const columns = Object.values(this.columns).map(({ buffer }) => new Uint8Array(buffer))
+    return [...columns, this.vectors.memoryOf(0, this.columns.row.length)]
+  }
+
+  /** Shapes an empty window, so that `memory` can be filled with what another had. */
+  shape({ slots, size, floor }: Outline): void {
+    this.#resize(slots)
+    this.size = size
+    this.floor = floor
+  }
+
+  /** Takes a post as it now stands: new, changed or deleted. */
+  put(post: HotRow): void {
+    const { byRow } = this.#placesNow()
+    const known = byRow.get(post.row)
+    if (known !== undefined && this.columns.time[known] === post.time) {
+      this.#describe(known, post)
+      return
     }
-    this.#load(
-      'id IN (SELECT value FROM json_each(?)) AND body IS NOT NULL AND repost_of IS NULL',
-      JSON.stringify([...ids]),
-    )
+    if (known !== undefined) this.#remove(known)
+    if (post.time === null) return
+    const key: TimeKey = [post.time, post.fingerprint]
+    if (this.size === this.capacity && this.#isAboveFloor(key)) this.#evictOldest()
+    if (this.#isAboveFloor(key)) this.#insert(post, key)
   }
 
-  /** The score is the cosine, or the heat. */
-  best({ by, count, range, except, skipSeen, videosOnly }: BestQuery, seen: SeenSet): ScoredHit[] {
-    const excepted = new Set(except)
-    function accepts(entry: Entry | undefined): entry is Entry {
-      if (!entry || !inRange(entry.key[0], range) || excepted.has(entry.key[1])) return false
-      if (videosOnly && !entry.isVideo) return false
-      return !(skipSeen && seen.hasPair(entry.pair))
-    }
-    if ('similarTo' in by) {
-      const nearest = this.#vectors.nearest(by.similarTo, count, (slot) => accepts(this.#entries[slot]))
-      return nearest.map(({ slot, similarity }) => hitOf(this.#entries[slot] as Entry, similarity))
-    }
-    return this.#entries
-      .filter((entry) => entry && entry.heat !== null && entry.actedAt >= by.activeSince)
-      .filter(accepts)
-      .map((entry) => hitOf(entry, entry.heat ?? 0))
-      .sort(compareBestFirst)
-      .slice(0, count)
+  #isAboveFloor(key: TimeKey): boolean {
+    return this.floor === null || compareNewestFirst(key, this.floor) < 0
   }
 
-  #load(condition: string, value: string | number): void {
-    for (const row of this.#db.all<Row>(
-      `SELECT ${COLUMNS} FROM posts WHERE ${condition}`,
-      this.#model,
-      value,
-    )) {
-      const { id, time, fingerprint, heat, acted_at, vector } = row
-      const slot = this.#slots.get(id) ?? this.#entries.length
-      this.#slots.set(id, slot)
-      this.#entries[slot] = {
-        id,
-        key: [time, fingerprint],
-        pair: hashPair(id),
-        isVideo: Boolean(row.is_video),
-        heat,
-        actedAt: acted_at ?? 0,
-      }
-      if (vector) this.#vectors.set(slot, new Int8Array(vector))
-    }
+  #evictOldest(): void {
+    const slot = this.columns.order[0] ?? 0
+    this.floor = keyAt(this.columns, slot)
+    this.#remove(slot)
   }
-}
 
-function hitOf({ id, key }: Entry, score: number): ScoredHit {
-  return { id, key, score }
+  #insert(post: HotRow, key: TimeKey): void {
+    const { byRow, free } = this.#placesNow()
+    if (free.length === 0) this.#grow(free)
+    const slot = free.pop() ?? 0
+    const { columns } = this
+    const place = countOlder(columns, this.size, key)
+    columns.order.copyWithin(place + 1, place, this.size)
+    columns.order[place] = slot
+    this.size += 1
+    byRow.set(post.row, slot)
+
+    const [first, second] = hashPair(post.id)
+    columns.firstHash[slot] = first
+    columns.secondHash[slot] = second
+    columns.time[slot] = key[0]
+    columns.row[slot] = post.row
+    this.#describe(slot, post)
+  }
+
+  /** A repost is here for those who follow its author. Searches by vector and engagement find its original. */
+  #describe(slot: number, post: HotRow): void {
+    const { columns } = this
+    columns.authorKey[slot] = post.author_key
+    columns.flags[slot] = (post.is_repost ? REPOST : 0) | (post.is_video ? VIDEO : 0)
+    columns.heat[slot] = post.is_repost ? Number.NaN : (post.heat ?? Number.NaN)
+    columns.actedAt[slot] = post.acted_at ?? 0
+    if (post.vector) this.vectors.set(slot, new Int8Array(post.vector))
+    else this.vectors.clear(slot)
+  }
+
+  #remove(slot: number): void {
+    const { byRow, free } = this.#placesNow()
+    const { columns } = this
+    const place = columns.order.indexOf(slot, countOlder(columns, this.size, keyAt(columns, slot)))
+    columns.order.copyWithin(place, place + 1, this.size)
+    this.size -= 1
+    byRow.delete(columns.row[slot] ?? 0)
+    free.push(slot)
+    columns.row[slot] = 0
+    columns.heat[slot] = Number.NaN
+    this.vectors.clear(slot)
+  }
+
+  /** By a sixteenth and not by doubling, since free slots are scanned and stored too. */
+  #grow(free: number[]): void {
+    const before = this.columns.row.length
+    const slots = Math.min(this.capacity, before + Math.ceil((before + 1) / 16 / SLOT_STEP) * SLOT_STEP)
+    this.#resize(slots)
+    for (let slot = slots - 1; slot >= before; slot--) free.push(slot)
+  }
+
+  #resize(slots: number): void {
+    this.columns = grown(this.columns, slots)
+    this.vectors.reserve(slots)
+  }
+
+  #placesNow(): { readonly byRow: Map<number, number>; readonly free: number[] } {
+    if (this.#places) return this.#places
+    const [byRow, free] = [new Map<number, number>(), [] as number[]]
+    for (let slot = this.columns.row.length - 1; slot >= 0; slot--) {
+      const row = this.columns.row[slot] ?? 0
+      if (row === 0) free.push(slot)
+      else byRow.set(row, slot)
+    }
+    this.#places = { byRow, free }
+    return this.#places
+  }
 }

@@ -1,31 +1,32 @@
 import { DurableObject } from 'cloudflare:workers'
 import type { Towers } from '../../model/types.ts'
-import type { BestQuery, FollowedAccount, NewestHits, ScoredHit } from '../../timeline/ports.ts'
-import type { Author, Post } from '../../timeline/post.ts'
-import type { Bindings } from '../bindings.ts'
+import type { BestQuery, FollowedAccount } from '../../timeline/ports.ts'
+import type { Author } from '../../timeline/post.ts'
+import { type Bindings, hotBudget } from '../bindings.ts'
+import type { Remote } from '../calls.ts'
 import type { Change } from '../change.ts'
 import { Database } from '../database.ts'
+import type { PostsText } from '../post-wire.ts'
 import { type SeenData, SeenSet } from '../seen-set.ts'
 import { readAccounts, readFollowed } from './accounts.ts'
 import { applyChange } from './apply.ts'
 import { Embedder } from './embedder.ts'
-import { HotWindow } from './hot-window.ts'
-import {
-  isDeleted,
-  type PostLinks,
-  readLinks,
-  readNewest,
-  readPosts,
-  type ShardNewestQuery,
-} from './reads.ts'
+import { type ExportedRows, exportRows, type ShardTable } from './export.ts'
+import { isDeleted, type PostLinks, readLinks, readPosts, readRows } from './reads.ts'
+import { type Changes, changesAfter, Follower } from './replication.ts'
 import { SHARD_MIGRATIONS } from './schema.ts'
+import { type BestRows, searchBest } from './search-best.ts'
+import { type NewestRows, type ShardNewestQuery, searchNewest } from './search-newest.ts'
 import { copyFollowerCount, type FollowerCount } from './user-writes.ts'
+import { WindowKeeper } from './window-keeper.ts'
 import { Write } from './write.ts'
 
 /** What the caller takes for granted. During a deploy it may run another version than the shard. */
 export interface Caller {
   readonly shardCount: number
   readonly model: string
+  /** Set on a call to a replica: the name of the object that it copies. */
+  readonly primary?: string
 }
 
 export interface Search {
@@ -35,57 +36,81 @@ export interface Search {
 }
 
 export interface SearchAnswer {
-  readonly newest: readonly NewestHits[]
-  readonly best: readonly (readonly ScoredHit[])[]
+  readonly newest: readonly NewestRows[]
+  readonly best: readonly BestRows[]
+  /** All the posts that the rows above name. */
+  readonly posts: PostsText
+}
+
+export interface Applied {
+  readonly followerCounts: readonly FollowerCount[]
+  readonly mayHide: boolean
 }
 
 export interface ShardStatus {
   readonly posts: number
   readonly databaseBytes: number
-  /** Zero until a search has built the hot window. */
   readonly hotPosts: number
   readonly hotBytes: number
+  /** Whether it can wake from packs and a few changes. It packs again soon after many writes. */
+  readonly isPacked: boolean
   readonly isReembedding: boolean
 }
 
-const SWEEP_RETRY_MS = 60_000
+/** Writes come in bursts, and one packing after a burst is enough. It is also before an idle object is evicted. */
+const PACKING_DELAY = 5000
+const SWEEP_RETRY_DELAY = 60_000
 
-/** The posts whose ids hash to one shard, with their labels, counts and vectors. */
+/** The posts whose ids hash to one shard, with their labels, counts and vectors. Or a replica of such a shard. */
 export class PostShardObject extends DurableObject<Bindings> {
   readonly #db = new Database(this.ctx.storage, SHARD_MIGRATIONS)
+  readonly #follower = new Follower(this.#db)
   readonly #towers: Towers
   readonly #embedder: Embedder
-  #window: HotWindow | undefined
+  readonly #hot: WindowKeeper
+  #shardCount = this.#db.meta<number>('shard_count')
 
   constructor(state: DurableObjectState, env: Bindings, towers: Towers) {
     super(state, env)
     this.#towers = towers
     this.#embedder = new Embedder(this.#db, towers)
-    state.blockConcurrencyWhile(() => this.#sweepIfNeeded())
+    this.#hot = new WindowKeeper(this.#db, towers, state.id.toString(), hotBudget(env))
+    state.blockConcurrencyWhile(() => this.#scheduleUpkeep())
   }
 
   /** Refuses a caller that would look for posts in other shards than they were put in. */
-  check({ shardCount }: Caller): void {
-    const stored = this.#db.meta<number>('shard_count')
-    if (stored === undefined) this.#db.setMeta('shard_count', shardCount)
-    else if (stored !== shardCount) {
-      throw new Error(`FRESHET_SHARDS is ${shardCount}, but the data is stored in ${stored} shards`)
+  check({ shardCount, primary }: Caller): void {
+    if (this.#shardCount === undefined) {
+      this.#db.setMeta('shard_count', shardCount)
+      this.#db.setMeta('primary', primary)
+      this.#shardCount = shardCount
+    } else if (this.#shardCount !== shardCount) {
+      throw new Error(`FRESHET_SHARDS is ${shardCount}, but the data is stored in ${this.#shardCount} shards`)
     }
   }
 
-  posts(caller: Caller, ids: readonly string[]): Post[] {
-    this.check(caller)
+  async posts(caller: Caller, ids: readonly string[]): Promise<PostsText> {
+    await this.#admitRead(caller)
     return readPosts(this.#db, ids, caller.model)
   }
 
-  isDeleted(caller: Caller, id: string): boolean {
-    this.check(caller)
-    return isDeleted(this.#db, id)
+  async accounts(caller: Caller, ids: readonly string[]): Promise<Author[]> {
+    await this.#admitRead(caller)
+    return readAccounts(this.#db, ids)
   }
 
-  accounts(caller: Caller, ids: readonly string[]): Author[] {
-    this.check(caller)
-    return readAccounts(this.#db, ids)
+  async search(caller: Caller, search: Search): Promise<SearchAnswer> {
+    await this.#admitRead(caller)
+    const seen = new SeenSet(search.seen)
+    const newest = search.newest.map((query) =>
+      searchNewest(this.#db, () => this.#hot.current(), query, seen),
+    )
+    const best = search.best.map((query) => {
+      const isComparable = !('similarTo' in query.by) || caller.model === this.#towers.version
+      return isComparable ? searchBest(this.#hot.current(), query, seen) : { rows: [], scores: [] }
+    })
+    const rows = new Set([...newest, ...best].flatMap(({ rows }) => rows))
+    return { newest, best, posts: readRows(this.#db, [...rows], caller.model) }
   }
 
   followed(caller: Caller, friendIds: readonly string[], count: number): FollowedAccount[] {
@@ -98,77 +123,97 @@ export class PostShardObject extends DurableObject<Bindings> {
     return readLinks(this.#db, ids)
   }
 
-  search(caller: Caller, { newest, best, seen }: Search): SearchAnswer {
+  isDeleted(caller: Caller, id: string): boolean {
     this.check(caller)
-    const seenSet = new SeenSet(seen)
-    return {
-      newest: newest.map((query) => readNewest(this.#db, query, seenSet)),
-      best: best.map((query) => {
-        if ('similarTo' in query.by && caller.model !== this.#towers.version) return []
-        this.#window ??= new HotWindow(this.#db, this.#towers)
-        return this.#window.best(query, seenSet)
-      }),
-    }
+    return isDeleted(this.#db, id)
+  }
+
+  exportRows(
+    caller: Caller,
+    table: ShardTable,
+    after: readonly (string | number)[] | undefined,
+  ): ExportedRows {
+    this.check(caller)
+    return exportRows(this.#db, table, after)
   }
 
   status(caller: Caller): ShardStatus {
     this.check(caller)
-    const stored = this.#db.first<{ posts: number }>(
-      'SELECT count(*) AS posts FROM posts WHERE time IS NOT NULL',
-    )
-    const hotPosts = this.#window?.size ?? 0
+    const { size: hotPosts, bytes: hotBytes } = this.#hot.current()
+    const { posts = 0 } =
+      this.#db.first<{ posts: number }>('SELECT count(*) AS posts FROM posts WHERE time IS NOT NULL') ?? {}
     return {
-      posts: stored?.posts ?? 0,
+      posts,
       databaseBytes: this.ctx.storage.sql.databaseSize,
       hotPosts,
-      hotBytes: hotPosts * this.#towers.dimensions,
-      isReembedding: this.#embedder.needsSweep,
+      hotBytes,
+      isPacked: !this.#hot.needsPacking,
+      isReembedding: this.#needsSweep,
     }
   }
 
-  async apply(caller: Caller, changes: readonly Change[]): Promise<FollowerCount[]> {
+  /** `viewerIds` are users of this shard who have a Viewer object. Nothing else can list those for an export. */
+  async apply(caller: Caller, changes: readonly Change[], viewerIds: readonly string[]): Promise<Applied> {
     this.check(caller)
     const embeddings = await this.#embedder.embedArrivals(changes)
-    const counts = this.#write((write) =>
-      changes.flatMap((change) => applyChange(write, change, embeddings.get(change))),
-    )
-    await this.#sweepIfNeeded()
-    return counts
+    const applied = Write.run(this.#db, (write) => {
+      for (const id of viewerIds) this.#db.run('INSERT OR IGNORE INTO viewers VALUES (?)', id)
+      const followerCounts = changes.flatMap((change) => applyChange(write, change, embeddings.get(change)))
+      return { followerCounts, mayHide: write.mayHide }
+    })
+    await this.#scheduleUpkeep()
+    return applied
   }
 
   copyFollowerCounts(caller: Caller, counts: readonly FollowerCount[]): void {
     this.check(caller)
-    this.#write((write) => {
+    Write.run(this.#db, (write) => {
       for (const count of counts) copyFollowerCount(write, count)
     })
   }
 
+  changes(caller: Caller, after: number): Changes {
+    this.check(caller)
+    return changesAfter(this.#db, after)
+  }
+
+  expire(): void {
+    this.#follower.expire()
+  }
+
   override async alarm(): Promise<void> {
     try {
-      this.#refreshWindow(await this.#embedder.sweep())
-      if (this.#embedder.needsSweep) await this.ctx.storage.setAlarm(Date.now())
+      if (this.#needsSweep) await this.#embedder.sweep()
+      if (this.#needsSweep) await this.ctx.storage.setAlarm(Date.now())
+      else if (this.#hot.needsPacking) this.#hot.pack()
     } catch (error) {
-      console.error('Embedding stored posts failed, and will be tried again', error)
-      await this.ctx.storage.setAlarm(Date.now() + SWEEP_RETRY_MS)
+      console.error('Embedding or packing stored posts failed, and will be tried again', error)
+      await this.ctx.storage.setAlarm(Date.now() + SWEEP_RETRY_DELAY)
     }
   }
 
-  #write<T>(work: (write: Write) => T): T {
-    const [result, changedPosts] = this.#db.transaction(() => {
-      const write = new Write(this.#db)
-      return [work(write), write.changedPosts] as const
+  async #admitRead(caller: Caller): Promise<void> {
+    this.check(caller)
+    const { primary, ...own } = caller
+    if (primary === undefined) return
+    const isCurrent = await this.#follower.isCurrent(async (after) => {
+      await this.#scheduleUpkeep()
+      return (this.env.POST_SHARDS.getByName(primary) as unknown as Remote<PostShardObject>).changes(
+        own,
+        after,
+      )
     })
-    this.#refreshWindow(changedPosts)
-    return result
+    if (!isCurrent) throw new Error('this replica is still catching up')
   }
 
-  #refreshWindow(ids: ReadonlySet<string>): void {
-    this.#window?.refresh(ids)
-    if (this.#window?.isOverfull) this.#window = undefined
+  /** A replica gets its vectors from its primary, and an empty shard has nothing to embed. */
+  get #needsSweep(): boolean {
+    return this.#db.seq > 0 && this.#db.meta('primary') === undefined && this.#embedder.needsSweep
   }
 
-  async #sweepIfNeeded(): Promise<void> {
-    if (!this.#embedder.needsSweep || (await this.ctx.storage.getAlarm()) !== null) return
-    await this.ctx.storage.setAlarm(Date.now())
+  async #scheduleUpkeep(): Promise<void> {
+    const needsSweep = this.#needsSweep
+    if (!(needsSweep || this.#hot.needsPacking) || (await this.ctx.storage.getAlarm()) !== null) return
+    await this.ctx.storage.setAlarm(Date.now() + (needsSweep ? 0 : PACKING_DELAY))
   }
 }

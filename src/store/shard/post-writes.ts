@@ -9,6 +9,7 @@ import {
   outlivesDeletion,
   type Stamp,
   sparedAfter,
+  TICKS_PER_MS,
   wins,
 } from '../change.ts'
 import type { Write } from './write.ts'
@@ -56,6 +57,8 @@ const STRICTNESS: readonly Visibility[] = ['allow', 'interstitial', 'no_recommen
 export function putPost(write: Write, change: Change<'post'>, embedding: Embedding | undefined): void {
   const stored = storedPost(write, change.id)
   if (!outlivesDeletion(stored, change)) return
+  // An edit may make a post sensitive. A resent one may follow an edit that replicas were not told of.
+  if (stored.time !== null) write.mayHide = true
   const revived_at = afterRevival(stored, change).revivedAt
   if (!wins(change, stored.editedAt, true)) {
     write.setPost(change.id, { revived_at })
@@ -70,8 +73,7 @@ export function putPost(write: Write, change: Change<'post'>, embedding: Embeddi
     root_id: change.rootId,
     is_video: Boolean(change.video_ms) && change.reply_to === undefined,
     created_at: createdAt,
-    // An edit or a resend must not move a post that was dated in the future to the top again.
-    time: createdAt === stored.createdAt ? stored.time : notInFuture(createdAt, change),
+    time: sortTime(change, createdAt, stored),
     edited_at: change.at,
     revived_at,
     vector: embedding?.vector,
@@ -79,9 +81,18 @@ export function putPost(write: Write, change: Change<'post'>, embedding: Embeddi
   })
 }
 
+function sortTime(change: Change<'post'>, createdAt: number, stored: Stored): number | null {
+  if (change.sort_offset_ms !== undefined) {
+    return notInFuture(createdAt + Math.round(change.sort_offset_ms * TICKS_PER_MS) / TICKS_PER_MS, change)
+  }
+  // An edit or a resend must not move a post that was dated in the future to the top again.
+  return createdAt === stored.createdAt ? stored.time : notInFuture(createdAt, change)
+}
+
 /** The tombstone stays for good, and keeps nothing of what the post said. */
 export function deletePost(write: Write, id: string, deletion: Stamp): void {
   const stored = storedPost(write, id)
+  write.mayHide = true
   const isSpared = stored.revivedAt !== null && stored.revivedAt > sparedAfter(deletion)
   write.setPost(id, { deleted_at: afterDeletion(stored, deletion).deletedAt, ...(!isSpared && NO_CONTENT) })
 }
@@ -97,6 +108,7 @@ export function deletePostsBy(write: Write, authorId: string, deletion: Stamp): 
 
 export function putLabel(write: Write, change: Change<'label'>): void {
   const { visibility, labelledAt } = storedPost(write, change.post_id)
+  write.mayHide = true
   const isStricter = STRICTNESS.indexOf(change.visibility) > STRICTNESS.indexOf(visibility ?? 'allow')
   if (!wins(change, labelledAt, isStricter)) return
   write.setPost(change.post_id, { visibility: change.visibility, labelled_at: change.at })

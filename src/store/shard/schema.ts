@@ -10,6 +10,7 @@ export const SHARD_MIGRATIONS: readonly string[] = [
     counts TEXT, heat REAL, burst REAL, acted_at REAL,
     vector BLOB, model TEXT
   );
+  CREATE INDEX posts_by_seq ON posts (seq);
   CREATE INDEX posts_by_time ON posts (time, fingerprint) WHERE time IS NOT NULL;
   CREATE INDEX posts_by_author ON posts (author_key, time, fingerprint) WHERE time IS NOT NULL;
   CREATE INDEX videos_by_time ON posts (time, fingerprint) WHERE time IS NOT NULL AND is_video;
@@ -28,6 +29,7 @@ export const SHARD_MIGRATIONS: readonly string[] = [
     profile TEXT, profile_at REAL, profile_stated INTEGER, revived_at REAL, deleted_at REAL,
     followers INTEGER NOT NULL DEFAULT 0, followers_seq INTEGER NOT NULL DEFAULT 0
   );
+  CREATE INDEX users_by_seq ON users (seq);
   CREATE INDEX users_by_followers ON users (followers) WHERE followers > 0;
 
   -- Only the follows of the users whose ids hash to this shard, which counts their followers.
@@ -37,5 +39,11 @@ export const SHARD_MIGRATIONS: readonly string[] = [
     PRIMARY KEY (target_id, user_id)
   ) WITHOUT ROWID;
   CREATE INDEX follows_by_user ON follows (user_id);
+
+  -- The users whose ids hash to this shard and who have a Viewer object.
+  CREATE TABLE viewers (id TEXT PRIMARY KEY) WITHOUT ROWID;
+
+  -- The hot window's memory, in pieces. It can always be built again from posts.
+  CREATE TABLE packs (number INTEGER PRIMARY KEY, bytes BLOB NOT NULL);
   `,
 ]

@@ -51,6 +51,7 @@ export function putProfile(write: Write, change: Change<'user'>): void {
 
 export function deleteProfile(write: Write, userId: string, deletion: Stamp): void {
   const stored = storedUser(write, userId)
+  write.mayHide = true
   const isSpared = stored.profileStated && (stored.profileAt ?? 0) > sparedAfter(deletion)
   write.setUser(userId, {
     deleted_at: afterDeletion(stored, deletion).deletedAt,
@@ -95,8 +96,8 @@ export function copyFollowerCount(write: Write, { userId, followers, seq }: Foll
 function addFollowers(write: Write, userId: string, change: number): FollowerCount {
   const { followers, followersSeq } = storedUser(write, userId)
   if (change === 0) return { userId, followers, seq: followersSeq }
-  write.setUser(userId, { followers: followers + change, followers_seq: write.seq })
-  return { userId, followers: followers + change, seq: write.seq }
+  write.setUser(userId, { followers: followers + change, followers_seq: followersSeq + 1 })
+  return { userId, followers: followers + change, seq: followersSeq + 1 }
 }
 
 function storedUser({ db }: Write, id: string): StoredUser {

@@ -3,21 +3,29 @@ import type { Database } from '../database.ts'
 
 type Columns = Readonly<Record<string, Parameters<Database['run']>[1]>>
 
-/** One transaction on a shard. It gives every row that it changes the next sequence number. */
+/** One transaction on a shard. Each row that it changes gets the next sequence number, by which hot windows and replicas follow. */
 export class Write {
   readonly db: Database
-  readonly seq: number
-  /** For the hot window, which follows once the transaction holds. */
-  readonly changedPosts = new Set<string>()
+  /** The last number that was given out. */
+  seq: number
+  /** Whether a post may have become hidden from somebody, which no replica may be late to know. */
+  mayHide = false
 
-  constructor(db: Database) {
+  private constructor(db: Database) {
     this.db = db
-    this.seq = (db.meta<number>('seq') ?? 0) + 1
-    db.setMeta('seq', this.seq)
+    this.seq = db.seq
+  }
+
+  static run<T>(db: Database, work: (write: Write) => T): T {
+    return db.transaction(() => {
+      const write = new Write(db)
+      const result = work(write)
+      db.seq = write.seq
+      return result
+    })
   }
 
   setPost(id: string, columns: Columns): void {
-    this.changedPosts.add(id)
     this.#upsert('posts', { id, fingerprint: fingerprint(id) }, columns)
   }
 
@@ -27,14 +35,23 @@ export class Write {
 
   /** Column names come from this code alone. Values are always bound. */
   #upsert(table: 'posts' | 'users', identity: Columns, columns: Columns): void {
-    const changed = { ...columns, seq: this.seq }
-    const row = { ...identity, ...changed }
-    const names = Object.keys(row)
-    const updates = Object.keys(changed).map((name) => `${name} = excluded.${name}`)
-    this.db.run(
-      `INSERT INTO ${table} (${names.join()}) VALUES (${names.map(() => '?').join()})
-       ON CONFLICT (id) DO UPDATE SET ${updates.join()}`,
-      ...Object.values(row),
-    )
+    const changed = { ...columns, seq: this.seq + 1 }
+    upsert(this.db, table, { ...identity, ...changed }, Object.keys(changed))
+    this.seq += 1
   }
+}
+
+/** Updates in place, since a replaced row would get another rowid than the hot window knows. */
+export function upsert(
+  db: Database,
+  table: 'posts' | 'users',
+  row: Columns,
+  changed: readonly string[],
+): void {
+  const names = Object.keys(row)
+  db.run(
+    `INSERT INTO ${table} (${names.join()}) VALUES (${names.map(() => '?').join()})
+     ON CONFLICT (id) DO UPDATE SET ${changed.map((name) => `${name} = excluded.${name}`).join()}`,
+    ...Object.values(row),
+  )
 }

@@ -1,4 +1,4 @@
-import type { ActionRecord, Relation, ViewerRecord } from '../../timeline/ports.ts'
+import type { ActionRecord, Relation } from '../../timeline/ports.ts'
 import {
   afterDeletion,
   afterRevival,
@@ -11,6 +11,7 @@ import {
   wins,
 } from '../change.ts'
 import type { Database } from '../database.ts'
+import { type ExportedEvent, exportedTime, type ListedViewer } from '../shard/export.ts'
 
 /** The relations that hide something. For the others, ending them is what shows less. */
 const HIDING: ReadonlySet<Relation> = new Set(['block', 'blocked_by', 'mute', 'keyword'])
@@ -24,17 +25,46 @@ interface Account extends Life {
 /** One user's account, relations and actions. */
 export class ViewerFacts {
   readonly #db: Database
+  #lastRead: { readonly historyLength: number; readonly text: string } | undefined
 
   constructor(db: Database) {
     this.#db = db
   }
 
-  read(historyLength: number): Omit<ViewerRecord, 'id'> {
-    return {
-      birthDate: this.#account().birthDate,
-      relations: this.#relations(),
-      actions: this.#actions(historyLength),
+  /** A `ViewerRecord` without its id, as JSON text, which crosses RPC faster than its objects would. */
+  read(historyLength: number): string {
+    if (this.#lastRead?.historyLength !== historyLength) {
+      const rest = JSON.stringify({
+        actions: this.#actions(historyLength),
+        birthDate: this.#account().birthDate,
+      })
+      this.#lastRead = { historyLength, text: `{"relations":${this.#relations()},${rest.slice(1)}` }
     }
+    return this.#lastRead.text
+  }
+
+  /** To be called before any change. */
+  forgetLastRead(): void {
+    this.#lastRead = undefined
+  }
+
+  /** Actions are exported by the shards, which also have their values. Others' blocks are exported by those others. */
+  export({ id, ...profile }: ListedViewer): ExportedEvent[] {
+    const { deletedAt, profileAt, birthDate } = this.#account()
+    const events: ExportedEvent[] =
+      deletedAt === null ? [] : [{ type: 'user.delete', id, at: exportedTime(deletedAt) }]
+    if (profileAt !== undefined) {
+      const birth_date = birthDate === undefined ? undefined : exportedTime(birthDate)
+      events.push({ type: 'user', id, ...profile, birth_date, at: exportedTime(profileAt) })
+    }
+    const relations = this.#db.all<{ kind: Relation; target: string; active: number; at: number }>(
+      "SELECT * FROM relations WHERE kind != 'blocked_by'",
+    )
+    for (const { kind, target, active, at } of relations) {
+      const [type, field] = kind === 'keyword' ? ['mute_keyword', 'keyword'] : [kind, 'target_id']
+      events.push({ type: active ? type : `un${type}`, user_id: id, [field]: target, at: exportedTime(at) })
+    }
+    return events
   }
 
   accepts(stamp: Stamp): boolean {
@@ -99,16 +129,12 @@ export class ViewerFacts {
     this.#db.setMeta('account', JSON.stringify(account))
   }
 
-  #relations(): ViewerRecord['relations'] {
-    const rows = this.#db.all<{ kind: Relation; target: string }>(
-      'SELECT kind, target FROM relations WHERE active',
+  /** As JSON from SQLite, since a row costs more to hand over than to find. */
+  #relations(): string {
+    const lists = this.#db.all<{ kind: Relation; targets: string }>(
+      'SELECT kind, json_group_array(target) AS targets FROM relations WHERE active GROUP BY kind',
     )
-    const relations: Partial<Record<Relation, string[]>> = {}
-    for (const { kind, target } of rows) {
-      relations[kind] ??= []
-      relations[kind].push(target)
-    }
-    return relations
+    return `{${lists.map(({ kind, targets }) => `"${kind}":${targets}`).join()}}`
   }
 
   #actions(count: number): ActionRecord[] {

@@ -1,10 +1,11 @@
 import { DurableObject } from 'cloudflare:workers'
-import type { Relation, ViewerRecord } from '../../timeline/ports.ts'
+import type { Relation } from '../../timeline/ports.ts'
 import type { Bindings } from '../bindings.ts'
 import type { BloomFilter } from '../bloom.ts'
 import type { Change } from '../change.ts'
 import { Database } from '../database.ts'
 import { STATE_LIFETIME, type StateEntries } from '../scroll-state.ts'
+import type { ExportedEvent, ListedViewer } from '../shard/export.ts'
 import { ViewerFacts } from './facts.ts'
 import { MemoryTable } from './memory-table.ts'
 import { VIEWER_MIGRATIONS } from './schema.ts'
@@ -12,7 +13,8 @@ import { ScrollTable } from './scroll-table.ts'
 import { type SeenGenerations, SeenLog } from './seen-log.ts'
 
 export interface ViewerSnapshot {
-  readonly record: Omit<ViewerRecord, 'id'>
+  /** A `ViewerRecord` without its id, as JSON. */
+  readonly record: string
   readonly seen: SeenGenerations
   readonly state: StateEntries
 }
@@ -38,6 +40,10 @@ export class ViewerObject extends DurableObject<Bindings> {
     return this.#seen.readAll()
   }
 
+  export(listed: ListedViewer): ExportedEvent[] {
+    return [...this.#facts.export(listed), ...this.#seen.export(listed.id)]
+  }
+
   recall(key: string): string | undefined {
     return this.#memory.get(key)
   }
@@ -52,6 +58,7 @@ export class ViewerObject extends DurableObject<Bindings> {
   }
 
   async apply(userId: string, changes: readonly Change[]): Promise<void> {
+    this.#facts.forgetLastRead()
     this.#db.transaction(() => {
       // The filter is 12 KB, so it is written once for all the changes.
       let seenIds: (readonly string[])[] = []
@@ -88,6 +95,7 @@ export class ViewerObject extends DurableObject<Bindings> {
     const active = !change.type.startsWith('un')
     if (change.type === 'user') this.#facts.setProfile(change)
     else if (change.type === 'action') this.#facts.setAction(change)
+    else if (change.type === 'seen.filter') this.#seen.restore(change)
     else if ('keyword' in change)
       this.#facts.setRelation('keyword', keywordKey(change.keyword), active, change)
     else if ('target_id' in change) {

@@ -21,6 +21,8 @@ export const VIEWER_MIGRATIONS: readonly string[] = [
 
   CREATE TABLE memory (key TEXT PRIMARY KEY, written_at REAL NOT NULL, value TEXT NOT NULL) WITHOUT ROWID;
 
-  CREATE TABLE scroll_state (key TEXT PRIMARY KEY, expires_at REAL NOT NULL, value BLOB NOT NULL) WITHOUT ROWID;
+  CREATE TABLE scroll_state (
+    id INTEGER PRIMARY KEY, key TEXT NOT NULL, expires_at REAL NOT NULL, value BLOB NOT NULL
+  );
   `,
 ]

@@ -1,44 +1,66 @@
+import { fingerprint } from '../../core/hash.ts'
 import type { Database } from '../database.ts'
 import { STATE_LIFETIME, type StateEntries } from '../scroll-state.ts'
 
-/** However fast a client refreshes, one viewer's scrolls take no more than this. The oldest go first. */
+/** However fast a client refreshes, one viewer's scrolls are cut back to this. The oldest go first. */
 const MOST_ROWS = 300
 const MOST_BYTES = 16 * 1024 * 1024
 
+/** Pruning reads every row's size, so it waits until this much has been added. */
+const PRUNE_AFTER_ROWS = 32
+const PRUNE_AFTER_BYTES = 1024 * 1024
+
+/** Rows are found by the fingerprint of their key, as their rowid: an index would double the rows written. */
 export class ScrollTable {
   readonly #db: Database
+  /** It is not known what was added before the object woke, so its first write prunes. */
+  #added = { rows: PRUNE_AFTER_ROWS, bytes: 0 }
 
   constructor(db: Database) {
     this.#db = db
   }
 
   get(keys: readonly string[]): StateEntries {
-    const rows = this.#db.all<{ key: string; value: ArrayBuffer }>(
-      'SELECT key, value FROM scroll_state WHERE key IN (SELECT value FROM json_each(?))',
-      JSON.stringify(keys),
-    )
-    return new Map(rows.map(({ key, value }) => [key, new Uint8Array(value)]))
+    const entries = new Map<string, Uint8Array>()
+    for (const key of keys) {
+      const row = this.#db.first<{ value: ArrayBuffer }>(
+        'SELECT value FROM scroll_state WHERE id = ? AND key = ?',
+        fingerprint(key),
+        key,
+      )
+      if (row) entries.set(key, new Uint8Array(row.value))
+    }
+    return entries
   }
 
   put(entries: StateEntries, now: number): void {
     for (const [key, value] of entries) {
-      this.#db.run('INSERT OR REPLACE INTO scroll_state VALUES (?, ?, ?)', key, now + STATE_LIFETIME, value)
+      this.#db.run(
+        'INSERT OR REPLACE INTO scroll_state VALUES (?, ?, ?, ?)',
+        fingerprint(key),
+        key,
+        now + STATE_LIFETIME,
+        value,
+      )
+      this.#added.rows += 1
+      this.#added.bytes += value.length
     }
-    this.prune(now)
+    if (this.#added.rows > PRUNE_AFTER_ROWS || this.#added.bytes > PRUNE_AFTER_BYTES) this.prune(now)
   }
 
   /** Says whether anything is left. */
   prune(now: number): boolean {
-    const rows = this.#db.all<{ key: string; expires_at: number; size: number }>(
-      'SELECT key, expires_at, length(value) AS size FROM scroll_state ORDER BY expires_at DESC',
+    const rows = this.#db.all<{ id: number; expires_at: number; size: number }>(
+      'SELECT id, expires_at, length(value) AS size FROM scroll_state ORDER BY expires_at DESC',
     )
     let bytes = 0
     let kept = 0
-    for (const { key, expires_at, size } of rows) {
+    for (const { id, expires_at, size } of rows) {
       bytes += size
       if (expires_at > now && kept < MOST_ROWS && bytes <= MOST_BYTES) kept += 1
-      else this.#db.run('DELETE FROM scroll_state WHERE key = ?', key)
+      else this.#db.run('DELETE FROM scroll_state WHERE id = ?', id)
     }
+    this.#added = { rows: 0, bytes: 0 }
     return kept > 0
   }
 

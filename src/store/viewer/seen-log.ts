@@ -1,9 +1,17 @@
 import { hashPair } from '../../core/hash.ts'
+import { SEEN_FILTER_BYTES } from '../../events/limits.ts'
 import { type BloomFilter, bloomAdd, bloomHas } from '../bloom.ts'
+import type { Change } from '../change.ts'
 import type { Database } from '../database.ts'
+import type { ExportedEvent } from '../shard/export.ts'
 
 /** docs/seen-posts.md derives the false-positive rate and the memory span from these. */
-export const SEEN_FILTER = { bytes: 12_288, hashes: 14, capacity: 5000, sealedGenerations: 4 } as const
+export const SEEN_FILTER = {
+  bytes: SEEN_FILTER_BYTES,
+  hashes: 14,
+  capacity: 5000,
+  sealedGenerations: 4,
+} as const
 
 /** KV may answer from before a write for a minute. Until then the object hands the bits over itself. */
 const KV_SETTLES_IN = 120_000
@@ -70,6 +78,30 @@ export class SeenLog {
     this.#save(live)
   }
 
+  export(user_id: string): ExportedEvent[] {
+    return this.#rows()
+      .reverse()
+      .map(({ generation, size, bits }) => ({
+        type: 'seen.filter',
+        user_id,
+        generation,
+        size,
+        bits: new Uint8Array(bits).toBase64(),
+      }))
+  }
+
+  /** Joins an exported generation with the one of the same number, so that doing it twice changes nothing. */
+  restore({ generation, size, bits }: Change<'seen.filter'>): void {
+    const row = this.#db.first<Row>('SELECT * FROM seen_filters WHERE generation = ?', generation)
+    const own = row?.bits
+      ? liveOf(row)
+      : { ...emptyGeneration(generation), ...(row && { kvKey: row.kv_key }) }
+    const joined = Uint8Array.fromBase64(bits)
+    own.filter.bits.set(own.filter.bits.map((byte, index) => byte | (joined[index] ?? 0)))
+    this.#save({ ...own, size: Math.max(size, own.size) })
+    this.#dropBefore(this.#live().generation)
+  }
+
   clear(): void {
     this.#db.run('UPDATE seen_filters SET bits = NULL')
   }
@@ -97,14 +129,20 @@ export class SeenLog {
   #live(): Live {
     const row = this.#db.first<Row>('SELECT * FROM seen_filters ORDER BY generation DESC LIMIT 1')
     if (!row?.bits) return emptyGeneration((row?.generation ?? 0) + 1)
-    return { generation: row.generation, filter: storedFilter(row.bits), kvKey: row.kv_key, size: row.size }
+    return liveOf(row)
   }
 
   #rotate(full: Live): Live {
     this.#save(full)
-    const lastToGo = full.generation - SEEN_FILTER.sealedGenerations
-    this.#db.run('UPDATE seen_filters SET bits = NULL WHERE generation <= ?', lastToGo)
+    this.#dropBefore(full.generation + 1)
     return emptyGeneration(full.generation + 1)
+  }
+
+  #dropBefore(live: number): void {
+    this.#db.run(
+      'UPDATE seen_filters SET bits = NULL WHERE generation < ?',
+      live - SEEN_FILTER.sealedGenerations,
+    )
   }
 
   #save({ generation, filter, size, kvKey }: Live): void {
@@ -116,6 +154,10 @@ export class SeenLog {
       kvKey,
     )
   }
+}
+
+function liveOf({ generation, bits, kv_key, size }: Row): Live {
+  return { generation, filter: storedFilter(bits), kvKey: kv_key, size }
 }
 
 function emptyGeneration(generation: number): Live {

@@ -28,7 +28,7 @@ export function bestFirst(
     const order = asked instanceof Promise ? await asked : asked
     if (count === 0 || !order) return END
     const except = earlier.concat(order.except ?? [])
-    const hits = await context.posts.best({
+    const { hits, exhausted } = await context.posts.best({
       ...postQuery(request, context, keys),
       count,
       except,
@@ -38,7 +38,7 @@ export function bestFirst(
       elements: hits.map(({ id, score, key: [time, fingerprint] }) => {
         return { kind: 'post', id, time, score, source, cursor: given.append(fingerprint) }
       }),
-      exhausted: hits.length < request.count,
+      exhausted: exhausted || earlier.length + hits.length === DEEPEST,
     }
   }
 }

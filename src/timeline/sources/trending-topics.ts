@@ -52,7 +52,7 @@ async function sample({ posts, now }: Context, maxAge: number): Promise<Element[
     posts.best({ ...query, except: [], by: { activeSince: 0 } }),
     posts.newest(query),
   ])
-  const ids = new Set([...popular, ...newest.hits].map(({ id }) => id))
+  const ids = new Set([...popular.hits, ...newest.hits].map(({ id }) => id))
   return [...ids].map((id) => ({ kind: 'post', id, cursor: STAY }))
 }
 

@@ -6,14 +6,21 @@ import { SECRETS } from './server.ts'
 
 let world = ''
 let url = ''
+let worldSettings = {}
 
 beforeEach(() => {
-  world = `${crypto.randomUUID()}/`
+  newWorld()
   url = inject('url')
 })
 
 /** What puts a browser's requests in this test's world. */
 export const worldHeaders = () => ({ 'x-world': world })
+
+/** Sends this test's later requests to an empty deployment, with these settings. */
+export function newWorld(settings) {
+  world = `${crypto.randomUUID()}/`
+  worldSettings = settings
+}
 
 /** Sends this test's later requests to a server of its own. */
 export function useServer(own) {
@@ -23,7 +30,7 @@ export function useServer(own) {
 /** `credential: null` is a signed-out caller. `fault` and `settings` are explained in worker.ts. */
 export async function call(
   path,
-  { body, credential = SECRETS.FRESHET_API_KEY, fault, settings, method, headers } = {},
+  { body, credential = SECRETS.FRESHET_API_KEY, fault, settings = worldSettings, method, headers } = {},
 ) {
   const response = await fetch(url + path, {
     method: method ?? (body === undefined ? 'GET' : 'POST'),

@@ -1,6 +1,6 @@
 // The real Worker, with additions that headers control:
 //   x-world   a prefix for all stored names, so that every test has a deployment of its own
-//   x-fault   calls that fail, such as "POST_SHARDS.posts"; "x-calls" reports the calls that were made
+//   x-fault   calls that fail, such as "POST_SHARDS.posts" or "REPLICAS"; "x-calls" reports the calls that were made
 //   x-points  binds Analytics Engine to a list, which comes back in the same header
 import bundle from 'freshet-bundle'
 import { createWorker } from '../../../src/index.ts'
@@ -26,8 +26,14 @@ export default {
   async fetch(request, env, execution) {
     const world = request.headers.get('x-world') ?? ''
     const watch = { faults: request.headers.get('x-fault')?.split(',') ?? [], calls: [] }
+    // A replica calls its primary by the name that it is given.
+    const inWorld = ([caller, ...rest]) => [
+      caller?.primary ? { ...caller, primary: world + caller.primary } : caller,
+      ...rest,
+    ]
     const objects = (name) => ({
-      getByName: (id, options) => watched(name, env[name].getByName(`${world}${id}`, options), watch),
+      getByName: (id, options) =>
+        watched(options ? 'REPLICAS' : name, env[name].getByName(world + id, options), watch, inWorld),
     })
     const points = request.headers.has('x-points') ? [] : undefined
     const own = {

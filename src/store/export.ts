@@ -1,0 +1,47 @@
+import { z } from 'zod'
+import type { Bindings } from './bindings.ts'
+import type { ExportedEvent } from './shard/export.ts'
+import type { Shards } from './shards.ts'
+import { callViewer } from './viewers.ts'
+
+/** Viewers go first, so that an import restores their seen filters before their actions add to them. */
+const TABLES = ['viewers', 'posts', 'actions'] as const
+
+/** How far an export has come. */
+export const exportPlace = z.object({
+  table: z.enum(TABLES),
+  shard: z.int().nonnegative(),
+  after: z.array(z.union([z.string(), z.number()])).optional(),
+})
+
+export type ExportPlace = z.output<typeof exportPlace>
+
+export interface ExportPage {
+  readonly events: readonly ExportedEvent[]
+  readonly next: ExportPlace | undefined
+}
+
+/** Gives stored data back as events that would store the same. It is no snapshot: writes go on meanwhile. */
+export async function exportPage(
+  bindings: Bindings,
+  shards: Shards,
+  place: ExportPlace = { table: 'viewers', shard: 0 },
+): Promise<ExportPage> {
+  const { table, shard, after } = place
+  const { events, viewers, last } = await shards.call(shard, (own, caller) =>
+    own.exportRows(caller, table, after),
+  )
+  const ofViewers = await Promise.all(
+    viewers.map((listed) => callViewer(bindings, listed.id, (viewer) => viewer.export(listed))),
+  )
+  return {
+    events: [...events, ...ofViewers.flat()],
+    next: last ? { table, shard, after: [...last] } : nextPart(place, shards.count),
+  }
+}
+
+function nextPart({ table, shard }: ExportPlace, shardCount: number): ExportPlace | undefined {
+  if (shard + 1 < shardCount) return { table, shard: shard + 1 }
+  const nextTable = TABLES[TABLES.indexOf(table) + 1]
+  return nextTable && { table: nextTable, shard: 0 }
+}

@@ -6,9 +6,9 @@ import {
   readFileSync,
   realpathSync,
   renameSync,
-  rmSync,
   writeFileSync,
 } from 'node:fs'
+import { rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
@@ -16,7 +16,9 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { attempt, run, whileServing } from './machine.ts'
 
 const home = realpathSync(mkdtempSync(join(tmpdir(), 'freshet-package-')))
-afterAll(() => rmSync(home, { recursive: true }))
+/** Not rmSync, which takes a minute over this many files when it waits for each in turn. */
+const remove = (path) => rm(resolve(home, path), { recursive: true })
+afterAll(() => remove('.'))
 
 const systemNode = Number.parseInt((await run(home, 'node', '--version')).slice(1), 10)
 const manifestOf = (project) => JSON.parse(readFileSync(join(project, 'package.json'), 'utf8'))
@@ -82,6 +84,7 @@ describe('from npm pack', { concurrent: true }, () => {
 
     await expectTrainingToNameItsPackages()
     await expectTypes()
+    await remove(join(project, 'node_modules'))
   })
 
   async function expectTrainingToNameItsPackages() {
@@ -117,8 +120,9 @@ describe('from npm pack', { concurrent: true }, () => {
     const copy = join(home, 'copy.tgz')
     cpSync(tarball, copy)
     const command = await install('moved', copy)
-    rmSync(copy)
+    await remove(copy)
     await run(home, command, 'init', 'vendored')
+    await remove('moved')
     const { freshet: origin } = manifestOf(join(home, 'vendored')).dependencies
     expect(await run(join(home, 'vendored'), 'tar', '-tf', origin.slice('file:'.length))).toContain(
       'dist/index.js',
@@ -138,7 +142,8 @@ it.concurrent('installs from a git URL, and makes a project that depends on that
   await git('commit', '--no-verify', '--no-gpg-sign', '-m', 'Snapshot')
 
   const url = `git+${pathToFileURL(repository)}`
-  await run(home, await install('cloned', url), 'init', 'from-git')
+  await install('cloned', url)
+  await run(join(home, 'cloned'), 'npm', 'exec', '--no', '--', 'freshet', 'init', '../from-git')
   const project = join(home, 'from-git')
   expect(manifestOf(project).dependencies.freshet).toBe(`${url}#${await git('rev-parse', 'HEAD')}`)
   // npm would build the same commit again, which takes most of this test's time.

@@ -18,7 +18,7 @@ beforeEach(async () => {
   document ??= (await call('/openapi.json', { credential: null })).json
   ajv ??= new Ajv({
     strict: false,
-    formats: { double: true, int64: true, 'date-time': /^\d{4}-\d\d-\d\dT[\d:.]+Z$/ },
+    formats: { double: true, int64: true, base64: true, 'date-time': /^\d{4}-\d\d-\d\dT[\d:.]+Z$/ },
   }).addSchema({ components: closed(document.components) }, 'api')
 })
 

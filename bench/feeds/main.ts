@@ -1,0 +1,163 @@
+// npm run bench [-- --json] [--state DIR] [--quick]. docs/performance.md says what each figure means.
+import { mkdtempSync, rmSync } from 'node:fs'
+import { cpus, tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { Command } from 'commander'
+import { startLocalRanker } from '../../src/cli/local-ranker.ts'
+import { bundleWorker } from '../../test/workerd/harness/server.ts'
+import { call, median, range } from './client.ts'
+import { cursorBytes, timeEngine } from './engine.ts'
+import { timePages } from './pages.ts'
+import { recallOf, retrieve } from './recall.ts'
+import { copyOf, prepareLoad, startRuntime } from './runtime.ts'
+import { timeScan } from './scan.ts'
+import { ingestRate, settled, sustain, timeBigFollower, timeFirstPages, timeWake } from './stress.ts'
+import { measureMemory, measureReplicas, measureUsage, measureViralPost } from './usage.ts'
+
+const USUAL = { posts: 100_000, viewers: 100 }
+const LARGE = { posts: 1_000_000, viewers: 100 }
+
+/** Here all four shards share one isolate. On Cloudflare a million hot posts would take more shards instead. */
+const LARGE_BUDGET = { FRESHET_HOT_MB: '240' }
+
+const REQUIRED = {
+  first_page: ['<=', 12],
+  next_page: ['<=', 5],
+  following_page: ['<=', 5],
+  tail: ['<=', 3],
+  scan_speedup: ['>=', 2.5],
+  growth: ['<=', 2.5],
+  recall: ['>=', 0.95],
+  wake: ['<=', 15],
+  cursor_bytes: ['<=', 128],
+}
+
+const options = new Command('bench')
+  .option('--json', 'print the figures as JSON')
+  .option('--state <dir>', 'keep the stored loads here, and use them again within six hours')
+  .option('--quick', 'leave out what takes a million posts')
+  .parse()
+  .opts()
+
+const folder = options.state ?? mkdtempSync(join(tmpdir(), 'freshet-bench-'))
+const step = (what) => console.error(`${what}...`)
+
+async function usualLoad(worker, state, load) {
+  step('Timing pages')
+  await using runtime = await startRuntime(worker, copyOf(state))
+  const shards = await settled(runtime.url)
+  const ms = await timePages(runtime, load, 500)
+  const wakeMs = await timeWake(runtime, load)
+  const cursor = await cursorBytes(runtime.url)
+  const bigFollower = await timeBigFollower(runtime.url, load)
+  step('Reading under writes')
+  return {
+    first_page: ms.first / ms.floor,
+    next_page: ms.next / ms.floor,
+    following_page: ms.following / ms.floor,
+    tail: ms.firstP99 / ms.first,
+    wake: wakeMs / ms.first,
+    cursor_bytes: cursor,
+    ms: { ...ms, wake: wakeMs },
+    bytes_per_shard: shards[0].hot_bytes,
+    following_10000_ms: bigFollower,
+    sustained: await sustain(runtime.url, load),
+    events_per_second: await ingestRate(runtime.url, load),
+  }
+}
+
+async function withRanker(worker, state, load) {
+  step('Timing pages with the ranker')
+  const ranker = await startLocalRanker('models/demo')
+  try {
+    await using runtime = await startRuntime(worker, copyOf(state), ranker.settings)
+    const { first, floor } = await timePages(runtime, load, 100)
+    return { ranker_page: first / floor, ranker_page_ms: first }
+  } finally {
+    await ranker.close()
+  }
+}
+
+/** From launching workerd to the first answer, which is more than the start-up that Cloudflare limits. */
+async function startUp(worker) {
+  const times = []
+  for (const _ of range(5)) {
+    const start = performance.now()
+    await using runtime = await startRuntime(worker)
+    await call(`${runtime.url}/health`)
+    times.push(performance.now() - start)
+  }
+  return { startup_ms: median(times) }
+}
+
+async function metered(worker, state, load, ms) {
+  step('Counting calls and rows')
+  const figures = {}
+  {
+    await using runtime = await startRuntime(worker, copyOf(state))
+    figures.usage = await measureUsage(runtime, load, ms)
+    figures.likes_100000 = await measureViralPost(runtime)
+  }
+  await using runtime = await startRuntime(worker, copyOf(state), { FRESHET_REPLICAS: 'enam' })
+  return { ...figures, replicas: await measureReplicas(runtime, load) }
+}
+
+async function largeLoad(worker, meter, usual) {
+  const state = join(folder, `${LARGE.posts}`)
+  const { load } = await prepareLoad(worker, state, LARGE, LARGE_BUDGET)
+  step('Timing a million posts')
+  const { found, ...figures } = await growth(worker, usual, { state, load })
+  const recall = await recallOf(found, state, load)
+  step('Measuring memory')
+  await using runtime = await startRuntime(meter, copyOf(state))
+  return { ...figures, recall, memory_mb: await measureMemory(runtime, load) }
+}
+
+async function growth(worker, usual, { state, load }) {
+  await using small = await startRuntime(worker, copyOf(usual.state))
+  await using large = await startRuntime(worker, copyOf(state), LARGE_BUDGET)
+  const shards = await settled(large.url)
+  if (shards.some(({ posts, hot_posts }) => hot_posts < posts)) throw new Error('Not all posts are hot')
+  const [smallMs, largeMs] = await timeFirstPages([{ url: small.url, load: usual.load }, { url: large.url, load }], 150)
+  const million = { first_ms: largeMs, bytes_per_shard: shards[0].hot_bytes }
+  return { growth: largeMs / smallMs, million, found: await retrieve(large.url, load) }
+}
+
+async function measure() {
+  const worker = await bundleWorker('src/worker.ts', join(folder, 'build'))
+  const meter = await bundleWorker('bench/feeds/meter-worker.ts', join(folder, 'meter'))
+  const state = join(folder, `${USUAL.posts}`)
+  const { load, postsPerSecond } = await prepareLoad(worker, state, USUAL)
+  const usual = await usualLoad(worker, state, load)
+  step('Timing the scan and the engine')
+  const scan = await timeScan(join(folder, 'scan'))
+  return {
+    ...usual,
+    scan_speedup: scan.onnx / scan.kernel,
+    scan_ms: scan,
+    posts_per_second: postsPerSecond,
+    engine_us: await timeEngine(),
+    ...(await startUp(worker)),
+    ...(await withRanker(worker, state, load)),
+    ...(await metered(meter, state, load, usual.ms)),
+    ...(options.quick ? {} : await largeLoad(worker, meter, { state, load })),
+    machine: `${cpus().length} cores of ${cpus()[0].model}`,
+  }
+}
+
+function print(figures) {
+  const rounded = JSON.parse(JSON.stringify(figures), (_, value) => (typeof value === 'number' ? Number(value.toPrecision(3)) : value))
+  if (options.json) return console.log(JSON.stringify(figures, null, 2))
+  const rows = Object.entries(REQUIRED).map(([key, [relation, bound]]) => {
+    const met = relation === '<=' ? figures[key] <= bound : figures[key] >= bound
+    return [key, { measured: rounded[key], required: `${relation} ${bound}`, met: key in figures ? met : undefined }]
+  })
+  console.table(Object.fromEntries(rows))
+  console.dir(Object.fromEntries(Object.entries(rounded).filter(([key]) => !(key in REQUIRED))), { depth: 3 })
+}
+
+try {
+  print(await measure())
+} finally {
+  if (!options.state) rmSync(folder, { recursive: true })
+}

@@ -118,7 +118,13 @@ async function growth(worker, usual, { state, load }) {
   await using large = await startRuntime(worker, copyOf(state), LARGE_BUDGET)
   const shards = await settled(large.url)
   if (shards.some(({ posts, hot_posts }) => hot_posts < posts)) throw new Error('Not all posts are hot')
-  const [smallMs, largeMs] = await timeFirstPages([{ url: small.url, load: usual.load }, { url: large.url, load }], 150)
+  const [smallMs, largeMs] = await timeFirstPages(
+    [
+      { url: small.url, load: usual.load },
+      { url: large.url, load },
+    ],
+    150,
+  )
   const million = { first_ms: largeMs, bytes_per_shard: shards[0].hot_bytes }
   return { growth: largeMs / smallMs, million, found: await retrieve(large.url, load) }
 }
@@ -146,11 +152,16 @@ async function measure() {
 }
 
 function print(figures) {
-  const rounded = JSON.parse(JSON.stringify(figures), (_, value) => (typeof value === 'number' ? Number(value.toPrecision(3)) : value))
+  const rounded = JSON.parse(JSON.stringify(figures), (_, value) =>
+    typeof value === 'number' ? Number(value.toPrecision(3)) : value,
+  )
   if (options.json) return console.log(JSON.stringify(figures, null, 2))
   const rows = Object.entries(REQUIRED).map(([key, [relation, bound]]) => {
     const met = relation === '<=' ? figures[key] <= bound : figures[key] >= bound
-    return [key, { measured: rounded[key], required: `${relation} ${bound}`, met: key in figures ? met : undefined }]
+    return [
+      key,
+      { measured: rounded[key], required: `${relation} ${bound}`, met: key in figures ? met : undefined },
+    ]
   })
   console.table(Object.fromEntries(rows))
   console.dir(Object.fromEntries(Object.entries(rounded).filter(([key]) => !(key in REQUIRED))), { depth: 3 })

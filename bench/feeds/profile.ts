@@ -32,7 +32,9 @@ const nodes = new Map(profile.nodes.map((node) => [node.id, node]))
 const parents = new Map(profile.nodes.flatMap((node) => (node.children ?? []).map((child) => [child, node])))
 // The bundle marks each module with a comment that holds its path.
 const lines = readFileSync(join(worker, 'worker.js'), 'utf8').split('\n')
-const modules = lines.flatMap((text, line) => (/^\/\/ .*\.m?[jt]s$/.test(text) ? { line, name: text.split('/').slice(-2).join('/') } : []))
+const modules = lines.flatMap((text, line) =>
+  /^\/\/ .*\.m?[jt]s$/.test(text) ? { line, name: text.split('/').slice(-2).join('/') } : [],
+)
 function nameOf({ callFrame: { functionName, lineNumber, url } }) {
   const module = url.endsWith('worker.js') && modules.findLast(({ line }) => line <= lineNumber)
   return module ? `${module.name} ${functionName || `+${lineNumber - module.line}`}` : functionName

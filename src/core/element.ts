@@ -18,6 +18,9 @@ export interface Element {
   readonly data?: Position | undefined
 }
 
+/** For an object that is still being put together. */
+export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] }
+
 /** The fields that a hydrator or scorer may set. */
 export type ElementFields = Partial<Omit<Element, 'kind' | 'id' | 'cursor'>>
 

@@ -2,7 +2,7 @@ import type { z } from 'zod'
 import { type Component, type Definition, defineComponent, type Kind } from './component.ts'
 import type { Context } from './context.ts'
 import type { Cursor } from './cursor.ts'
-import type { Element } from './element.ts'
+import type { Element, Mutable } from './element.ts'
 import { buildNeeds, distinct, type FieldsSpec, guarded, type MayGuard, type Needs } from './hydrator.ts'
 import type { Node } from './node.ts'
 import type { ReadRequest } from './stream.ts'
@@ -80,7 +80,7 @@ export function defineFilter<Schema extends z.ZodObject>(spec: FilterSpec<Schema
 }
 
 function countKept(verdicts: readonly Verdict[]): number {
-  return verdicts.filter(({ reason }) => !reason).length
+  return verdicts.reduce((kept, { reason }) => (reason ? kept : kept + 1), 0)
 }
 
 function reported(
@@ -92,10 +92,9 @@ function reported(
   if (verdicts.length !== elements.length) {
     throw new Error(`gave ${verdicts.length} verdicts for ${elements.length} elements`)
   }
-  for (const [index, { id }] of elements.entries()) {
-    const reason = verdicts[index]?.reason
-    if (reason) tracer.emit({ sender, name: 'release', id, reason })
-  }
+  verdicts.forEach(({ reason }, index) => {
+    if (reason) tracer.emit({ sender, name: 'release', id: elements[index]?.id ?? '', reason })
+  })
   tracer.observe?.(sender, { name: 'judge', elements, verdicts })
   return verdicts
 }
@@ -113,19 +112,20 @@ export async function judgeInTurn(
   context: Context,
   request: ReadRequest,
 ): Promise<readonly Ruling[]> {
-  const rulings: Writable<Ruling>[] = elements.map((element) => ({ element }))
+  const rulings: Mutable<Ruling>[] = elements.map((element) => ({ element }))
   let standing = rulings
+  let candidates = elements
   for (const filter of filters) {
-    const candidates = standing.map(({ element }) => element)
     const verdicts = await filter.judge(candidates, context, request)
-    for (const [index, ruling] of standing.entries()) {
+    // Most filters have nothing to say about most batches.
+    if (!verdicts.some(({ reason, cursor }) => reason || cursor)) continue
+    standing.forEach((ruling, index) => {
       const { reason, cursor } = verdicts[index] ?? {}
       if (reason) Object.assign(ruling, { reason, filter: filter.node })
       else if (cursor) ruling.cursor = [...(ruling.cursor ?? []), ...cursor]
-    }
+    })
     standing = standing.filter(({ reason }) => !reason)
+    candidates = standing.map(({ element }) => element)
   }
   return rulings
 }
-
-type Writable<T> = { -readonly [Key in keyof T]: T[Key] }

@@ -8,7 +8,7 @@ import {
   standalone,
 } from './component.ts'
 import type { Context, Query } from './context.ts'
-import type { Element, ElementFields } from './element.ts'
+import type { Element, ElementFields, Mutable } from './element.ts'
 import { messageOf, UnavailableError } from './errors.ts'
 import { orElse, traced } from './tracer.ts'
 
@@ -157,16 +157,17 @@ export async function hydrateElements(
   const results = await Promise.all(
     running.map((hydrator) => orElse(hydrator.hydrate(elements, context), [])),
   )
-  return elements.map((element, index) =>
-    withFields(
-      element,
-      results.map((fields) => fields[index]),
-    ),
-  )
+  return elements.map((element, index) => {
+    const hydrated = { ...element }
+    for (const fields of results) Object.assign(hydrated, fields[index])
+    return keepingIdentity(hydrated, element)
+  })
 }
 
 /** A component may hand back whole elements. What identifies them and their progress stays as it was. */
-export function withFields(element: Element, fields: readonly (ElementFields | undefined)[]): Element {
-  const { kind, id, cursor } = element
-  return Object.assign({}, element, ...fields, { kind, id, cursor })
+export function keepingIdentity(changed: Mutable<Element>, { kind, id, cursor }: Element): Element {
+  changed.kind = kind
+  changed.id = id
+  changed.cursor = cursor
+  return changed
 }

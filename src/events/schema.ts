@@ -91,7 +91,10 @@ const seenFilter = z.strictObject({
     .min(1)
     .max(2 ** 30),
   size: z.int().nonnegative(),
-  bits: z.base64().length((SEEN_FILTER_BYTES / 3) * 4, `must decode to ${SEEN_FILTER_BYTES} bytes`),
+  bits: z
+    .string()
+    .regex(/^[A-Za-z\d+/]*$/, 'must be base64')
+    .length((SEEN_FILTER_BYTES / 3) * 4, `must decode to ${SEEN_FILTER_BYTES} bytes`),
 })
 
 export const eventSchema = z.discriminatedUnion('type', [

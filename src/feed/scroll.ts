@@ -72,11 +72,11 @@ export class Scroll implements ScrollHistory {
   }
 
   served(element: Pick<Element, 'kind' | 'id'>): boolean {
-    return this.#served.has(fingerprint(keyOf(element)))
+    return this.#served.size > 0 && this.#served.has(fingerprint(keyOf(element)))
   }
 
   servedRepostOf(postId: string): boolean {
-    return this.#served.has(fingerprint(repostKey(postId)))
+    return this.#served.size > 0 && this.#served.has(fingerprint(repostKey(postId)))
   }
 
   /** The page that this very request was given before, if any. */

@@ -49,9 +49,24 @@ export function weighWords(text: string): Map<string, number> {
   for (const word of words) {
     if (weights.size === MOST_WORDS) break
     if (stopWords.some((list) => list.has(word))) continue
-    weights.set(stem(word), weightOf(word))
+    weights.set(...weighedStem(word))
   }
   return weights
+}
+
+/** A few thousand words make up most text, and a page weighs a viewer's whole history. */
+const weighed = new Map<string, [stem: string, weight: number]>()
+const MOST_REMEMBERED = 20_000
+const LONGEST_REMEMBERED = 12
+
+function weighedStem(word: string): [stem: string, weight: number] {
+  const known = weighed.get(word)
+  if (known) return known
+  const result: [string, number] = [stem(word), weightOf(word)]
+  if (weighed.size === MOST_REMEMBERED) weighed.clear()
+  // V8 keeps a longer word as a slice, which would hold on to the whole text.
+  if (word.length <= LONGEST_REMEMBERED) weighed.set(word, result)
+  return result
 }
 
 function weightOf(word: string): number {

@@ -8,8 +8,8 @@ import {
   buildNeeds,
   type FieldsFor,
   type FieldsSpec,
+  keepingIdentity,
   type Needs,
-  withFields,
 } from '../core/hydrator.ts'
 import type { Node } from '../core/node.ts'
 import { orElse, traced } from '../core/tracer.ts'
@@ -87,7 +87,7 @@ function scored(candidates: readonly Element[], results: readonly FieldsFor[]): 
     const score = results[index]?.score ?? candidate.score
     if (score !== undefined && !Number.isFinite(score))
       throw new Error(`gave ${candidate.id} the score ${score}`)
-    return withFields(candidate, [results[index], { score }])
+    return keepingIdentity({ ...candidate, ...results[index], score }, candidate)
   })
 }
 

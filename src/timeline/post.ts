@@ -53,7 +53,8 @@ export interface PostView {
 
 /** The posts whose content the response carries. */
 export function shownPosts({ post, content, quoted }: PostView): Post[] {
-  return [...new Set([post, content, quoted])].filter((shown) => shown !== undefined)
+  const shown = post === content ? [post] : [post, content]
+  return quoted ? [...shown, quoted] : shown
 }
 
 /** The shown posts, and the post that is replied to. */
@@ -75,5 +76,7 @@ export function threadRoot(post: Post, parent: Post | undefined): string {
 
 /** Whose post it is to the reader: the author's, and for a repost the original author's too. */
 export function authorsOf(view: PostView | undefined): string[] {
-  return view ? [...new Set([view.post.authorId, view.content.authorId])] : []
+  if (!view) return []
+  const { post, content } = view
+  return post.authorId === content.authorId ? [post.authorId] : [post.authorId, content.authorId]
 }

@@ -7,27 +7,35 @@ import type { Post, PostView } from './post.ts'
 /** Enough for a repost of a repost of a quote of a repost. It also ends chains that go in a circle. */
 const MOST_ROUNDS = 5
 
-/** `whole` asks for what the post quotes or replies to as well. */
 interface Wanted {
-  readonly id: string
-  readonly whole: boolean
+  /** With what they quote or reply to. */
+  readonly whole: readonly string[]
+  readonly bare: readonly string[]
 }
 
 /** Loads posts with what they point at: one batch per level, however many posts there are. */
 export async function loadViews(ids: readonly string[], store: PostStore): Promise<(PostView | undefined)[]> {
   const posts = new Map<string, Post>()
-  let wanted = ids.map((id): Wanted => ({ id, whole: true }))
-  for (let round = 0; round < MOST_ROUNDS && wanted.length > 0; round++) {
-    for (const [id, post] of await store.get(wanted.map(({ id }) => id))) posts.set(id, post)
-    wanted = wanted.flatMap(({ id, whole }) => linksOf(posts.get(id), whole))
+  let wanted: Wanted = { whole: ids, bare: [] }
+  for (let round = 0; round < MOST_ROUNDS && wanted.whole.length + wanted.bare.length > 0; round++) {
+    const found = await store.get([...wanted.whole, ...wanted.bare])
+    for (const post of found.values()) posts.set(post.id, post)
+    wanted = linksOf(wanted, found)
   }
   return ids.map((id) => viewOf(id, posts))
 }
 
-function linksOf(post: Post | undefined, whole: boolean): Wanted[] {
-  if (post?.repostOf !== undefined) return [{ id: post.repostOf, whole }]
-  if (!post || !whole) return []
-  return [post.quoteOf, post.replyTo].filter((id) => id !== undefined).map((id) => ({ id, whole: false }))
+/** A repost stands for its original, which is wanted in the same way. */
+function linksOf(wanted: Wanted, posts: ReadonlyMap<string, Post>): Wanted {
+  const whole: string[] = []
+  const bare = wanted.bare.flatMap((id) => posts.get(id)?.repostOf ?? [])
+  for (const id of wanted.whole) {
+    const post = posts.get(id)
+    if (post?.repostOf !== undefined) whole.push(post.repostOf)
+    if (post?.quoteOf !== undefined) bare.push(post.quoteOf)
+    if (post?.replyTo !== undefined) bare.push(post.replyTo)
+  }
+  return { whole, bare }
 }
 
 function viewOf(id: string, posts: ReadonlyMap<string, Post>): PostView | undefined {
@@ -66,7 +74,7 @@ export function fromView(
     const views = await viewsOf(elements, context)
     return elements.map(({ id }, index) => {
       const view = views[index]
-      return view ? { id, ...derive(view, context) } : { id }
+      return view ? Object.assign(derive(view, context), { id }) : { id }
     })
   }
 }

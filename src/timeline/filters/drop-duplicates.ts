@@ -1,5 +1,4 @@
 import { z } from 'zod'
-import { keyOf } from '../../core/element.ts'
 import { defineFilter } from '../../core/filter.ts'
 
 export const DropDuplicatesFilter = defineFilter({
@@ -7,7 +6,11 @@ export const DropDuplicatesFilter = defineFilter({
   description: 'Keeps the first of the candidates that share an id.',
   config: z.object({}),
   create: () => (elements) => {
-    const unclaimed = new Set(elements.map(keyOf))
-    return elements.map((element) => ({ reason: !unclaimed.delete(keyOf(element)) && 'already a candidate' }))
+    const met = { post: new Set<string>(), user: new Set<string>(), item: new Set<string>() }
+    return elements.map(({ kind, id }) => {
+      if (met[kind].has(id)) return { reason: 'already a candidate' }
+      met[kind].add(id)
+      return {}
+    })
   },
 })

@@ -15,7 +15,11 @@ export const PreviouslyServedPostsFilter = defineFilter({
       return elements.map(contentOf).map((content) => {
         const isEarlier =
           scroll.served(content) || (content.kind === 'post' && scroll.servedRepostOf(content.id))
-        return { reason: (isEarlier || onThisPage.has(keyOf(content))) && 'already served in this scroll' }
+        return {
+          reason:
+            (isEarlier || (ahead.length > 0 && onThisPage.has(keyOf(content)))) &&
+            'already served in this scroll',
+        }
       })
     },
 })

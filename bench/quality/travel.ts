@@ -1,5 +1,6 @@
 // Derives events from the Travel Stack Exchange dump, then runs `freshet train` and `freshet eval` on them.
-// Usage: node bench/quality/travel.ts RAW_FOLDER OUT_FOLDER [--test] [--derive-only] [-- TRAIN FLAGS]
+// Usage: node bench/quality/travel.ts RAW_FOLDER OUT_FOLDER [--test] [--float] [-- TRAIN FLAGS]
+// Without --test it evaluates on the validation slice. --float also evaluates the same weights unquantized.
 import { execFileSync } from 'node:child_process'
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
@@ -23,7 +24,7 @@ function freshet(...args: string[]): void {
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { test: { type: 'boolean' }, 'derive-only': { type: 'boolean' } },
+  options: { test: { type: 'boolean' }, float: { type: 'boolean' } },
 })
 const [raw, out, ...flags] = positionals
 if (!raw || !out)
@@ -46,15 +47,10 @@ console.log(
   `${log.posts.length} posts, ${log.actions.length} actions, ${targets.length} targets, test from ${test}.`,
 )
 
-if (!values['derive-only']) {
-  const data = ['--events', file, ...RENAMES.flatMap((rename) => ['--action', rename])]
-  const model = join(out, 'model')
-  freshet('train', ...data, '--until', test, '--out', model, ...flags)
-  freshet(
-    'eval',
-    ...data,
-    '--model',
-    model,
-    ...(values.test ? ['--from', test] : ['--from', validation, '--until', test]),
-  )
+const data = ['--events', file, ...RENAMES.flatMap((rename) => ['--action', rename])]
+const model = join(out, 'model')
+const slice = values.test ? ['--from', test] : ['--from', validation, '--until', test]
+for (const extra of values.float ? [[], ['--resume', '--weight-bits', '32']] : [[]]) {
+  freshet('train', ...data, '--until', test, '--out', model, '--keep-checkpoints', ...flags, ...extra)
+  freshet('eval', ...data, '--model', model, ...slice)
 }

@@ -22,6 +22,7 @@ interface TrainOptions extends TrainingData {
   readonly out: string
   readonly until?: number
   readonly resume?: boolean
+  readonly keepCheckpoints?: boolean
 }
 
 const GROUPS = { 'Towers:': TOWER_SETTINGS, 'Ranker:': RANKER_SETTINGS, 'Both models:': SHARED_SETTINGS }
@@ -39,6 +40,7 @@ export function trainCommand(): Command {
     .requiredOption('--out <dir>', 'the folder to write the model to')
     .option('--until <time>', 'use only what happened before this time', timeArgument)
     .option('--resume', 'carry on from the last epoch that an interrupted run finished')
+    .option('--keep-checkpoints', 'keep them after the run, so that --resume can export it again')
   const defaults: Record<string, number> = settingsSchema.parse({})
   for (const [title, group] of Object.entries(GROUPS)) {
     command.optionsGroup(title)
@@ -65,15 +67,16 @@ async function train(options: TrainOptions): Promise<void> {
   const model = await trainModel(log, settings, origin, { ...bars, checkpoints }).finally(bars.stop)
   await writeModel(out, model)
   await writeTritonRepository(join(out, 'triton'), model)
-  await dropCheckpoints()
+  if (!options.keepCheckpoints) await dropCheckpoints()
   const { version, trainedOn } = model.manifest
   const learned = `${counted(trainedOn.engagements, 'engagement')} of ${counted(trainedOn.users, 'user')}`
   console.log(`Wrote model ${version} to ${out}, trained on ${learned} (${origin.source}).`)
 }
 
+/** Identifies what the learned weights depend on. */
 function runOf({ posts, actions, impressions, follows }: Log, settings: Settings): string {
   const hash = createHash('sha256').update(
-    JSON.stringify([{ ...settings, threads: 0 }, impressions.length, follows.length]),
+    JSON.stringify([{ ...settings, threads: 0, weightBits: 0 }, impressions.length, follows.length]),
   )
   for (const post of posts) hash.update(JSON.stringify(post))
   for (const action of actions) hash.update(JSON.stringify({ ...action, post: action.post.slot }))

@@ -14,6 +14,9 @@ export const DEFAULT_EDGE_WEIGHTS = {
   popularity: 0,
   affinity: 0,
   missed: 0,
+  untouched: 0,
+  hurry: 0,
+  pioneer: 0,
 }
 
 export type EdgeTerm = keyof typeof DEFAULT_EDGE_WEIGHTS
@@ -32,16 +35,22 @@ export function edgeTerms(reader: Reader, candidate: Candidate, halfLife = HALF_
   const { time, activity, vector } = candidate
   // A hyperbola and not an exponential, so that posts of years ago still differ and do not all reach zero.
   const fading = (since: number, scale: number): number => -Math.log1p(Math.max(0, now - since) / scale)
+  // Less the slow fading, this one levels off after a day. Together they draw most falling curves.
+  const novelty = fading(time, A_MOMENT) - fading(time, HALF_LIFE)
+  const popularity = Math.log1p(interestIn(activity))
   return {
     similarity: reader.vector && vector ? similarity(reader.vector, vector) : 0,
     freshness: fading(time, halfLife),
-    novelty: fading(time, A_MOMENT),
+    novelty,
     liveliness: fading(stirredAt(candidate), A_MOMENT),
     engagement: Math.log1p(recentActions(activity.heat, now)),
     burst: Math.log1p(recentActions(activity.burst, now, BURST_HALF_LIFE)),
-    popularity: Math.log1p(interestIn(activity)),
+    popularity,
     affinity: affinityFor(reader, candidate),
     missed: Number(time > reader.lastAt),
+    untouched: Number(popularity === 0),
+    hurry: reader.promptness * fading(time, A_MOMENT),
+    pioneer: reader.promptness * -popularity,
   }
 }
 

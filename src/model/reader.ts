@@ -25,8 +25,14 @@ export interface Reader {
   readonly lastAt: number
   /** By author: the posts that they showed interest in, less those that they objected to. */
   readonly affinity: ReadonlyMap<string, number>
+  /** From 0 to 1: how much of their history they came to while it was new. */
+  readonly promptness: number
   readonly vector?: Int8Array | undefined
 }
+
+const PROMPTLY = 2 * 3_600_000
+/** Counted as late, so that one early action does not make a habit. */
+const IMAGINED_POSTS = 2
 
 export function readerOf(
   id: string,
@@ -40,7 +46,19 @@ export function readerOf(
     const { authorId } = engagement.post
     affinity.set(authorId, (affinity.get(authorId) ?? 0) + (showsInterest(engagement) ? 1 : -1))
   }
-  return { id, now, history, engagements, lastAt: history.at(-1)?.at ?? -Infinity, affinity, vector }
+  const others = engagements.filter(({ post }) => post.authorId !== id)
+  const prompt = others.filter(({ at, postedAt = at }) => at - postedAt < PROMPTLY)
+  const promptness = prompt.length / (others.length + IMAGINED_POSTS)
+  return {
+    id,
+    now,
+    history,
+    engagements,
+    lastAt: history.at(-1)?.at ?? -Infinity,
+    affinity,
+    promptness,
+    vector,
+  }
 }
 
 export function affinityFor({ affinity }: Reader, { post }: Candidate): number {

@@ -29,7 +29,14 @@ const PRIOR = 10
 const LARGEST_STEP = 0.5
 
 /** Whatever the data says, a post must not gain by growing older, or lose by being like what the viewer likes. */
-const LEAST: Partial<EdgeWeights> = { similarity: 0, freshness: 0.05, novelty: 0, liveliness: 0, affinity: 0 }
+const LEAST: Partial<EdgeWeights> = {
+  similarity: 0,
+  freshness: 0.05,
+  novelty: 0,
+  liveliness: 0,
+  affinity: 0,
+  hurry: 0,
+}
 
 /**
  * Fits the weights of the edge score by softmax regression. The towers must not have been trained on the

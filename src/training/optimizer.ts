@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8'
 import { gaussian, type Random } from '../core/random.ts'
 import type { Feeds } from '../model/inputs.ts'
 import type { Runtime, Session } from '../model/runtime.ts'
@@ -34,6 +35,9 @@ export class Optimizer {
 
   static async create(loss: Tensor, options: OptimizerOptions): Promise<Optimizer> {
     const { runtime, random, weightDecay, start } = options
+    // Each step allocates tens of megabytes of tensors. Without this, V8 answers with a full collection
+    // every few steps, which doubles the time of training.
+    setFlagsFromString('--external-memory-accounted-in-global-limit')
     const updates = adamUpdates(loss, weightDecay)
     const outputs = Object.fromEntries(updates.map(([{ name }, next]) => [`next.${name}`, next]))
     const session = await runtime(toOnnx({ loss, ...outputs }))

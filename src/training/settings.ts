@@ -21,6 +21,9 @@ export const TOWER_SETTINGS = {
   headWidth: multipleOf(2).default(16).describe('width of one head'),
   widening: size.default(2).describe('widening of the feed-forward layers'),
   history: size.default(32).describe('posts of a history that the user tower reads'),
+  fade: share
+    .default(0.8)
+    .describe("the share of a post's weight in a history that each later post leaves it"),
   epochs: size.default(4).describe('most passes over the data'),
   batch: size.min(2, 'must be at least 2').default(32).describe('histories in one step'),
   negatives: count.default(128).describe("sampled negatives in one step, besides the batch's own posts"),

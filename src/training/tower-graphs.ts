@@ -23,8 +23,6 @@ const OUTPUT_GAIN = 0.05
 /** The transformer decides how much a post of the history counts, but cannot silence it. */
 const LEAST_GATE = 0.25
 const FIRST_TEMPERATURE = 0.1
-/** Each later post leaves the learned meaning of an earlier one this share of its weight. */
-const FADE = 0.8
 
 interface TowerInputs {
   /** The post's words, author and id, each [rows, width]. */
@@ -94,7 +92,7 @@ export class TowerGraphs {
     // Starting from the candidate tower's own view of the history generalises far better than learning it twice.
     const meanings = multiply(this.#drop(this.#meaning(content)), multiply(gate('user.gate'), familiarity))
     const next = multiply(linear('user.out', states, dimensions, OUTPUT_GAIN), meanOf(familiarity, 1))
-    return l2Normalize(add(add(words, meanOf(meanings, FADE)), next))
+    return l2Normalize(add(add(words, meanOf(meanings, this.#settings.fade)), next))
   }
 
   /** [rows, dimensions]. Both towers use the same weights. */

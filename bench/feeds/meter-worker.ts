@@ -6,7 +6,6 @@ import { Shards } from '../../src/store/shards.ts'
 
 const worker = createWorker(bundle)
 let counts = {}
-let cursors = []
 const count = (name, amount = 1) => Object.assign(counts, { [name]: (counts[name] ?? 0) + amount })
 
 /** V8's heap figures leave WebAssembly memories out. */
@@ -32,10 +31,18 @@ function after(object, method, note) {
   object[method].isMetered = true
 }
 
+/** A cursor knows its rows once it is drained, which is before the next await. */
+function countRows(cursor) {
+  queueMicrotask(() => {
+    count('rowsRead', cursor.rowsRead)
+    count('rowsWritten', cursor.rowsWritten)
+  })
+}
+
 function metered(Base) {
   return class extends Base {
     constructor(state, env) {
-      after(Object.getPrototypeOf(state.storage.sql), 'exec', (cursor) => cursors.push(cursor))
+      after(Object.getPrototypeOf(state.storage.sql), 'exec', countRows)
       after(Object.getPrototypeOf(state.storage), 'setAlarm', () => count('rowsWritten'))
       super(state, meteredEnv(env))
     }
@@ -72,17 +79,12 @@ function meteredEnv(env) {
 }
 
 function takeCounts() {
-  for (const { rowsRead, rowsWritten } of cursors) {
-    count('rowsRead', rowsRead)
-    count('rowsWritten', rowsWritten)
-  }
   const alive = new Set(memories.map((memory) => memory.deref()?.buffer))
   const taken = {
     ...counts,
     wasmBytes: [...alive].reduce((sum, buffer) => sum + (buffer?.byteLength ?? 0), 0),
   }
   counts = {}
-  cursors = []
   return taken
 }
 

@@ -15,14 +15,25 @@ interface Wanted {
 
 /** Loads posts with what they point at: one batch per level, however many posts there are. */
 export async function loadViews(ids: readonly string[], store: PostStore): Promise<(PostView | undefined)[]> {
+  const posts = await loadLinked({ whole: ids, bare: [] }, store)
+  return ids.map((id) => viewOf(id, posts))
+}
+
+/** What each post shows, which for a repost is its original. */
+export async function loadContents(ids: readonly string[], store: PostStore): Promise<(Post | undefined)[]> {
+  const posts = await loadLinked({ whole: [], bare: ids }, store)
+  return ids.map((id) => originalOf(id, posts, MOST_ROUNDS))
+}
+
+async function loadLinked(first: Wanted, store: PostStore): Promise<ReadonlyMap<string, Post>> {
   const posts = new Map<string, Post>()
-  let wanted: Wanted = { whole: ids, bare: [] }
+  let wanted = first
   for (let round = 0; round < MOST_ROUNDS && wanted.whole.length + wanted.bare.length > 0; round++) {
     const found = await store.get([...wanted.whole, ...wanted.bare])
     for (const post of found.values()) posts.set(post.id, post)
     wanted = linksOf(wanted, found)
   }
-  return ids.map((id) => viewOf(id, posts))
+  return posts
 }
 
 /** A repost stands for its original, which is wanted in the same way. */

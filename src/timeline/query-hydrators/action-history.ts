@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { defineQueryHydrator } from '../../core/hydrator.ts'
 import type { HistoryEntry } from '../../model/types.ts'
 import { contentOf } from '../candidates.ts'
-import { loadViews } from '../views.ts'
+import { loadContents } from '../views.ts'
 
 declare module '../../core/context.ts' {
   interface Query {
@@ -21,9 +21,9 @@ export const ActionHistoryHydrator = defineQueryHydrator({
   enable: ({ viewer }) => viewer.actions.length > 0,
   async hydrate({ viewer, posts, towers }) {
     const postIds = viewer.actions.map(({ postId }) => postId)
-    const views = await loadViews(postIds, posts)
+    const contents = await loadContents(postIds, posts)
     const history = viewer.actions.flatMap(({ action, surface, at }, index): HistoryEntry[] => {
-      const content = views[index]?.content
+      const content = contents[index]
       return content ? [{ post: contentOf(content), action, surface, at, postedAt: content.time }] : []
     })
     return { history, viewerVector: await towers.embedViewer(viewer.id ?? '', history) }

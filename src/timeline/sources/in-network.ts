@@ -26,6 +26,9 @@ const config = sourceKeys.extend({
 
 type Config = z.output<typeof config>
 
+/** The rules drop a few posts of most reads. Reading a little more saves calling every shard again. */
+const FILLING = { overfetch: 0.1, retries: 2, freeEmptyRounds: true }
+
 export const InNetworkSource = defineStream({
   name: 'InNetworkSource',
   description: 'Posts by the accounts that the viewer follows, newest first, through all stored history.',
@@ -35,8 +38,7 @@ export const InNetworkSource = defineStream({
   candidateLimit: ({ limit }) => limit,
   create(config, node) {
     const read = newestFirst('in_network', config, node, ({ viewer }) => viewer.relations.follow)
-    return (request, context) =>
-      fill(read, networkRules(config, node), request, context, { retries: 2, freeEmptyRounds: true })
+    return (request, context) => fill(read, networkRules(config, node), request, context, FILLING)
   },
 })
 

@@ -1,7 +1,7 @@
 import { fingerprint } from '../../core/hash.ts'
 import { parameter } from '../../core/parameter.ts'
 import { defineStream } from '../../core/stream.ts'
-import { loadViews } from '../views.ts'
+import { loadContents } from '../views.ts'
 import { bestFirst } from './best-first.ts'
 import { sourceKeys } from './source-keys.ts'
 
@@ -13,8 +13,7 @@ export const SimilarPostsSource = defineStream({
   create: (config, node) =>
     bestFirst('similar', config, node, async (context) => {
       const id = config.post_id.in(context)
-      const [view] = await loadViews(id === undefined ? [] : [id], context.posts)
-      const { content } = view ?? {}
+      const [content] = await loadContents(id === undefined ? [] : [id], context.posts)
       return content?.vector && { by: { similarTo: content.vector }, except: [fingerprint(content.id)] }
     }),
 })

@@ -8,7 +8,7 @@ import { defineStream } from '../../core/stream.ts'
 import { isNegativeAction } from '../../events/actions.ts'
 import { objectionTo } from '../filters/author-socialgraph.ts'
 import { featuresOf, isInNetwork, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
-import { loadViews } from '../views.ts'
+import { loadContents } from '../views.ts'
 
 /** Whose follows are looked at, and how many accounts come back. They bound the work for any viewer. */
 const FRIENDS_ASKED = 50
@@ -42,16 +42,16 @@ async function scoreAccounts(
 ): Promise<Map<string, number>> {
   const friends = shuffled(viewer.relations.follow ?? [], random).slice(0, FRIENDS_ASKED)
   const liked = viewer.actions.filter(({ action }) => !isNegativeAction(action)).map(({ postId }) => postId)
-  const [followed, views] = await Promise.all([
+  const [followed, contents] = await Promise.all([
     accounts.followedBy(friends, CANDIDATES),
-    loadViews([...new Set(liked)], posts),
+    loadContents([...new Set(liked)], posts),
   ])
 
   const scores = new Map(
     followed.map(({ id, byFriends, followers }) => [id, byFriends + FAME * Math.log1p(followers)]),
   )
-  for (const view of views) {
-    if (view) scores.set(view.content.authorId, (scores.get(view.content.authorId) ?? 0) + 1)
+  for (const post of contents) {
+    if (post) scores.set(post.authorId, (scores.get(post.authorId) ?? 0) + 1)
   }
   return scores
 }

@@ -1,5 +1,6 @@
 // Trains the towers on Amazon Beauty and ranks every item for each user's held-out one.
-// Usage: node bench/quality/beauty.ts sequences.txt [--test] [--set epochs=10 ...]
+// Usage: node bench/quality/beauty.ts sequences.txt [--test] [--refit] [--set epochs=10 ...]
+// --refit also learns from the validation items, once the settings are chosen.
 import { readFileSync } from 'node:fs'
 import { parseArgs } from 'node:util'
 import type { FeedEvent } from '../../src/events/schema.ts'
@@ -70,7 +71,11 @@ async function score(
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { test: { type: 'boolean' }, set: { type: 'string', multiple: true, default: [] } },
+  options: {
+    test: { type: 'boolean' },
+    refit: { type: 'boolean' },
+    set: { type: 'string', multiple: true, default: [] },
+  },
 })
 const [path] = positionals
 if (!path) throw new Error('Name sequences.txt: one user a line, followed by their items in order')
@@ -81,7 +86,7 @@ const lines = readFileSync(path, 'utf8').trim().split('\n')
 const sequences = lines.map((line) => line.trim().split(' ') as [string, ...string[]])
 const items = [...new Set(sequences.flatMap((sequence) => sequence.slice(1)))]
 const log = await readLog(eventsOf(sequences, items), TEST_TIME)
-const trained = await trainTowers(log, VALIDATION_TIME, settings, {
+const trained = await trainTowers(log, values.refit ? TEST_TIME : VALIDATION_TIME, settings, {
   onEpoch: (_, curve) => console.log(`epoch ${curve.length}`, JSON.stringify(curve.at(-1))),
 })
 const { user, system } = process.cpuUsage()
@@ -96,7 +101,7 @@ function towersWith(weightBits: 8 | 32): Towers {
 }
 
 const withoutTest = sequences.map(([user, ...bought]): Sequence => [user, ...bought.slice(0, -1)])
-console.log('validation', await score(towersWith(8), withoutTest, items))
+if (!values.refit) console.log('validation', await score(towersWith(8), withoutTest, items))
 if (values.test) {
   console.log('test', await score(towersWith(8), sequences, items))
   console.log('test with float32 weights', await score(towersWith(32), sequences, items))

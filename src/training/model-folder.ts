@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { MANIFEST_FILE } from '../model/manifest.ts'
@@ -12,6 +13,7 @@ export async function writeModel(folder: string, { manifest, files }: ModelFiles
 }
 
 export async function readModel(folder: string): Promise<ModelFiles> {
+  if (!existsSync(folder)) throw new Error(`${folder} is not a model: there is no such folder`)
   const names = await readdir(folder)
   if (!names.includes(MANIFEST_FILE)) throw new Error(`${folder} is not a model: it has no ${MANIFEST_FILE}`)
   const files: Record<string, ArrayBuffer> = {}

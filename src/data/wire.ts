@@ -1,5 +1,5 @@
 import { LIMITS } from '../events/limits.ts'
-import type { FeedEvent } from '../events/schema.ts'
+import { type FeedEvent, seenIdCount } from '../events/schema.ts'
 
 const TIME_FIELDS = ['at', 'created_at', 'birth_date']
 const ENVELOPE_BYTES = requestBody([]).length
@@ -22,16 +22,20 @@ export function requestBody(batch: readonly string[]): string {
 export function* batches(events: Iterable<FeedEvent>): Generator<string[]> {
   let batch: string[] = []
   let bytes = ENVELOPE_BYTES
+  let seenIds = 0
   for (const event of events) {
     const wire = toWire(event)
     const size = Buffer.byteLength(wire) + 1
-    if (batch.length === LIMITS.events || (batch.length > 0 && bytes + size > LIMITS.bodyBytes)) {
+    const isTooMuch = bytes + size > LIMITS.bodyBytes || seenIds + seenIdCount(event) > LIMITS.seenIdsPerBatch
+    if (batch.length === LIMITS.events || (batch.length > 0 && isTooMuch)) {
       yield batch
       batch = []
       bytes = ENVELOPE_BYTES
+      seenIds = 0
     }
     batch.push(wire)
     bytes += size
+    seenIds += seenIdCount(event)
   }
   if (batch.length > 0) yield batch
 }

@@ -1,6 +1,8 @@
 /** The most that one request may carry. Each keeps a stored row far below Cloudflare's 2 MB. */
 export const LIMITS = {
   bodyBytes: 8 * 1024 * 1024,
+  /** Anybody may send a public feed a body, so it is smaller. */
+  pageBodyBytes: 2 * 1024 * 1024,
   events: 1000,
   idBytes: 256,
   nameBytes: 1024,
@@ -10,6 +12,18 @@ export const LIMITS = {
   keywordBytes: 256,
   actionBytes: 64,
   seenIds: 10_000,
+  seenIdsPerBatch: 100_000,
+} as const
+
+/** The most that one user may have. All of it is read for each of their pages. */
+export const USER_LIMITS = {
+  follow: 100_000,
+  block: 100_000,
+  mute: 100_000,
+  subscribe: 100_000,
+  keyword: 5000,
+  /** Of all those ids and keywords together. */
+  bytes: 8 * 1024 * 1024,
 } as const
 
 /** The size of a stored Bloom filter of seen posts, and so of an exported one. */

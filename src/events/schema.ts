@@ -118,3 +118,7 @@ export type EventOf<Type extends FeedEvent['type'], Event = FeedEvent> = Event e
     ? Event & { type: Type }
     : never
   : never
+
+export function seenIdCount(event: FeedEvent): number {
+  return event.type === 'seen' ? event.post_ids.length : 0
+}

@@ -3,7 +3,8 @@ const EPOCH_TIME = /^\d{9,}(\.\d+)?$/
 
 /** As seconds this is the year 5138 and as milliseconds 1973, so the two ranges do not meet. */
 const FIRST_EPOCH_MILLISECOND = 1e11
-const LAST_TIME = Date.UTC(9999, 11, 31)
+const FIRST_TIME = Date.parse('0000-01-01T00:00:00Z')
+const LAST_TIME = Date.parse('9999-12-31T23:59:59.999Z')
 
 /**
  * Reads ISO 8601, epoch seconds or epoch milliseconds, and gives epoch milliseconds.
@@ -25,7 +26,8 @@ function fromIso(text: string): number | undefined {
   const [, day = '', clock = '00:00', seconds = '00', fraction = '', zone = 'Z'] = match
   if (!isCalendarDay(day)) return undefined
   const time = Date.parse(`${day}T${clock}:${seconds}${fraction.replace(',', '.')}${fullZone(zone)}`)
-  return Number.isNaN(time) ? undefined : time
+  // A zone can push a time out of the years that ISO 8601 writes with four digits.
+  return time >= FIRST_TIME && time <= LAST_TIME ? time : undefined
 }
 
 /** `Date.parse` would roll 30 February over into March. */

@@ -1,5 +1,6 @@
 import type { Cache, Context } from '../core/context.ts'
 import { type Element, restore } from '../core/element.ts'
+import { messageOf } from '../core/errors.ts'
 import { fill, type Screen } from '../core/filtering.ts'
 import { fingerprint, murmur3 } from '../core/hash.ts'
 import type { Meta } from '../core/meta.ts'
@@ -36,6 +37,8 @@ export interface Page {
   readonly cursor: string | null
   readonly template: string
   readonly degraded: readonly string[]
+  /** Why it is degraded, for the log. */
+  readonly causes?: readonly string[]
 }
 
 /** What serving a page takes from its surroundings. */
@@ -70,8 +73,6 @@ export async function servePage(request: PageRequest, services: Services): Promi
   if (earlier) return answerAgain(earlier, scroll, services.gate, context)
 
   const batch = await readPage(template, request.limit, scroll, services.gate, context)
-  for (const [error, { path }] of failures.failures)
-    console.warn(`${path} failed, and the page is degraded`, error)
 
   const next = batch.exhausted ? undefined : scroll.advance(scroll.positions.after(wholeCursor(batch)))
   const cursor = next ? await services.tokens.seal(next.bookmark, audience) : null
@@ -83,7 +84,8 @@ export async function servePage(request: PageRequest, services: Services): Promi
     if (next?.state.size || !reader.savesInOrder) await saving
     else services.context.defer(saving)
   }
-  return { elements: batch.elements, cursor, template: template.name, degraded }
+  const causes = [...failures.failures].map(([error, { path }]) => `${path}: ${messageOf(error)}`)
+  return { elements: batch.elements, cursor, template: template.name, degraded, causes }
 }
 
 /** Reads the template through the last gate, and reads on to make up for what the gate removes. */
@@ -120,6 +122,6 @@ async function answerAgain(
 }
 
 function digestOf({ cursor, limit, seen, params }: PageRequest): number {
-  const filters = seen.filters.map(({ bits, hashes }) => `${hashes} ${bits.join()}`)
+  const filters = seen.filters.map(({ bits, hashes }) => `${hashes} ${bits.toBase64()}`)
   return fingerprint(JSON.stringify([cursor, limit, [...params], seen.fingerprints, filters]))
 }

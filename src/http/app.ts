@@ -1,12 +1,11 @@
 import { Hono } from 'hono'
 import type { Catalog } from '../feed/catalog.ts'
 import type { Towers } from '../model/types.ts'
-import type { Caller } from './auth.ts'
+import { within } from '../store/deadlines.ts'
+import { admit } from './admit.ts'
 import { type AppEnv, Deployment } from './deployment.ts'
 import { ApiError, errorResponse } from './errors.ts'
 import { observe } from './observe.ts'
-import { limitRate } from './rate-limit.ts'
-import { timed } from './request-record.ts'
 import { eventRoutes } from './routes/events.ts'
 import { explainRoutes } from './routes/explain.ts'
 import { exportRoutes } from './routes/export.ts'
@@ -28,13 +27,10 @@ export function createApp(catalog: Catalog, towers: Towers): Hono<AppEnv> {
     c.set('deployment', deployment)
     return deployment.cors ? deployment.cors(c, next) : next()
   })
-  app.use('/v1/*', async (c, next) => {
-    const { authenticator, settings } = c.var.deployment
-    const identify = (): Promise<Caller> => authenticator.identify(c.req.header('Authorization'))
-    c.set('caller', await timed(c.var.record, 'auth', identify))
-    await limitRate(c.var.caller, c.req.raw, settings)
-    await next()
-  })
+  app.use('/v1/*', admit)
+  for (const reads of ['/v1/feeds/*', '/v1/posts/*', '/v1/preview']) {
+    app.use(reads, (c, next) => within(c.var.deployment.settings.FRESHET_TIMEOUT_MS, 'Storage', next()))
+  }
 
   app.get('/health', (c) => c.json({ status: 'ok' }))
   app.route('/openapi.json', openApiRoutes(catalog))

@@ -4,12 +4,16 @@ import { LIMITS } from '../events/limits.ts'
 import { ApiError } from './errors.ts'
 
 /** Reads a JSON body without rounding long integers. An empty body is an empty object. */
-export async function readJson(request: Request): Promise<unknown> {
-  const bytes = await readAtMost(request, LIMITS.bodyBytes)
+export async function readJson(request: Request, mostBytes: number = LIMITS.bodyBytes): Promise<unknown> {
+  const bytes = await readAtMost(request, mostBytes)
   try {
     const text = new TextDecoder('utf-8', { fatal: true, ignoreBOM: false }).decode(bytes)
     return text.trim() === '' ? {} : parseExactJson(text)
   } catch (error) {
+    if (error instanceof RangeError) {
+      const message = `The body nests too deeply: data may have ${LIMITS.dataDepth} levels`
+      throw new ApiError(400, 'invalid_json', message)
+    }
     throw new ApiError(400, 'invalid_json', `The body is not JSON in UTF-8: ${messageOf(error)}`)
   }
 }

@@ -62,7 +62,7 @@ export class Deployment {
       },
       openReader: (query) => openReader(this.env, query),
       postStore: (loadSeen) => new ShardedPostStore(readFrom, loadSeen),
-      cache: (scope) => new KvCache(this.env.FRESHET_KV, scope, defer),
+      cache: (scope) => new KvCache(this.env, scope, defer),
     }
   }
 }

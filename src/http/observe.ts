@@ -42,7 +42,7 @@ function logLine(c: Context<AppEnv>, record: RequestRecord): string {
     degraded,
     events,
     error: c.error && asApiError(c.error).code,
-    cause: c.error && status >= 500 ? causeOf(c.error) : undefined,
+    cause: c.error && status >= 500 ? causeOf(c.error) : record.cause,
     ray: c.req.header('CF-Ray'),
   })
 }

@@ -6,6 +6,7 @@ import { id, optional } from '../events/values.ts'
 const LIMIT_ERROR = 'must be a whole number from 1 to 100'
 const MOST_FILTERS = 8
 const LARGEST_FILTER = 64 * 1024
+const TOO_LARGE = `must decode to at most ${LARGEST_FILTER} bytes`
 
 function digitsAsNumber(value: unknown): unknown {
   return typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value
@@ -16,12 +17,10 @@ const BASE64 = /^[\w+/-]+={0,2}$/
 
 const bits = z
   .string('must be base64')
-  .max(Math.ceil(LARGEST_FILTER / 3) * 4, {
-    error: `must decode to at most ${LARGEST_FILTER} bytes`,
-    abort: true,
-  })
+  .max(Math.ceil(LARGEST_FILTER / 3) * 4, { error: TOO_LARGE, abort: true })
   .refine((text) => BASE64.test(text) && text.replaceAll('=', '').length % 4 !== 1, 'must be base64')
   .transform((text) => base64url.decode(text.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '')))
+  .refine(({ length }) => length <= LARGEST_FILTER, TOO_LARGE)
 
 export const bloomFilter = z.strictObject({
   bits,

@@ -6,6 +6,8 @@ export interface RequestRecord {
   template?: string
   items?: number
   degraded?: readonly string[]
+  /** Why the page is degraded. */
+  cause?: string | undefined
   events?: number
   /** Only when this request's components are measured. */
   trace?: TraceSummary | undefined

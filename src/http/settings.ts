@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { type Bindings, hotMegabytes } from '../store/bindings.ts'
+import { readTimeout } from '../store/deadlines.ts'
 import { replicasSetting } from '../store/replicas.ts'
 import { ApiError } from './errors.ts'
 
@@ -40,9 +41,11 @@ const schema = z
       .default(1),
     FRESHET_CORS_ORIGINS: origins.optional(),
     FRESHET_API_KEY: secret,
+    FRESHET_API_KEY_PREVIOUS: secret.optional(),
     FRESHET_CURSOR_SECRET: secret,
     FRESHET_CURSOR_SECRET_PREVIOUS: secret.optional(),
     FRESHET_JWT_SECRET: secret.optional(),
+    FRESHET_JWT_SECRET_PREVIOUS: secret.optional(),
     FRESHET_JWKS_URL: z.url({ protocol: /^https?$/, error: 'must be an http or https URL' }).optional(),
     FRESHET_JWT_ISSUER: z.string().optional(),
     FRESHET_JWT_AUDIENCE: z.string().optional(),
@@ -57,10 +60,12 @@ const schema = z
       .default(4),
     FRESHET_REPLICAS: replicasSetting.optional(),
     FRESHET_HOT_MB: hotMegabytes,
+    FRESHET_TIMEOUT_MS: readTimeout,
     FRESHET_SNOWFLAKE_EPOCH: z.coerce
       .number({ error: 'must be epoch milliseconds' })
       .int()
       .nonnegative()
+      .max(Date.UTC(2100, 0))
       .optional(),
   })
   .refine((env) => env.FRESHET_JWT_SECRET ?? env.FRESHET_JWKS_URL, {

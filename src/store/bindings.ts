@@ -8,6 +8,7 @@ export interface Bindings {
   readonly POST_SHARDS: DurableObjectNamespace<PostShardObject>
   readonly FRESHET_KV: KVNamespace
   readonly FRESHET_HOT_MB?: unknown
+  readonly FRESHET_TIMEOUT_MS?: unknown
 }
 
 /** With the Worker and its model, this leaves about a third of an isolate's 128 MB for requests. */

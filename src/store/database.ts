@@ -1,3 +1,5 @@
+import { messageOf } from '../core/errors.ts'
+
 type Value = SqlStorageValue | Uint8Array | Int8Array | boolean | undefined
 
 /** A Durable Object's SQLite database, at the newest version of its schema. */
@@ -76,4 +78,14 @@ export class Database {
 
 function toSql(value: Value): Exclude<Value, boolean | undefined> {
   return typeof value === 'boolean' ? Number(value) : (value ?? null)
+}
+
+/** Gives undefined where a query would make a text of over 2 MB, which SQLite refuses. Measuring first would slow every read. */
+export function unlessTooLarge<T>(query: () => T): T | undefined {
+  try {
+    return query()
+  } catch (error) {
+    if (messageOf(error).includes('SQLITE_TOOBIG')) return undefined
+    throw error
+  }
 }

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import type { Bindings } from './bindings.ts'
 import type { ExportedEvent } from './shard/export.ts'
 import type { Shards } from './shards.ts'
+import type { RelationKey } from './viewer/export.ts'
 import { callViewer } from './viewers.ts'
 
 /** Viewers go first, so that an import restores their seen filters before their actions add to them. */
@@ -12,6 +13,8 @@ export const exportPlace = z.object({
   table: z.enum(TABLES),
   shard: z.int().nonnegative(),
   after: z.array(z.union([z.string(), z.number()])).optional(),
+  /** Set while the viewer that `after` names has more relations to give. */
+  relation: z.tuple([z.string(), z.string()]).readonly().optional(),
 })
 
 export type ExportPlace = z.output<typeof exportPlace>
@@ -27,17 +30,31 @@ export async function exportPage(
   shards: Shards,
   place: ExportPlace = { table: 'viewers', shard: 0 },
 ): Promise<ExportPage> {
-  const { table, shard, after } = place
+  const { table, shard, after, relation } = place
+  if (relation) return moreRelations(bindings, place, relation)
   const { events, viewers, last } = await shards.call(shard, (own, caller) =>
     own.exportRows(caller, table, after),
   )
   const ofViewers = await Promise.all(
     viewers.map((listed) => callViewer(bindings, listed.id, (viewer) => viewer.export(listed))),
   )
-  return {
-    events: [...events, ...ofViewers.flat()],
-    next: last ? { table, shard, after: [...last] } : nextPart(place, shards.count),
+  const all = [...events]
+  for (const [index, own] of ofViewers.entries()) {
+    all.push(...own.events)
+    const id = viewers[index]?.id ?? ''
+    if (own.last) return { events: all, next: { table, shard, after: [id], relation: own.last } }
   }
+  return { events: all, next: last ? { table, shard, after: [...last] } : nextPart(place, shards.count) }
+}
+
+async function moreRelations(
+  bindings: Bindings,
+  place: ExportPlace,
+  after: RelationKey,
+): Promise<ExportPage> {
+  const id = String(place.after?.[0])
+  const { events, last } = await callViewer(bindings, id, (viewer) => viewer.exportRelations(id, after))
+  return { events, next: { ...place, relation: last } }
 }
 
 function nextPart({ table, shard }: ExportPlace, shardCount: number): ExportPlace | undefined {

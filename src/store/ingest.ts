@@ -4,10 +4,7 @@ import type { Change } from './change.ts'
 import { type ResolveOptions, resolveEvents } from './resolve.ts'
 import type { FollowerCount } from './shard/user-writes.ts'
 import type { Shards } from './shards.ts'
-import { callViewer } from './viewers.ts'
-
-/** A batch may touch 2,000 viewers. More calls at once would only queue and hold memory. */
-const VIEWER_CALLS_AT_ONCE = 32
+import { callViewers } from './viewers.ts'
 
 /**
  * Stores events in every object that they concern. No transaction spans objects, so a failure can
@@ -41,13 +38,8 @@ async function writeShards(changes: readonly Change[], shards: Shards): Promise<
     await shards.callAll((shard, caller) => shard.copyFollowerCounts(caller, [...latest.values()]))
 }
 
-async function writeViewers(changes: readonly Change[], bindings: Bindings): Promise<void> {
-  const waiting = route(changes, viewersOf).entries()
-  async function work(): Promise<void> {
-    for (const [userId, own] of waiting)
-      await callViewer(bindings, userId, (viewer) => viewer.apply(userId, own))
-  }
-  await Promise.all(Array.from({ length: VIEWER_CALLS_AT_ONCE }, work))
+function writeViewers(changes: readonly Change[], bindings: Bindings): Promise<unknown> {
+  return callViewers(bindings, route(changes, viewersOf), (viewer, own, userId) => viewer.apply(userId, own))
 }
 
 function route<Target>(

@@ -1,6 +1,8 @@
 import { base64url } from 'jose'
 import type { Cache } from '../core/context.ts'
 import type { Position } from '../core/cursor.ts'
+import type { Bindings } from './bindings.ts'
+import { patienceOf, within } from './deadlines.ts'
 
 /** KV keeps nothing for less, so a value carries its own expiry too. */
 const SHORTEST_TTL_SECONDS = 60
@@ -10,17 +12,17 @@ interface Entry {
   readonly expiresAt: number
 }
 
-/** A cache on KV for one request. Keys of different scopes never meet. A KV that fails is only a miss. */
+/** A cache on KV for one request. Keys of different scopes never meet. A KV that fails or is slow is only a miss. */
 export class KvCache implements Cache {
-  readonly #kv: KVNamespace
+  readonly #bindings: Bindings
   readonly #scope: string
   readonly #defer: (work: Promise<unknown>) => void
   /** A page may take several reads of one key, and KV takes one write a second. */
   readonly #known = new Map<string, Promise<Position | undefined>>()
   readonly #written = new Set<string>()
 
-  constructor(kv: KVNamespace, scope: string, defer: (work: Promise<unknown>) => void) {
-    this.#kv = kv
+  constructor(bindings: Bindings, scope: string, defer: (work: Promise<unknown>) => void) {
+    this.#bindings = bindings
     this.#scope = scope
     this.#defer = defer
   }
@@ -41,14 +43,15 @@ export class KvCache implements Cache {
   }
 
   async #read(key: string): Promise<Position | undefined> {
-    const entry = await this.#kv.get<Entry>(await this.#storedKey(key), 'json')
+    const reading = this.#bindings.FRESHET_KV.get<Entry>(await this.#storedKey(key), 'json')
+    const entry = await within(patienceOf(this.#bindings), 'KV', reading)
     return entry && entry.expiresAt > Date.now() ? entry.value : undefined
   }
 
   async #write(key: string, value: Position, lifetime: number): Promise<void> {
     const entry: Entry = { value, expiresAt: Date.now() + lifetime }
     const expirationTtl = Math.max(SHORTEST_TTL_SECONDS, Math.ceil(lifetime / 1000))
-    await this.#kv.put(await this.#storedKey(key), JSON.stringify(entry), { expirationTtl })
+    await this.#bindings.FRESHET_KV.put(await this.#storedKey(key), JSON.stringify(entry), { expirationTtl })
   }
 
   /** A hash that cannot be made to collide, since a collision would pass one viewer's list to another. */

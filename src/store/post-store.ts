@@ -2,9 +2,9 @@ import { fingerprint } from '../core/hash.ts'
 import { recentActions } from '../model/heat.ts'
 import type { BestHits, BestQuery, Hit, NewestHits, NewestQuery, PostStore } from '../timeline/ports.ts'
 import type { Post } from '../timeline/post.ts'
-import { parsePosts } from './post-wire.ts'
+import { type PostsText, parsePosts } from './post-wire.ts'
 import { NOTHING_SEEN, type SeenSet } from './seen-set.ts'
-import type { SearchAnswer } from './shard/object.ts'
+import type { SearchAnswer } from './shard/search.ts'
 import type { ShardNewestQuery } from './shard/search-newest.ts'
 import type { Shards } from './shards.ts'
 import { mergeBest, mergeNewest, shareOf } from './time-key.ts'
@@ -62,9 +62,9 @@ export class ShardedPostStore implements PostStore {
     const count = this.#share(query.count)
     const place = search.best.push({ ...query, count }) - 1
     const answers = (await search.answers).map(({ best, hitAt }) => {
-      const { rows = [], scores = [] } = best[place] ?? {}
+      const { rows = [], scores = [], exhausted = true } = best[place] ?? {}
       const hits = rows.map(hitAt).map(({ id, key }, index) => ({ id, key, score: scores[index] ?? 0 }))
-      return { hits, exhausted: rows.length < count }
+      return { hits, exhausted }
     })
     const merged = mergeBest(answers, query.count)
     if ('similarTo' in query.by) return merged
@@ -77,12 +77,18 @@ export class ShardedPostStore implements PostStore {
   }
 
   async #fetch(ids: readonly string[]): Promise<void> {
-    const texts = await this.#shards.scatter(ids, async (shard, caller, own) => [
-      await shard.posts(caller, own),
-    ])
+    const texts = await this.#shards.scatter(ids, async (shard, caller, own) => {
+      const all: PostsText[] = []
+      for (let answered = 0; answered < own.length; ) {
+        const read = await shard.posts(caller, own.slice(answered))
+        all.push(...read.texts)
+        answered += read.answered
+      }
+      return all
+    })
     for (const id of ids) this.#known.set(id, undefined)
     for (const text of texts) {
-      for (const post of parsePosts(text).values()) this.#known.set(post.id, post)
+      for (const post of parsePosts([text]).values()) this.#known.set(post.id, post)
     }
   }
 
@@ -104,8 +110,8 @@ export class ShardedPostStore implements PostStore {
   }
 
   /** Hits come with their posts, which saves the hydrators a round. */
-  #keepPosts({ posts: text, ...answer }: SearchAnswer): Answer {
-    const posts = parsePosts(text)
+  #keepPosts({ posts: texts, ...answer }: SearchAnswer): Answer {
+    const posts = parsePosts(texts)
     for (const post of posts.values()) this.#known.set(post.id, post)
     function hitAt(row: number): Hit {
       const { id, time } = posts.get(row) as Post

@@ -46,9 +46,9 @@ export const POST_ROW = [
   "coalesce(CAST(acted_at AS INTEGER), 'null') || ']'",
 ].join(" || ',' || ")
 
-/** By rowid. */
-export function parsePosts(text: PostsText): Map<number, Post> {
-  const rows: PostRow[] = JSON.parse(text)
+/** By rowid, so the texts must come from one shard. */
+export function parsePosts(texts: readonly PostsText[]): Map<number, Post> {
+  const rows = texts.flatMap((text): PostRow[] => JSON.parse(text))
   // One buffer for all vectors, since each buffer costs more than its bytes.
   const { buffer } = Uint8Array.fromHex(rows.map((row) => row[VECTOR]).join(''))
   const posts = new Map<number, Post>()

@@ -2,6 +2,7 @@ import type { ViewerRecord } from '../timeline/ports.ts'
 import type { Bindings } from './bindings.ts'
 import type { BloomFilter } from './bloom.ts'
 import { callStorage } from './calls.ts'
+import { patienceOf, within } from './deadlines.ts'
 import { STATE_LIFETIME, type StateEntries } from './scroll-state.ts'
 import { type SeenGenerations, storedFilter } from './viewer/seen-log.ts'
 import { callViewer } from './viewers.ts'
@@ -56,9 +57,9 @@ async function gatherSeen(
   { filters, kvKeys }: SeenGenerations,
 ): Promise<readonly BloomFilter[]> {
   const options = { type: 'arrayBuffer', cacheTtl: SEALED_CACHE_SECONDS } as const
-  const sealed = await Promise.all(
-    kvKeys.map((key) => bindings.FRESHET_KV.get(key, options).catch(() => null)),
-  )
+  const read = (key: string): Promise<ArrayBuffer | null> =>
+    within(patienceOf(bindings), 'KV', bindings.FRESHET_KV.get(key, options)).catch(() => null)
+  const sealed = await Promise.all(kvKeys.map(read))
   if (sealed.every((bits) => bits !== null)) return [...filters, ...sealed.map(storedFilter)]
   return callViewer(bindings, id, (viewer) => viewer.seenFilters())
 }

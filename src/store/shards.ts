@@ -2,6 +2,7 @@ import { messageOf } from '../core/errors.ts'
 import { murmur3 } from '../core/hash.ts'
 import type { Bindings } from './bindings.ts'
 import { callStorage, type Remote } from './calls.ts'
+import { patienceOf, within } from './deadlines.ts'
 import { chooseReplica, type Origin, type Replica } from './replicas.ts'
 import type { Caller, PostShardObject } from './shard/object.ts'
 
@@ -57,7 +58,8 @@ export class Shards {
   async call<T>(index: number, call: Call<T>): Promise<T> {
     if (this.#readFrom) {
       try {
-        return await this.#callReplica(index, this.#readFrom, call)
+        const reading = this.#callReplica(index, this.#readFrom, call)
+        return await within(patienceOf(this.#bindings), 'The replica', reading)
       } catch (error) {
         console.warn(`The primary answers for a replica: ${messageOf(error)}`)
       }
@@ -88,7 +90,9 @@ export class Shards {
   /** Once this resolves, no replica of the shard serves a read without all that the primary has now. */
   async expireReplicas(index: number): Promise<void> {
     await Promise.all(
-      this.#replicas.map((replica) => this.#callReplica(index, replica, (shard) => shard.expire())),
+      this.#replicas.map((replica) =>
+        this.#callReplica(index, replica, (shard, caller) => shard.expire(caller)),
+      ),
     )
   }
 

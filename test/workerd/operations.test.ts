@@ -56,6 +56,15 @@ describe('the log', () => {
     for (const secret of ['private', credential, cursor]) expect(lines.join()).not.toContain(secret)
   })
 
+  it('has the cause of a degraded page in that same line', async () => {
+    await send(posts('p', 2))
+    const settings = { FRESHET_RANKER_URL: `${server.url}/no-ranker-here` }
+    const lines = await logOf(() => page('for-you', 'reader', {}, { settings }))
+    expect(
+      lines.map((line) => JSON.parse(line)).filter(({ route }) => route === '/v1/feeds/:feed'),
+    ).toMatchObject([{ degraded: ['RankerScorer'], cause: expect.stringContaining('/scorers/1: ') }])
+  })
+
   it('gives the template and the cause of a request that failed', async () => {
     await call('/v1/feeds/following?viewer=reader', { fault: 'VIEWERS' })
     const line = await vi.waitUntil(() => logged.find((one) => one.includes('injected fault')), 60_000)
@@ -93,6 +102,13 @@ describe('rate limits', () => {
     expect(await burst((n) => address(`192.0.2.${n + 2}`))).toBeUndefined()
     expect(await burst((n) => address(`2001:db8::${n}:1:2:3`))).toMatchObject({ status: 429 })
     expect(await burst((n) => address(`2001:db8:0:${n + 1}::1`))).toBeUndefined()
+  })
+
+  it('count bad credentials by address', async () => {
+    const options = { ...address('198.51.100.1'), credential: 'guess' }
+    const statuses = []
+    for (const _ of range(2 * LIMIT + 1)) statuses.push((await call('/v1/status', options)).status)
+    expect(new Set(statuses)).toEqual(new Set([401, 429]))
   })
 
   it('never stop the backend', async () => {

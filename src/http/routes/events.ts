@@ -1,8 +1,9 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
 import { LIMITS } from '../../events/limits.ts'
-import { eventSchema, type FeedEvent } from '../../events/schema.ts'
+import { eventSchema, type FeedEvent, seenIdCount } from '../../events/schema.ts'
 import { ingest } from '../../store/ingest.ts'
+import { findOverLimit } from '../../store/user-limits.ts'
 import { forbidden, unauthorized } from '../auth.ts'
 import { readJson } from '../body.ts'
 import type { AppEnv } from '../deployment.ts'
@@ -36,6 +37,9 @@ export const eventRoutes = new Hono<AppEnv>().post('/', async (c) => {
   if (caller.role === 'signed_out') throw unauthorized("Sending events takes the API key or a viewer's token")
   const events = parseEvents(parse(batchSchema, await readJson(c.req.raw)).events)
   if (caller.role === 'viewer') requireOwn(events, caller.viewerId)
+  requireFewSeenIds(events)
+  const overLimit = await findOverLimit(events, deployment.env)
+  if (overLimit.length > 0) throw invalid('invalid_events', overLimit)
   const options = { now: Date.now(), snowflakeEpoch: deployment.settings.FRESHET_SNOWFLAKE_EPOCH }
   record.events = events.length
   await timed(record, 'store', () => ingest(events, deployment.env, deployment.shards, options))
@@ -52,6 +56,13 @@ function parseEvents(inputs: readonly unknown[]): FeedEvent[] {
   }
   if (issues.length > 0) throw invalid('invalid_events', issues)
   return events
+}
+
+function requireFewSeenIds(events: readonly FeedEvent[]): void {
+  const total = events.reduce((sum, event) => sum + seenIdCount(event), 0)
+  if (total <= LIMITS.seenIdsPerBatch) return
+  const message = `must hold at most ${LIMITS.seenIdsPerBatch} post_ids in all`
+  throw invalid('invalid_request', [{ field: 'events', message }])
 }
 
 function requireOwn(events: readonly FeedEvent[], viewerId: string): void {

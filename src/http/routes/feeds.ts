@@ -1,6 +1,7 @@
 import { Hono } from 'hono'
 import type { z } from 'zod'
 import { fingerprint } from '../../core/hash.ts'
+import { LIMITS } from '../../events/limits.ts'
 import { type PageRequest, servePage } from '../../feed/page.ts'
 import { assignTemplate } from '../../feed/rollout.ts'
 import { readJson } from '../body.ts'
@@ -19,7 +20,7 @@ export const feedRoutes = new Hono<AppEnv>().on(['GET', 'POST'], '/:feed', async
   record.trace = deployment.metrics?.startTrace()
   const query = parse(pageParams, c.req.query())
   const body: z.output<typeof pageBody> =
-    c.req.method === 'POST' ? parse(pageBody, await readJson(c.req.raw)) : {}
+    c.req.method === 'POST' ? parse(pageBody, await readJson(c.req.raw, LIMITS.pageBodyBytes)) : {}
   const request: PageRequest = {
     feed: feed.name,
     viewerId: viewerOf(caller, body.viewer ?? query.viewer, feed),
@@ -45,5 +46,6 @@ export const feedRoutes = new Hono<AppEnv>().on(['GET', 'POST'], '/:feed', async
   record.template = page.template
   record.items = page.elements.length
   record.degraded = page.degraded
+  record.cause = page.causes?.join('\n') || undefined
   return c.json(presentPage(page))
 })

@@ -1,6 +1,6 @@
 import { Hono } from 'hono'
 import { messageOf } from '../../core/errors.ts'
-import type { Shards } from '../../store/shards.ts'
+import { within } from '../../store/deadlines.ts'
 import { requireBackend } from '../auth.ts'
 import type { AppEnv, Deployment } from '../deployment.ts'
 import type { RankerStatus, ShardStatus, Status } from '../schemas/status.ts'
@@ -11,7 +11,7 @@ export const statusRoutes = new Hono<AppEnv>().get('/', async (c) => {
   requireBackend(caller)
   const [ranker, shards] = await Promise.all([
     rankerStatus(deployment),
-    Promise.all(deployment.shards.indexes.map((index) => shardStatus(deployment.shards, index))),
+    Promise.all(deployment.shards.indexes.map((index) => shardStatus(deployment, index))),
   ])
   const { version, trainedOn } = deployment.towers.manifest
   const isDegraded = ranker.state === 'unavailable' || shards.some(({ error }) => error !== undefined)
@@ -29,9 +29,10 @@ async function rankerStatus({ ranker }: Deployment): Promise<RankerStatus> {
   return { state: ready ? 'ready' : 'unavailable', version, breaker, error }
 }
 
-async function shardStatus(shards: Shards, index: number): Promise<ShardStatus> {
+async function shardStatus({ shards, settings }: Deployment, index: number): Promise<ShardStatus> {
   try {
-    const status = await shards.call(index, (shard, caller) => shard.status(caller))
+    const asking = shards.call(index, (shard, caller) => shard.status(caller))
+    const status = await within(settings.FRESHET_TIMEOUT_MS, 'PostShard', asking)
     return {
       index,
       posts: status.posts,

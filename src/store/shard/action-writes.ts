@@ -17,6 +17,9 @@ interface ActivityRow {
   readonly acted_at: number | null
 }
 
+/** Phones choose the names of their actions, and every page carries a post's counts. */
+const MOST_NAMES = 64
+
 export function putAction(write: Write, change: Change<'action'>): void {
   const { post_id, user_id, action, value, surface, undo = false, at, stated } = change
   const key = [post_id, user_id, action]
@@ -64,7 +67,27 @@ function recount(
   )
   const before = stored ? activityOf(stored) : NO_ACTIVITY
   const { counts, heat, burst, actedAt } = recounted(before, action, removed, added)
-  write.setPost(postId, { counts: JSON.stringify(counts), heat, burst, acted_at: actedAt })
+  const shown = Object.hasOwn(before.counts, action) ? counts : withName(write, postId, action, before.counts)
+  write.setPost(postId, { counts: JSON.stringify(shown), heat, burst, acted_at: actedAt })
+}
+
+/** Keeps the most frequent names. One that had to go is counted from the table when it comes again. */
+function withName(
+  { db }: Write,
+  postId: string,
+  action: string,
+  counts: Activity['counts'],
+): Activity['counts'] {
+  const { count = 0 } =
+    db.first<{ count: number }>(
+      'SELECT count(*) AS count FROM actions WHERE post_id = ? AND action = ? AND active',
+      postId,
+      action,
+    ) ?? {}
+  if (count === 0) return counts
+  const entries: [string, number][] = [...Object.entries(counts), [action, count]]
+  if (entries.length > MOST_NAMES) entries.sort(([, a], [, b]) => b - a).pop()
+  return Object.fromEntries(entries)
 }
 
 function activityOf(row: ActivityRow): Activity {

@@ -119,7 +119,7 @@ interface ActionRow {
 
 function exportActions(db: Database, after: readonly (string | number)[]): ExportedRows {
   const rows = db.all<ActionRow>(
-    'SELECT * FROM actions WHERE (post_id, user_id, action) > (?, ?, ?) ORDER BY post_id, user_id, action LIMIT ?',
+    'SELECT * FROM actions WHERE (post_id, action, user_id) > (?, ?, ?) ORDER BY post_id, action, user_id LIMIT ?',
     after[0],
     after[1],
     after[2],
@@ -130,5 +130,5 @@ function exportActions(db: Database, after: readonly (string | number)[]): Expor
     return { type: 'action', user_id, post_id, action, ...details, at: exportedTime(at) }
   })
   const last = rows[ROWS_PER_PAGE - 1]
-  return { events, viewers: [], last: last && [last.post_id, last.user_id, last.action] }
+  return { events, viewers: [], last: last && [last.post_id, last.action, last.user_id] }
 }

@@ -1,22 +1,19 @@
 import { DurableObject } from 'cloudflare:workers'
 import type { Towers } from '../../model/types.ts'
-import type { BestQuery, FollowedAccount } from '../../timeline/ports.ts'
+import type { FollowedAccount } from '../../timeline/ports.ts'
 import type { Author } from '../../timeline/post.ts'
 import { type Bindings, hotBudget } from '../bindings.ts'
 import type { Remote } from '../calls.ts'
 import type { Change } from '../change.ts'
 import { Database } from '../database.ts'
-import type { PostsText } from '../post-wire.ts'
-import { type SeenData, SeenSet } from '../seen-set.ts'
 import { readAccounts, readFollowed } from './accounts.ts'
 import { applyChange } from './apply.ts'
 import { Embedder } from './embedder.ts'
 import { type ExportedRows, exportRows, type ShardTable } from './export.ts'
-import { isDeleted, type PostLinks, readLinks, readPosts, readRows } from './reads.ts'
+import { isDeleted, type PostLinks, type PostsRead, type ReadOptions, readLinks, readPosts } from './reads.ts'
 import { type Changes, changesAfter, Follower } from './replication.ts'
 import { SHARD_MIGRATIONS } from './schema.ts'
-import { type BestRows, searchBest } from './search-best.ts'
-import { type NewestRows, type ShardNewestQuery, searchNewest } from './search-newest.ts'
+import { type Search, type SearchAnswer, search } from './search.ts'
 import { copyFollowerCount, type FollowerCount } from './user-writes.ts'
 import { WindowKeeper } from './window-keeper.ts'
 import { Write } from './write.ts'
@@ -27,19 +24,6 @@ export interface Caller {
   readonly model: string
   /** Set on a call to a replica: the name of the object that it copies. */
   readonly primary?: string
-}
-
-export interface Search {
-  readonly newest: readonly ShardNewestQuery[]
-  readonly best: readonly BestQuery[]
-  readonly seen: SeenData
-}
-
-export interface SearchAnswer {
-  readonly newest: readonly NewestRows[]
-  readonly best: readonly BestRows[]
-  /** All the posts that the rows above name. */
-  readonly posts: PostsText
 }
 
 export interface Applied {
@@ -60,6 +44,9 @@ export interface ShardStatus {
 /** Writes come in bursts, and one packing after a burst is enough. It is also before an idle object is evicted. */
 const PACKING_DELAY = 5000
 const SWEEP_RETRY_DELAY = 60_000
+
+/** About the most that all shards together give a Worker at once: ten times a usual ranking's posts. */
+const CHARACTERS_PER_ROUND = 8_000_000
 
 /** The posts whose ids hash to one shard, with their labels, counts and vectors. Or a replica of such a shard. */
 export class PostShardObject extends DurableObject<Bindings> {
@@ -89,9 +76,9 @@ export class PostShardObject extends DurableObject<Bindings> {
     }
   }
 
-  async posts(caller: Caller, ids: readonly string[]): Promise<PostsText> {
+  async posts(caller: Caller, ids: readonly string[]): Promise<PostsRead> {
     await this.#admitRead(caller)
-    return readPosts(this.#db, ids, caller.model)
+    return readPosts(this.#db, ids, readFor(caller))
   }
 
   async accounts(caller: Caller, ids: readonly string[]): Promise<Author[]> {
@@ -99,18 +86,10 @@ export class PostShardObject extends DurableObject<Bindings> {
     return readAccounts(this.#db, ids)
   }
 
-  async search(caller: Caller, search: Search): Promise<SearchAnswer> {
+  async search(caller: Caller, queries: Search): Promise<SearchAnswer> {
     await this.#admitRead(caller)
-    const seen = new SeenSet(search.seen)
-    const newest = search.newest.map((query) =>
-      searchNewest(this.#db, () => this.#hot.current(), query, seen),
-    )
-    const best = search.best.map((query) => {
-      const isComparable = !('similarTo' in query.by) || caller.model === this.#towers.version
-      return isComparable ? searchBest(this.#hot.current(), query, seen) : { rows: [], scores: [] }
-    })
-    const rows = new Set([...newest, ...best].flatMap(({ rows }) => rows))
-    return { newest, best, posts: readRows(this.#db, [...rows], caller.model) }
+    const isSameModel = caller.model === this.#towers.version
+    return search({ ...readFor(caller), db: this.#db, hot: () => this.#hot.current(), isSameModel }, queries)
   }
 
   followed(caller: Caller, friendIds: readonly string[], count: number): FollowedAccount[] {
@@ -177,8 +156,10 @@ export class PostShardObject extends DurableObject<Bindings> {
     return changesAfter(this.#db, after)
   }
 
-  expire(): void {
+  expire(caller: Caller): void {
     this.#follower.expire()
+    // What was deleted must leave this copy even if nobody reads it. After a failure, the next read catches up.
+    if (this.#db.seq > 0) this.#admitRead(caller).catch(() => {})
   }
 
   override async alarm(): Promise<void> {
@@ -216,4 +197,8 @@ export class PostShardObject extends DurableObject<Bindings> {
     if (!(needsSweep || this.#hot.needsPacking) || (await this.ctx.storage.getAlarm()) !== null) return
     await this.ctx.storage.setAlarm(Date.now() + (needsSweep ? 0 : PACKING_DELAY))
   }
+}
+
+function readFor({ model, shardCount }: Caller): ReadOptions {
+  return { model, characters: CHARACTERS_PER_ROUND / shardCount }
 }

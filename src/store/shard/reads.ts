@@ -1,25 +1,59 @@
-import type { Database } from '../database.ts'
+import { type Database, unlessTooLarge } from '../database.ts'
 import { POST_ROW, type PostsText } from '../post-wire.ts'
 
 const POSTS = `SELECT '[' || coalesce(group_concat(${POST_ROW}), '') || ']' AS posts
   FROM json_each(?2) AS wanted CROSS JOIN posts LEFT JOIN users ON users.id = author_id WHERE body IS NOT NULL`
 
-/** The live posts among `ids`. Vectors come only from `model`. */
-export function readPosts(db: Database, ids: readonly string[], model: string): PostsText {
-  return postsText(db, `${POSTS} AND posts.id = wanted.value`, ids, model)
+const BY_ID = `${POSTS} AND posts.id = wanted.value`
+const BY_ROW = `${POSTS} AND posts.rowid = wanted.value`
+
+export interface ReadOptions {
+  /** Vectors come only from this model. */
+  readonly model: string
+  /** Reading stops once it has this much. */
+  readonly characters: number
 }
 
-export function readRows(db: Database, rows: readonly number[], model: string): PostsText {
-  return postsText(db, `${POSTS} AND posts.rowid = wanted.value`, rows, model)
+export interface PostsRead {
+  readonly texts: readonly PostsText[]
+  /** How many of the keys the texts answer, from the first on. */
+  readonly answered: number
 }
 
-function postsText(
+/** The live posts among `ids`. */
+export function readPosts(db: Database, ids: readonly string[], options: ReadOptions): PostsRead {
+  return readTexts(db, BY_ID, ids, options)
+}
+
+export function readRows(db: Database, rows: readonly number[], options: ReadOptions): PostsRead {
+  return readTexts(db, BY_ROW, rows, options)
+}
+
+/** One text holds all posts of a usual size. Large ones take several. */
+function readTexts(
   db: Database,
   query: string,
   keys: readonly (string | number)[],
-  model: string,
-): PostsText {
-  return db.first<{ posts: PostsText }>(query, model, JSON.stringify(keys))?.posts ?? '[]'
+  { model, characters }: ReadOptions,
+): PostsRead {
+  const texts: PostsText[] = []
+  let answered = 0
+  let room = characters
+  let step = keys.length
+  while (answered < keys.length && room > 0) {
+    const own = keys.slice(answered, answered + step)
+    const read = (): PostsText =>
+      db.first<{ posts: PostsText }>(query, model, JSON.stringify(own))?.posts ?? '[]'
+    const text = own.length > 1 ? unlessTooLarge(read) : read()
+    if (text === undefined) {
+      step = Math.ceil(own.length / 4)
+      continue
+    }
+    texts.push(text)
+    answered += own.length
+    room -= text.length
+  }
+  return { texts, answered }
 }
 
 export function isDeleted(db: Database, id: string): boolean {

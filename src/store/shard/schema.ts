@@ -19,7 +19,7 @@ export const SHARD_MIGRATIONS: readonly string[] = [
   CREATE TABLE actions (
     post_id TEXT NOT NULL, user_id TEXT NOT NULL, action TEXT NOT NULL, value REAL, surface TEXT,
     time REAL NOT NULL, active INTEGER NOT NULL, at REAL NOT NULL, stated INTEGER NOT NULL,
-    PRIMARY KEY (post_id, user_id, action)
+    PRIMARY KEY (post_id, action, user_id)
   ) WITHOUT ROWID;
   CREATE INDEX actions_by_user ON actions (user_id);
 

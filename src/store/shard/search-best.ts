@@ -9,6 +9,7 @@ import type { HotWindow } from './hot-window.ts'
 export interface BestRows {
   readonly rows: readonly number[]
   readonly scores: readonly number[]
+  readonly exhausted: boolean
 }
 
 export function searchBest(window: HotWindow, query: BestQuery, seen: SeenSet): BestRows {
@@ -29,7 +30,11 @@ export function searchBest(window: HotWindow, query: BestQuery, seen: SeenSet): 
           .nearest(by.similarTo, count, accepts)
           .map(({ slot, similarity }) => ({ slot, score: similarity }))
       : hottest(columns, count, (slot) => (columns.actedAt[slot] ?? 0) >= by.activeSince && accepts(slot))
-  return { rows: best.map(({ slot }) => columns.row[slot] ?? 0), scores: best.map(({ score }) => score) }
+  return {
+    rows: best.map(({ slot }) => columns.row[slot] ?? 0),
+    scores: best.map(({ score }) => score),
+    exhausted: best.length < count,
+  }
 }
 
 function hottest({ heat }: Columns, count: number, accepts: (slot: number) => boolean): Scored[] {

@@ -12,6 +12,7 @@ import {
 } from '../change.ts'
 import type { Database } from '../database.ts'
 import { type ExportedEvent, exportedTime, type ListedViewer } from '../shard/export.ts'
+import { readRelations } from './relations.ts'
 
 /** The relations that hide something. For the others, ending them is what shows less. */
 const HIDING: ReadonlySet<Relation> = new Set(['block', 'blocked_by', 'mute', 'keyword'])
@@ -38,7 +39,7 @@ export class ViewerFacts {
         actions: this.#actions(historyLength),
         birthDate: this.#account().birthDate,
       })
-      this.#lastRead = { historyLength, text: `{"relations":${this.#relations()},${rest.slice(1)}` }
+      this.#lastRead = { historyLength, text: `{"relations":${readRelations(this.#db)},${rest.slice(1)}` }
     }
     return this.#lastRead.text
   }
@@ -48,21 +49,14 @@ export class ViewerFacts {
     this.#lastRead = undefined
   }
 
-  /** Actions are exported by the shards, which also have their values. Others' blocks are exported by those others. */
-  export({ id, ...profile }: ListedViewer): ExportedEvent[] {
+  /** Actions are exported by the shards, which also have their values. */
+  exportAccount({ id, ...profile }: ListedViewer): ExportedEvent[] {
     const { deletedAt, profileAt, birthDate } = this.#account()
     const events: ExportedEvent[] =
       deletedAt === null ? [] : [{ type: 'user.delete', id, at: exportedTime(deletedAt) }]
     if (profileAt !== undefined) {
       const birth_date = birthDate === undefined ? undefined : exportedTime(birthDate)
       events.push({ type: 'user', id, ...profile, birth_date, at: exportedTime(profileAt) })
-    }
-    const relations = this.#db.all<{ kind: Relation; target: string; active: number; at: number }>(
-      "SELECT * FROM relations WHERE kind != 'blocked_by'",
-    )
-    for (const { kind, target, active, at } of relations) {
-      const [type, field] = kind === 'keyword' ? ['mute_keyword', 'keyword'] : [kind, 'target_id']
-      events.push({ type: active ? type : `un${type}`, user_id: id, [field]: target, at: exportedTime(at) })
     }
     return events
   }
@@ -110,14 +104,15 @@ export class ViewerFacts {
     this.#db.run('INSERT OR REPLACE INTO actions VALUES (?, ?, ?, ?, ?, ?, ?)', ...row)
   }
 
-  /** Other users' blocks of this one are theirs, and stay. */
-  deleteUser(deletion: Stamp): void {
+  /** Says whether the user is now deleted. Other users' blocks of this one are theirs, and stay. */
+  deleteUser(deletion: Stamp): boolean {
     const after = sparedAfter(deletion)
     const account = this.#account()
     const isSpared = account.profileStated && (account.profileAt ?? 0) > after
     this.#save({ ...(isSpared && account), ...afterDeletion(account, deletion) })
     this.#db.run("DELETE FROM relations WHERE kind != 'blocked_by' AND NOT (stated AND at > ?)", after)
     this.#db.run('DELETE FROM actions WHERE NOT (stated AND at > ?)', after)
+    return account.revivedAt === null || account.revivedAt <= after
   }
 
   #account(): Account {
@@ -129,14 +124,6 @@ export class ViewerFacts {
     this.#db.setMeta('account', JSON.stringify(account))
   }
 
-  /** As JSON from SQLite, since a row costs more to hand over than to find. */
-  #relations(): string {
-    const lists = this.#db.all<{ kind: Relation; targets: string }>(
-      'SELECT kind, json_group_array(target) AS targets FROM relations WHERE active GROUP BY kind',
-    )
-    return `{${lists.map(({ kind, targets }) => `"${kind}":${targets}`).join()}}`
-  }
-
   #actions(count: number): ActionRecord[] {
     const rows = this.#db.all<Omit<ActionRecord, 'surface'> & { surface: string | null }>(
       'SELECT post_id AS postId, action, surface, time AS at FROM actions WHERE active ORDER BY time DESC LIMIT ?',
@@ -144,4 +131,9 @@ export class ViewerFacts {
     )
     return rows.reverse().map((row) => ({ ...row, surface: row.surface ?? undefined }))
   }
+}
+
+/** Unmuting "Lamp" undoes muting "lamp". */
+export function keywordKey(keyword: string): string {
+  return keyword.trim().normalize('NFC').toLowerCase()
 }

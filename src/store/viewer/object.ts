@@ -2,12 +2,14 @@ import { DurableObject } from 'cloudflare:workers'
 import type { Relation } from '../../timeline/ports.ts'
 import type { Bindings } from '../bindings.ts'
 import type { BloomFilter } from '../bloom.ts'
-import type { Change } from '../change.ts'
+import type { Change, Stamp } from '../change.ts'
 import { Database } from '../database.ts'
 import { STATE_LIFETIME, type StateEntries } from '../scroll-state.ts'
-import type { ExportedEvent, ListedViewer } from '../shard/export.ts'
-import { ViewerFacts } from './facts.ts'
+import type { ListedViewer } from '../shard/export.ts'
+import { type ExportedRelations, exportRelations, type RelationKey } from './export.ts'
+import { keywordKey, ViewerFacts } from './facts.ts'
 import { MemoryTable } from './memory-table.ts'
+import { type Addition, type Refusal, refusalsOf } from './room.ts'
 import { VIEWER_MIGRATIONS } from './schema.ts'
 import { ScrollTable } from './scroll-table.ts'
 import { type SeenGenerations, SeenLog } from './seen-log.ts'
@@ -40,8 +42,20 @@ export class ViewerObject extends DurableObject<Bindings> {
     return this.#seen.readAll()
   }
 
-  export(listed: ListedViewer): ExportedEvent[] {
-    return [...this.#facts.export(listed), ...this.#seen.export(listed.id)]
+  export(listed: ListedViewer): ExportedRelations {
+    const { events, last } = exportRelations(this.#db, listed.id)
+    return {
+      events: [...this.#facts.exportAccount(listed), ...this.#seen.export(listed.id), ...events],
+      last,
+    }
+  }
+
+  exportRelations(userId: string, after: RelationKey): ExportedRelations {
+    return exportRelations(this.#db, userId, after)
+  }
+
+  lacksRoomFor(additions: readonly Addition[]): Refusal[] {
+    return refusalsOf(this.#db, additions)
   }
 
   recall(key: string): string | undefined {
@@ -61,10 +75,14 @@ export class ViewerObject extends DurableObject<Bindings> {
     this.#facts.forgetLastRead()
     this.#db.transaction(() => {
       // The filter is 12 KB, so it is written once for all the changes.
-      let seenIds: (readonly string[])[] = []
+      const seenIds: (readonly string[])[] = []
       for (const change of changes) {
-        if (change.type === 'user.delete') seenIds = []
-        if (this.#applyOne(userId, change)) seenIds.push(change.seenIds ?? [])
+        if (change.type === 'user.delete') {
+          this.#seen.add(seenIds.splice(0).flat())
+          this.#deleteUser(change)
+        } else if (this.#applyOne(userId, change)) {
+          seenIds.push(change.seenIds ?? [])
+        }
       }
       this.#seen.add(seenIds.flat())
     })
@@ -76,18 +94,19 @@ export class ViewerObject extends DurableObject<Bindings> {
     if (this.#scrolls.prune(Date.now())) await this.#sweepLater()
   }
 
+  /** A deletion that is sent again must not clear what the user has seen since they came back. */
+  #deleteUser(deletion: Stamp): void {
+    if (!this.#facts.deleteUser(deletion)) return
+    this.#seen.clear()
+    this.#memory.clear()
+    this.#scrolls.clear()
+  }
+
   /** Says whether the change is this user's own, and counts. */
   #applyOne(userId: string, change: Change): boolean {
     const isBlock = change.type === 'block' || change.type === 'unblock'
     if (isBlock && change.user_id !== userId) {
       this.#facts.setRelation('blocked_by', change.user_id, change.type === 'block', change)
-      return false
-    }
-    if (change.type === 'user.delete') {
-      this.#facts.deleteUser(change)
-      this.#seen.clear()
-      this.#memory.clear()
-      this.#scrolls.clear()
       return false
     }
     if (!this.#facts.accepts(change)) return false
@@ -117,9 +136,4 @@ export class ViewerObject extends DurableObject<Bindings> {
   #sweepLater(): Promise<void> {
     return this.ctx.storage.setAlarm(Date.now() + STATE_LIFETIME)
   }
-}
-
-/** Unmuting "Lamp" undoes muting "lamp". */
-function keywordKey(keyword: string): string {
-  return keyword.trim().normalize('NFC').toLowerCase()
 }

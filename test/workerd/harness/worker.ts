@@ -1,54 +1,72 @@
 // The real Worker, with additions that headers control:
-//   x-world   a prefix for all stored names, so that every test has a deployment of its own
-//   x-fault   calls that fail, such as "POST_SHARDS.posts" or "REPLICAS"; "x-calls" reports the calls that were made
-//   x-points  binds Analytics Engine to a list, which comes back in the same header
+//   x-world     a prefix for all stored names, so that every test has a deployment of its own
+//   x-fault     calls that fail, as faults.ts lists them; "x-calls" reports the calls that were made
+//   x-settings  variables and secrets, as JSON
+//   x-points    binds Analytics Engine to a list, which comes back in the same header
+// Routes under /test/ reach past the API.
 import bundle from 'freshet-bundle'
 import { createWorker } from '../../../src/index.ts'
+import { Watch } from './faults.ts'
+import { inspectable } from './inspectable.ts'
 
-const { handler, Viewer, PostShard } = createWorker(bundle)
+const worker = createWorker(bundle)
 
-export { PostShard, Viewer }
+export const PostShard = inspectable(worker.PostShard)
+export const Viewer = inspectable(worker.Viewer)
 
-function watched(name, target, { faults, calls }, rename = (input) => input) {
-  return new Proxy(target, {
-    get:
-      (_, method) =>
-      async (...input) => {
-        const call = `${name}.${String(method)}`
-        calls.push(call)
-        if (faults.includes(call) || faults.includes(name)) throw new Error('injected fault')
-        return target[method](...rename(input))
-      },
+/** More would not fit in a header. */
+const CALLS_REPORTED = 300
+
+const TEST_ROUTES = {
+  '/test/object': ({ binding, name, method, input }, env, world) =>
+    env[binding].getByName(world + name)[method](input),
+
+  /** Damages the model's files, or mends them again. It has no effect once they are loaded. */
+  '/test/flip-model'() {
+    for (const file of Object.values(bundle.model.files)) new Uint8Array(file).reverse()
+  },
+}
+
+function watchedEnv(env, world, watch) {
+  // A replica calls its primary by the name that it is given.
+  const inWorld = ([caller, ...rest]) => [
+    caller?.primary ? { ...caller, primary: world + caller.primary } : caller,
+    ...rest,
+  ]
+  const objects = (binding) => ({
+    getByName: (name, options) =>
+      watch.wrap(
+        [options ? 'REPLICAS' : binding, name],
+        env[binding].getByName(world + name, options),
+        inWorld,
+      ),
   })
+  const keyInWorld = ([key, ...rest]) => [key.replace(/^cache/, `${world}cache`), ...rest]
+  return {
+    ...env,
+    VIEWERS: objects('VIEWERS'),
+    POST_SHARDS: objects('POST_SHARDS'),
+    FRESHET_KV: watch.wrap(['FRESHET_KV'], env.FRESHET_KV, keyInWorld),
+  }
 }
 
 export default {
   async fetch(request, env, execution) {
     const world = request.headers.get('x-world') ?? ''
-    const watch = { faults: request.headers.get('x-fault')?.split(',') ?? [], calls: [] }
-    // A replica calls its primary by the name that it is given.
-    const inWorld = ([caller, ...rest]) => [
-      caller?.primary ? { ...caller, primary: world + caller.primary } : caller,
-      ...rest,
-    ]
-    const objects = (name) => ({
-      getByName: (id, options) =>
-        watched(options ? 'REPLICAS' : name, env[name].getByName(world + id, options), watch, inWorld),
-    })
+    const route = TEST_ROUTES[new URL(request.url).pathname]
+    if (route) return Response.json((await route(await request.json(), env, world)) ?? null)
+
+    const watch = new Watch(request.headers.get('x-fault'))
     const points = request.headers.has('x-points') ? [] : undefined
     const own = {
-      ...env,
+      ...watchedEnv(env, world, watch),
+      // Tests share this isolate, and may keep each other waiting.
+      FRESHET_TIMEOUT_MS: 600_000,
       ...(points && { FRESHET_METRICS: { writeDataPoint: (point) => points.push(point) } }),
       ...JSON.parse(request.headers.get('x-settings') ?? '{}'),
-      VIEWERS: objects('VIEWERS'),
-      POST_SHARDS: objects('POST_SHARDS'),
-      FRESHET_KV: watched('FRESHET_KV', env.FRESHET_KV, watch, ([key, ...rest]) => [
-        key.replace(/^cache/, `${world}cache`),
-        ...rest,
-      ]),
     }
-    const response = await handler.fetch(request, own, execution)
-    response.headers.set('x-calls', watch.calls.join())
+    const response = await worker.handler.fetch(request, own, execution)
+    response.headers.set('x-calls', watch.calls.slice(0, CALLS_REPORTED).join())
     if (points) response.headers.set('x-points', JSON.stringify(points))
     return response
   },

@@ -1,0 +1,66 @@
+// Runs inside workerd. Stands between the Worker and its bindings, for one request.
+
+/** What Cloudflare allows one request, and local workerd does not check. */
+const MOST_CALLS = 10_000
+const MOST_KV_CALLS = 1000
+
+const failure = (flags) => Object.assign(new Error('injected fault'), flags)
+
+/** What `x-fault: POST_SHARDS.posts:slow` and the like do to a call. */
+const FAULTS = {
+  down() {
+    throw failure()
+  },
+  overloaded() {
+    throw failure({ retryable: true, overloaded: true })
+  },
+  /** Only the first call fails, in a way that the platform allows to be retried. */
+  flaky(proceed, isFirst) {
+    if (isFirst) throw failure({ retryable: true })
+    return proceed()
+  },
+  /** The call takes effect, and its answer is lost. */
+  async lost(proceed) {
+    await proceed()
+    throw failure()
+  },
+  slow: () => scheduler.wait(600_000),
+  missing: () => null,
+}
+
+export class Watch {
+  calls = []
+  #faults
+  #struck = new Set()
+  #kvCalls = 0
+
+  constructor(header) {
+    this.#faults = new Map(header?.split(',').map((fault) => fault.split(':')))
+  }
+
+  /** A fault may name the binding or the object, with or without a method. */
+  wrap(names, target, rename = (input) => input) {
+    return new Proxy(target, {
+      get:
+        (_, method) =>
+        async (...input) => {
+          this.#count(names[0], String(method))
+          const proceed = () => target[method](...rename(input))
+          const struck = names
+            .flatMap((name) => [name, `${name}.${String(method)}`])
+            .find((name) => this.#faults.has(name))
+          if (!struck) return proceed()
+          const isFirst = !this.#struck.has(struck)
+          this.#struck.add(struck)
+          return FAULTS[this.#faults.get(struck) ?? 'down'](proceed, isFirst)
+        },
+    })
+  }
+
+  #count(binding, method) {
+    this.calls.push(`${binding}.${method}`)
+    if (binding === 'FRESHET_KV') this.#kvCalls += 1
+    if (this.calls.length > MOST_CALLS || this.#kvCalls > MOST_KV_CALLS)
+      throw new Error('Too many subrequests')
+  }
+}

@@ -1,0 +1,37 @@
+// Runs inside workerd. Lets tests look into a Durable Object's database, and put an earlier one in its place.
+
+export function inspectable(Base) {
+  return class extends Base {
+    sql(query) {
+      return this.ctx.storage.sql.exec(query).toArray()
+    }
+
+    /** As SQL statements, which outlast any change in how workerd keeps its files. */
+    dump() {
+      const own = this.sql(
+        "SELECT type, name, sql FROM sqlite_master WHERE sql NOT NULL AND name NOT GLOB '_*'",
+      )
+      return own.flatMap(({ type, name, sql }) => [sql, ...(type === 'table' ? this.#inserts(name) : [])])
+    }
+
+    /** The object must be restarted after this. */
+    async load(statements) {
+      await this.ctx.storage.deleteAll()
+      for (const statement of statements) this.sql(statement)
+    }
+
+    restart() {
+      this.ctx.abort()
+    }
+
+    runAlarm() {
+      return this.alarm()
+    }
+
+    #inserts(table) {
+      const columns = this.sql(`PRAGMA table_info(${table})`).map(({ name }) => `quote(${name})`)
+      const rows = this.sql(`SELECT ${columns.join(" || ',' || ")} AS row FROM ${table}`)
+      return rows.map(({ row }) => `INSERT INTO ${table} VALUES (${row})`)
+    }
+  }
+}

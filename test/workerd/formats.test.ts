@@ -1,0 +1,139 @@
+// Each file in formats/ is what one version of the stored formats looked like, with cursors that it issued.
+// The files never change. After a change to a format, add one: RECORD_FORMAT=v2 npm test -- formats
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { describe, expect, it } from 'vitest'
+import { call, feedPath, ids, idsIn, newWorld, page, pages, send, storedPost, walk } from './harness/api.ts'
+import {
+  block,
+  deletePost,
+  follow,
+  idsOf,
+  label,
+  like,
+  muteKeyword,
+  post,
+  quote,
+  range,
+  reply,
+  repost,
+  seen,
+  subscribe,
+  user,
+} from './harness/events.ts'
+import { shardObject, viewerObject } from './harness/objects.ts'
+
+const FOLDER = join(import.meta.dirname, 'formats')
+const SETTINGS = { FRESHET_SHARDS: 2 }
+const OBJECTS = {
+  'shard-0': shardObject('shard-0'),
+  'shard-1': shardObject('shard-1'),
+  reader: viewerObject('reader'),
+  author: viewerObject('author'),
+  troll: viewerObject('troll'),
+}
+const FEEDS = ['following', 'following-ranked', 'for-you']
+
+const PLAIN = range(12).map((n) => `p${n}`)
+const POSTS = [
+  ...PLAIN.map((id) => post(id, 'author')),
+  post('rich', 'author', {
+    text: 'Grüße 🐈',
+    lang: 'de',
+    video_ms: 5000,
+    subscribers_only: true,
+    data: { n: [1] },
+  }),
+  post('outside', 'stranger'),
+  repost('repost', 'author', 'outside'),
+  quote('quote', 'author', 'deleted'),
+  reply('reply', 'author', 'p0'),
+  post('deleted', 'author'),
+  post('dropped', 'author'),
+  post('muted', 'author', { text: 'a spoiler' }),
+  post('blocked', 'troll'),
+].map((own, index) => ({ ...own, created_at: Date.UTC(2026, 0, 1, 23, -index) }))
+const FOLLOWING = [...PLAIN, 'rich', 'repost', 'quote', 'reply']
+
+const exported = async () =>
+  (await walk(async (cursor) => (await call(`/v1/export?cursor=${cursor ?? ''}`)).json)).flatMap(
+    ({ events }) => events,
+  )
+
+it.runIf(process.env.RECORD_FORMAT)('records the formats of today', async () => {
+  newWorld(SETTINGS)
+  await send(POSTS, user('author', { name: 'Author' }), user('reader', { birth_date: '1990-01-01' }))
+  await send(follow('reader', 'author'), follow('reader', 'troll'), subscribe('reader', 'author'))
+  await send(
+    deletePost('deleted'),
+    label('dropped', 'drop'),
+    muteKeyword('reader', 'spoiler'),
+    block('troll', 'reader'),
+  )
+  await send(like('reader', 'rich'), seen('reader', ['p1']))
+  const scrolls = {}
+  for (const feed of FEEDS) {
+    const first = await page(feed, 'reader', { limit: 4 })
+    const rest = idsIn(await pages(feed, 'reader', 100, first.cursor))
+    scrolls[feed] = { served: idsOf(first.items), cursor: first.cursor, rest }
+  }
+  const objects = {}
+  for (const [name, object] of Object.entries(OBJECTS)) objects[name] = await object.dump()
+  const text = JSON.stringify({ scrolls, events: await exported(), objects }, null, 1)
+  writeFileSync(join(FOLDER, `${process.env.RECORD_FORMAT}.json`), `${text}\n`, { flag: 'wx' })
+  expect([...scrolls.following.served, ...scrolls.following.rest]).toEqual(FOLLOWING)
+})
+
+describe.each(readdirSync(FOLDER))('what %s stored', (file) => {
+  const { scrolls, events, objects } = JSON.parse(readFileSync(join(FOLDER, file), 'utf8'))
+
+  async function restore() {
+    newWorld(SETTINGS)
+    for (const [name, statements] of Object.entries(objects)) {
+      await OBJECTS[name].load(statements)
+      await OBJECTS[name].restart()
+    }
+  }
+
+  it('opens whole, and takes further events', async () => {
+    await restore()
+    expect(await exported()).toMatchObject(events)
+    expect(await ids('following', 'reader')).toEqual(FOLLOWING)
+    expect(await ids('for-you', 'reader')).toEqual(expect.not.arrayContaining(['p1']))
+
+    await send(like('reader', 'rich'), like('fan', 'rich'), post('deleted', 'author'), post('new', 'author'))
+    expect(await storedPost('rich')).toMatchObject({
+      text: 'Grüße 🐈',
+      counts: { like: 2 },
+      data: { n: [1] },
+    })
+    expect(await ids('following', 'reader')).toEqual(['new', ...FOLLOWING])
+  })
+
+  it.each(FEEDS)('carries on from its cursor of %s', async (feed) => {
+    await restore()
+    const { cursor, rest } = scrolls[feed]
+    expect(idsIn(await pages(feed, 'reader', 100, cursor)).sort()).toEqual(rest.toSorted())
+  })
+})
+
+describe('what a newer release stored', () => {
+  it.each(['reader', 'shard-0'])('in the object %s is refused', async (name) => {
+    await send(post('p', 'author'), follow('reader', 'author'))
+    await OBJECTS[name].sql("UPDATE meta SET value = 99 WHERE key = 'schema'")
+    await OBJECTS[name].restart()
+    const answers = [
+      await call(feedPath('following', { viewer: 'reader' })),
+      await call('/v1/events', { body: { events: [user('reader')] } }),
+    ]
+    for (const { status, json } of answers) {
+      expect([status, json.error.message]).toEqual([503, expect.stringMatching(/schema 99.*upgrade Freshet/)])
+    }
+  })
+
+  it('in a cursor is refused', async () => {
+    const cursor = Buffer.alloc(40, 99).toString('base64url')
+    const { status, json } = await call(feedPath('following', { viewer: 'reader', cursor }))
+    expect([status, json.error.message]).toEqual([400, expect.stringContaining('newer release')])
+  })
+})

@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url'
 import type { Definition } from '../core/component.ts'
 import { TEMPLATE_EXTENSION, type TemplateFiles } from '../core/template-library.ts'
 import { describeProblem, type Problem, TemplateError } from '../core/yaml-file.ts'
+import { looksWestern } from '../data/decode.ts'
 import { printable } from '../data/printable.ts'
 import { Catalog, FEEDS_FILE, type Findings } from '../feed/catalog.ts'
 
@@ -34,6 +35,8 @@ export function readTemplate(path: string): string {
   try {
     return new TextDecoder(unicodeEncoding(bytes), { fatal: true, ignoreBOM: false }).decode(bytes)
   } catch {
+    if (!looksWestern(bytes)) throw new Error(`${path} is neither UTF-8 nor Windows-1252. Save it as UTF-8.`)
+    console.warn(`warning: ${path} is not UTF-8, so it is read as Windows-1252.`)
     return new TextDecoder('windows-1252').decode(bytes)
   }
 }

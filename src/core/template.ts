@@ -1,3 +1,4 @@
+import { parseWithBooleans } from './booleans.ts'
 import { type Definition, type Kind, PendingChild } from './component.ts'
 import { messageOf } from './errors.ts'
 import { murmur3 } from './hash.ts'
@@ -118,7 +119,7 @@ class Compiler {
       const list = lenient ? this.warnings : this.problems
       list.push(place.file.problem([...place.keys, key], message))
     }
-    const parsed = definition.config.safeParse(keys, {
+    const parsed = parseWithBooleans(definition.config, keys, {
       error: ({ input }) => (input === undefined ? 'is required' : undefined),
     })
     if (parsed.success) return this.#resolved(parsed.data, place)

@@ -50,10 +50,17 @@ export class YamlFile {
       throw new TemplateError([{ file: name, line: 1, path: '', message }])
     }
     const options = { lineCounter: this.#lines, prettyErrors: false, merge: true, intAsBigInt: true }
-    this.#document = parseDocument(text, options)
+    // The parser does not take a lone carriage return for the end of a line.
+    this.#document = parseDocument(text.replace(/\r(?!\n)/g, '\n'), options)
     const [error] = this.#document.errors
-    if (error)
-      throw new TemplateError([this.#problemAt(error.pos[0], [], REMEDIES[error.code] ?? error.message)])
+    if (error) {
+      const hint = text.includes('\u00a0')
+        ? '. The file has no-break spaces, which YAML does not take for spaces.'
+        : ''
+      throw new TemplateError([
+        this.#problemAt(error.pos[0], [], REMEDIES[error.code] ?? error.message + hint),
+      ])
+    }
     this.value = this.#plainValue()
   }
 

@@ -94,7 +94,7 @@ async function* wholeCharacters(bytes: AsyncIterable<Buffer>): AsyncGenerator<Bu
 }
 
 /** Western text has lone accents. Cyrillic, Greek and East Asian code pages have long runs of high bytes. */
-function looksWestern(chunk: Buffer): boolean {
+export function looksWestern(chunk: Buffer): boolean {
   const runs = chunk.toString('latin1').match(/[\x80-\xff]+/g) ?? []
   const utf8Runs = runs.filter((run) => isUtf8(Buffer.from(run, 'latin1')))
   const longRuns = runs.filter((run) => run.length > 3)

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { parseWithBooleans } from '../core/booleans.ts'
 import type { Definition } from '../core/component.ts'
 import type { Screen } from '../core/filtering.ts'
 import { metaSchema } from '../core/meta.ts'
@@ -57,7 +58,7 @@ export class Catalog {
       registry: new Registry([...BUILT_INS, ...components]),
     }
     this.#feedsFile = new YamlFile(FEEDS_FILE, feeds)
-    const parsed = feedsSchema.safeParse(this.#feedsFile.value)
+    const parsed = parseWithBooleans(feedsSchema, this.#feedsFile.value)
     if (!parsed.success) throw new TemplateError(this.#feedsFile.problemsOf(parsed.error))
     this.#feeds = new Map(Object.entries(parsed.data.feeds).map(([name, feed]) => [name, { ...feed, name }]))
     this.gate = lastGate(parsed.data.age_gate)

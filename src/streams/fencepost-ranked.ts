@@ -27,8 +27,11 @@ const config = z.object({
     .string()
     .optional()
     .describe('Names the stored order, so that it outlasts this template. By default its path.'),
-  epoch: z.iso
-    .datetime({ offset: true })
+  epoch: z
+    .union(
+      [z.iso.datetime({ offset: true }), z.iso.date()],
+      'must be like 2026-12-20 or 2026-12-20T09:00:00Z',
+    )
     .transform(Date.parse)
     .optional()
     .describe('Orders from before this time are dropped.'),

@@ -149,6 +149,11 @@ it.each([
   expect(readTemplate(join(project({ 'x.yml': encode(text) }), 'x.yml'))).toBe(text)
 })
 
+it('refuses a template that mixes encodings', () => {
+  const bytes = Buffer.concat([Buffer.from('items: [café, '), Buffer.from('thé]', 'latin1')])
+  expect(() => readTemplate(join(project({ 'x.yml': bytes }), 'x.yml'))).toThrow('Save it as UTF-8')
+})
+
 describe('the generated files', () => {
   it.each(Object.entries(generatedFiles()))(
     '%s is current, or else run "npm run generate"',

@@ -7,12 +7,13 @@ import { startLocalRanker } from '../../src/cli/local-ranker.ts'
 import { bundleWorker } from '../../test/workerd/harness/server.ts'
 import { call, median, range } from './client.ts'
 import { cursorBytes, timeEngine } from './engine.ts'
+import { measureMemory } from './memory.ts'
 import { timePages } from './pages.ts'
 import { recallOf, retrieve } from './recall.ts'
 import { copyOf, prepareLoad, startRuntime } from './runtime.ts'
 import { timeScan } from './scan.ts'
 import { ingestRate, settled, sustain, timeBigFollower, timeFirstPages, timeWake } from './stress.ts'
-import { measureMemory, measureReplicas, measureUsage, measureViralPost } from './usage.ts'
+import { measureReplicas, measureUsage, measureViralPost } from './usage.ts'
 
 const USUAL = { posts: 100_000, viewers: 100 }
 const LARGE = { posts: 1_000_000, viewers: 100 }

@@ -3,6 +3,7 @@
 import bundle from 'freshet-bundle'
 import { createWorker } from '../../src/index.ts'
 import { Shards } from '../../src/store/shards.ts'
+import { inspectable } from '../../test/workerd/harness/inspectable.ts'
 
 const worker = createWorker(bundle)
 let counts = {}
@@ -49,7 +50,7 @@ function metered(Base) {
   }
 }
 
-export const Viewer = metered(worker.Viewer)
+export const Viewer = metered(inspectable(worker.Viewer))
 export const PostShard = metered(worker.PostShard)
 
 function calls(target, note) {
@@ -103,6 +104,8 @@ async function addLikes(env, { post_id, from, to }) {
   return {}
 }
 
+const queryViewer = (env, { id, query }) => env.VIEWERS.getByName(id).sql(query)
+
 const envs = new WeakMap()
 
 export default {
@@ -110,6 +113,7 @@ export default {
     const { pathname } = new URL(request.url)
     if (pathname === '/meter') return Response.json(takeCounts())
     if (pathname === '/likes') return Response.json(await addLikes(env, await request.json()))
+    if (pathname === '/viewer') return Response.json(await queryViewer(env, await request.json()))
     if (!envs.has(env)) envs.set(env, meteredEnv(env))
     return worker.handler.fetch(request, envs.get(env), execution)
   },

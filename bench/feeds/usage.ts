@@ -4,7 +4,6 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { call, median, range, sendAll } from './client.ts'
 import { authorId, postId } from './load.ts'
 import { readersOf, readPage } from './pages.ts'
-import { inspect } from './runtime.ts'
 
 const SAMPLES = 50
 
@@ -20,7 +19,7 @@ const PRICES = {
   kvWrites: 5,
 }
 
-async function meter({ url }) {
+export async function meter({ url }) {
   // Work that follows a response must be over before it is counted.
   await sleep(200)
   return (await call(`${url}/meter`)).json
@@ -82,36 +81,6 @@ export async function measureUsage(runtime, load, p50) {
       1,
       event((n) => ({ type: 'seen', user_id: `viewer-${n}`, post_ids: range(20).map(postId) })),
     ),
-  }
-}
-
-/** In megabytes: V8's heap and array buffers after a collection, and all WebAssembly memory. */
-export async function measureMemory(runtime, load) {
-  const { url } = runtime
-  using inspector = await inspect(runtime)
-  async function megabytes() {
-    const { wasmBytes } = await meter(runtime)
-    await inspector.send('HeapProfiler.takeHeapSnapshot')
-    const { usedSize, backingStorageSize, embedderHeapUsedSize } =
-      await inspector.send('Runtime.getHeapUsage')
-    return {
-      total: (usedSize + backingStorageSize + embedderHeapUsedSize + wasmBytes) / 1e6,
-      wasm: wasmBytes / 1e6,
-    }
-  }
-  const readers = (await readersOf(load)).slice(0, 20)
-  await readPage(url, load, readers[0], 'following')
-  const withoutModel = await megabytes()
-  for (const reader of readers) await readPage(url, load, reader, 'for-you')
-  const { shards } = (await call(`${url}/v1/status`)).json
-  assert(
-    shards.every((shard) => shard.hot_posts < shard.posts),
-    'every window must be full',
-  )
-  return {
-    afterFollowingAlone: withoutModel,
-    withModel: await megabytes(),
-    hotPostsPerShard: shards[0].hot_posts,
   }
 }
 

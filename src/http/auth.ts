@@ -31,11 +31,11 @@ export class Authenticator {
   }
 
   async #subjectOf(token: string): Promise<string> {
-    const payload = await this.#tokens.verify(token).catch((error) => {
+    const claimed = await this.#tokens.subjectOf(token).catch((error) => {
       if (error instanceof UnavailableError) throw error
       throw unauthorized(`The credential is neither the API key nor a valid token: ${messageOf(error)}`)
     })
-    const subject = id.safeParse(payload.sub)
+    const subject = id.safeParse(claimed)
     if (!subject.success) throw unauthorized('The "sub" of the token is not a valid id')
     return subject.data
   }

@@ -17,6 +17,10 @@ const JWKS_ALGORITHMS = [
   'Ed25519',
 ]
 
+/** A phone sends one token for many requests. A key that is withdrawn from the JWKS counts for this much longer. */
+const REMEMBERED_FOR = 60_000
+const MOST_REMEMBERED = 2000
+
 /** Verifies JWTs against the shared secret, the one that it replaces, and the JWKS. */
 export class ViewerTokens {
   readonly #settings: Settings
@@ -24,6 +28,8 @@ export class ViewerTokens {
   readonly #algorithms: string[]
   /** By algorithm and secret. Importing a key takes as long as checking a signature. */
   readonly #keys = new Map<string, CryptoKey>()
+  /** Oldest first. */
+  readonly #verified = new Map<string, { readonly subject: unknown; readonly until: number }>()
 
   constructor(settings: Settings) {
     const { FRESHET_JWKS_URL: url, FRESHET_JWT_SECRET: secret } = settings
@@ -33,7 +39,18 @@ export class ViewerTokens {
     this.#algorithms = [...(secret ? SECRET_ALGORITHMS : []), ...(url ? JWKS_ALGORITHMS : [])]
   }
 
-  async verify(token: string): Promise<JWTPayload> {
+  /** Throws unless the token is valid. */
+  async subjectOf(token: string): Promise<unknown> {
+    const known = this.#verified.get(token)
+    if (known && Date.now() < known.until) return known.subject
+    this.#verified.delete(token)
+    const { sub: subject, exp = 0 } = await this.#verify(token)
+    this.#verified.set(token, { subject, until: Math.min(exp * 1000, Date.now() + REMEMBERED_FOR) })
+    if (this.#verified.size > MOST_REMEMBERED) this.#verified.delete(this.#verified.keys().next().value ?? '')
+    return subject
+  }
+
+  async #verify(token: string): Promise<JWTPayload> {
     const { FRESHET_JWT_SECRET: current, FRESHET_JWT_SECRET_PREVIOUS: previous } = this.#settings
     try {
       return await this.#verifyWith(current, token)

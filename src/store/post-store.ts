@@ -2,7 +2,7 @@ import { fingerprint } from '../core/hash.ts'
 import { recentActions } from '../model/heat.ts'
 import type { BestHits, BestQuery, Hit, NewestHits, NewestQuery, PostStore } from '../timeline/ports.ts'
 import type { Post } from '../timeline/post.ts'
-import { type PostsText, parsePosts } from './post-wire.ts'
+import { type Parcel, unpack } from './post-wire.ts'
 import { NOTHING_SEEN, type SeenSet } from './seen-set.ts'
 import type { SearchAnswer } from './shard/search.ts'
 import type { ShardNewestQuery } from './shard/search-newest.ts'
@@ -15,7 +15,7 @@ interface Queries {
 }
 
 /** One shard's answer, with a way from its rows to hits. */
-type Answer = Omit<SearchAnswer, 'posts'> & { hitAt(row: number): Hit }
+type Answer = Omit<SearchAnswer, 'parcels'> & { hitAt(row: number): Hit }
 
 /** One request's view of the shards. What it has fetched or found, it does not fetch again. */
 export class ShardedPostStore implements PostStore {
@@ -77,19 +77,17 @@ export class ShardedPostStore implements PostStore {
   }
 
   async #fetch(ids: readonly string[]): Promise<void> {
-    const texts = await this.#shards.scatter(ids, async (shard, caller, own) => {
-      const all: PostsText[] = []
+    const parcels = await this.#shards.scatter(ids, async (shard, caller, own) => {
+      const all: Parcel[] = []
       for (let answered = 0; answered < own.length; ) {
         const read = await shard.posts(caller, own.slice(answered))
-        all.push(...read.texts)
+        all.push(...read.parcels)
         answered += read.answered
       }
       return all
     })
     for (const id of ids) this.#known.set(id, undefined)
-    for (const text of texts) {
-      for (const post of parsePosts([text]).values()) this.#known.set(post.id, post)
-    }
+    for (const parcel of parcels) unpack(parcel, (post) => this.#known.set(post.id, post))
   }
 
   #nextSearch(): Queries & { readonly answers: Promise<Answer[]> } {
@@ -110,9 +108,14 @@ export class ShardedPostStore implements PostStore {
   }
 
   /** Hits come with their posts, which saves the hydrators a round. */
-  #keepPosts({ posts: texts, ...answer }: SearchAnswer): Answer {
-    const posts = parsePosts(texts)
-    for (const post of posts.values()) this.#known.set(post.id, post)
+  #keepPosts({ parcels, ...answer }: SearchAnswer): Answer {
+    const posts = new Map<number, Post>()
+    for (const parcel of parcels) {
+      unpack(parcel, (post, row) => {
+        posts.set(row, post)
+        this.#known.set(post.id, post)
+      })
+    }
     function hitAt(row: number): Hit {
       const { id, time } = posts.get(row) as Post
       return { id, key: [time, fingerprint(id)] }

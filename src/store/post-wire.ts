@@ -2,12 +2,17 @@ import type { Post, PostBody, Profile, Visibility } from '../timeline/post.ts'
 import { TICKS_PER_MS } from './change.ts'
 
 /**
- * Posts travel from a shard as one JSON text that SQLite puts together. Handing a thousand posts
- * over as objects takes several times as long: out of SQLite, and again across RPC.
+ * Posts travel from a shard as one JSON text and one blob that SQLite puts together. Handing a
+ * thousand posts over as objects takes several times as long: out of SQLite, and again across RPC.
  */
-export type PostsText = string
+export interface Parcel {
+  /** A list of `PostRow`. */
+  readonly text: string
+  /** One after another, in the order of the rows. */
+  readonly vectors: ArrayBuffer | null
+}
 
-type PostRow = [
+type Columns = [
   row: number,
   id: string,
   authorId: string,
@@ -15,71 +20,40 @@ type PostRow = [
   visibility: Visibility | null,
   createdAt: number,
   ticks: number,
-  vector: string,
+  vectorBytes: number,
   followers: number | null,
-  profile: Profile | null,
-  body: PostBody,
-  counts: Post['counts'],
   heat: number | null,
   burst: number | null,
   actedAt: number | null,
 ]
 
-const VECTOR = 7
+type PostRow = [columns: Columns, profile: Profile | null, body: PostBody, counts: Post['counts']]
 
-/** A `PostRow` in SQL, for the model in `?1`. SQLite may print too few digits of a real, so a time goes as an integer. */
-export const POST_ROW = [
-  "'[' || posts.rowid",
-  'json_quote(posts.id)',
-  'json_quote(author_id)',
-  'json_quote(root_id)',
-  'json_quote(visibility)',
-  'CAST(created_at AS INTEGER)',
-  `CAST(time * ${TICKS_PER_MS} AS INTEGER)`,
-  `'"' || hex(iif(model = ?1, vector, NULL)) || '"'`,
-  "coalesce(followers, 'null')",
-  "coalesce(profile, 'null')",
-  'body',
-  "coalesce(counts, '{}')",
-  "coalesce(heat, 'null')",
-  "coalesce(burst, 'null')",
-  "coalesce(CAST(acted_at AS INTEGER), 'null') || ']'",
-].join(" || ',' || ")
+/** SQLite may print too few digits of a real, so a time goes as an integer. */
+const COLUMNS = `json_array(posts.rowid, posts.id, author_id, root_id, visibility,
+  CAST(created_at AS INTEGER), CAST(time * ${TICKS_PER_MS} AS INTEGER), iif(model = ?1, length(vector), 0),
+  followers, heat, burst, CAST(acted_at AS INTEGER))`
 
-/** By rowid, so the texts must come from one shard. */
-export function parsePosts(texts: readonly PostsText[]): Map<number, Post> {
-  const rows = texts.flatMap((text): PostRow[] => JSON.parse(text))
-  // One buffer for all vectors, since each buffer costs more than its bytes.
-  const { buffer } = Uint8Array.fromHex(rows.map((row) => row[VECTOR]).join(''))
-  const posts = new Map<number, Post>()
+const POST_ROW = `concat_ws(',', ${COLUMNS}, coalesce(profile, 'null'), body, coalesce(counts, '{}'))`
+
+/** Selects a `Parcel`, with vectors only from the model in `?1`. */
+export const PARCEL = `coalesce('[[' || group_concat(${POST_ROW}, '],[') || ']]', '[]') AS text,
+  CAST(group_concat(iif(model = ?1, vector, NULL), '') AS BLOB) AS vectors`
+
+/** Calls `keep` with each post and its rowid. All vectors share one buffer, since a buffer costs more than its bytes. */
+export function unpack({ text, vectors }: Parcel, keep: (post: Post, row: number) => void): void {
+  const rows: PostRow[] = JSON.parse(text)
   let offset = 0
   for (const row of rows) {
-    const length = row[VECTOR].length / 2
-    posts.set(row[0], postOf(row, length > 0 ? new Int8Array(buffer, offset, length) : undefined))
+    const [rowid, , , , , , , length] = row[0]
+    keep(postOf(row, vectors && length > 0 ? new Int8Array(vectors, offset, length) : undefined), rowid)
     offset += length
   }
-  return posts
 }
 
 /** Every field is always set, so that all posts have one shape and code that reads them stays fast. */
-function postOf(row: PostRow, vector: Int8Array | undefined): Post {
-  const [
-    ,
-    id,
-    authorId,
-    rootId,
-    visibility,
-    createdAt,
-    ticks,
-    ,
-    followers,
-    profile,
-    body,
-    counts,
-    heat,
-    burst,
-    actedAt,
-  ] = row
+function postOf([columns, profile, body, counts]: PostRow, vector: Int8Array | undefined): Post {
+  const [, id, authorId, rootId, visibility, createdAt, ticks, , followers, heat, burst, actedAt] = columns
   return {
     id,
     authorId,

@@ -1,7 +1,7 @@
 import { type Database, unlessTooLarge } from '../database.ts'
-import { POST_ROW, type PostsText } from '../post-wire.ts'
+import { PARCEL, type Parcel } from '../post-wire.ts'
 
-const POSTS = `SELECT '[' || coalesce(group_concat(${POST_ROW}), '') || ']' AS posts
+const POSTS = `SELECT ${PARCEL}
   FROM json_each(?2) AS wanted CROSS JOIN posts LEFT JOIN users ON users.id = author_id WHERE body IS NOT NULL`
 
 const BY_ID = `${POSTS} AND posts.id = wanted.value`
@@ -15,45 +15,44 @@ export interface ReadOptions {
 }
 
 export interface PostsRead {
-  readonly texts: readonly PostsText[]
-  /** How many of the keys the texts answer, from the first on. */
+  readonly parcels: readonly Parcel[]
+  /** How many of the keys the parcels answer, from the first on. */
   readonly answered: number
 }
 
 /** The live posts among `ids`. */
 export function readPosts(db: Database, ids: readonly string[], options: ReadOptions): PostsRead {
-  return readTexts(db, BY_ID, ids, options)
+  return readParcels(db, BY_ID, ids, options)
 }
 
 export function readRows(db: Database, rows: readonly number[], options: ReadOptions): PostsRead {
-  return readTexts(db, BY_ROW, rows, options)
+  return readParcels(db, BY_ROW, rows, options)
 }
 
-/** One text holds all posts of a usual size. Large ones take several. */
-function readTexts(
+/** One parcel holds all posts of a usual size. Large ones take several. */
+function readParcels(
   db: Database,
   query: string,
   keys: readonly (string | number)[],
   { model, characters }: ReadOptions,
 ): PostsRead {
-  const texts: PostsText[] = []
+  const parcels: Parcel[] = []
   let answered = 0
   let room = characters
   let step = keys.length
   while (answered < keys.length && room > 0) {
     const own = keys.slice(answered, answered + step)
-    const read = (): PostsText =>
-      db.first<{ posts: PostsText }>(query, model, JSON.stringify(own))?.posts ?? '[]'
-    const text = own.length > 1 ? unlessTooLarge(read) : read()
-    if (text === undefined) {
+    const read = (): Parcel | undefined => db.first<Parcel>(query, model, JSON.stringify(own))
+    const parcel = own.length > 1 ? unlessTooLarge(read) : read()
+    if (parcel === undefined) {
       step = Math.ceil(own.length / 4)
       continue
     }
-    texts.push(text)
+    parcels.push(parcel)
     answered += own.length
-    room -= text.length
+    room -= parcel.text.length
   }
-  return { texts, answered }
+  return { parcels, answered }
 }
 
 export function isDeleted(db: Database, id: string): boolean {

@@ -1,6 +1,6 @@
 import type { BestQuery } from '../../timeline/ports.ts'
 import type { Database } from '../database.ts'
-import type { PostsText } from '../post-wire.ts'
+import type { Parcel } from '../post-wire.ts'
 import { type SeenData, SeenSet } from '../seen-set.ts'
 import type { HotWindow } from './hot-window.ts'
 import { type ReadOptions, readRows } from './reads.ts'
@@ -17,7 +17,7 @@ export interface SearchAnswer {
   readonly newest: readonly NewestRows[]
   readonly best: readonly BestRows[]
   /** All the posts that the rows above name. */
-  readonly posts: readonly PostsText[]
+  readonly parcels: readonly Parcel[]
 }
 
 export interface Searched extends ReadOptions {
@@ -39,12 +39,12 @@ export function search(shard: Searched, queries: Search): SearchAnswer {
   const found = [...newest, ...best]
   const rows = [...new Set(found.flatMap(({ rows }) => rows))]
   const canGiveFewer = found.some((own) => own.rows.length > 1)
-  const { texts, answered } = readRows(
+  const { parcels, answered } = readRows(
     shard.db,
     rows,
     canGiveFewer ? shard : { ...shard, characters: Infinity },
   )
-  if (answered === rows.length) return { newest, best, posts: texts }
+  if (answered === rows.length) return { newest, best, parcels }
 
   const share = answered / rows.length
   return search(shard, {

@@ -78,14 +78,21 @@ export async function servePage(request: PageRequest, services: Services): Promi
   const cursor = next ? await services.tokens.seal(next.bookmark, audience) : null
   const degraded = failures.components
   if (next || token) {
-    const record = scroll.recordOf(batch.elements, cursor, degraded.length > 0 ? null : digest)
-    const saving = reader.save(new Map([...record, ...(next?.state ?? [])]))
+    const save = (): Promise<void> => {
+      const record = scroll.recordOf(batch.elements, cursor, degraded.length > 0 ? null : digest)
+      return reader.save(new Map([...record, ...(next?.state ?? [])]))
+    }
     // A cursor is no use without its positions. The record alone is not worth waiting for.
-    if (next?.state.size || !reader.savesInOrder) await saving
-    else services.context.defer(saving)
+    if (next?.state.size || !reader.savesInOrder) await save()
+    else services.context.defer(nextTurn().then(save))
   }
   const causes = [...failures.failures].map(([error, { path }]) => `${path}: ${messageOf(error)}`)
   return { elements: batch.elements, cursor, template: template.name, degraded, causes }
+}
+
+/** By then the response is on its way, and the client cannot have sent another request yet. */
+function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, 0))
 }
 
 /** Reads the template through the last gate, and reads on to make up for what the gate removes. */

@@ -2,6 +2,7 @@ import { fingerprint } from '../core/hash.ts'
 import { recentActions } from '../model/heat.ts'
 import type { BestHits, BestQuery, Hit, NewestHits, NewestQuery, PostStore } from '../timeline/ports.ts'
 import type { Post } from '../timeline/post.ts'
+import { LinkHints } from './link-hints.ts'
 import { type Parcel, unpack } from './post-wire.ts'
 import { NOTHING_SEEN, type SeenSet } from './seen-set.ts'
 import type { SearchAnswer } from './shard/search.ts'
@@ -17,6 +18,8 @@ interface Queries {
 /** One shard's answer, with a way from its rows to hits. */
 type Answer = Omit<SearchAnswer, 'parcels'> & { hitAt(row: number): Hit }
 
+const hints = new LinkHints()
+
 /** One request's view of the shards. What it has fetched or found, it does not fetch again. */
 export class ShardedPostStore implements PostStore {
   readonly #shards: Shards
@@ -31,10 +34,11 @@ export class ShardedPostStore implements PostStore {
   }
 
   async get(ids: readonly string[]): Promise<ReadonlyMap<string, Post>> {
-    const missing = ids.filter((id) => !this.#known.has(id))
+    const missing = this.#unknown(ids)
     if (missing.length > 0) {
-      const fetching = this.#fetch(missing)
-      for (const id of missing) this.#known.set(id, fetching)
+      const wanted = [...missing, ...this.#unknown(hints.linksOf(missing))]
+      const fetching = this.#fetch(wanted)
+      for (const id of wanted) this.#known.set(id, fetching)
     }
     const found = new Map<string, Post>()
     for (const id of ids) {
@@ -72,6 +76,15 @@ export class ShardedPostStore implements PostStore {
     return { ...merged, hits: merged.hits.map((hit) => ({ ...hit, score: recentActions(hit.score, now) })) }
   }
 
+  #unknown(ids: readonly string[]): string[] {
+    return ids.filter((id) => !this.#known.has(id))
+  }
+
+  #keep(post: Post): void {
+    this.#known.set(post.id, post)
+    hints.note(post)
+  }
+
   #share(count: number): number {
     return shareOf(count, this.#shards.count)
   }
@@ -87,7 +100,7 @@ export class ShardedPostStore implements PostStore {
       return all
     })
     for (const id of ids) this.#known.set(id, undefined)
-    for (const parcel of parcels) unpack(parcel, (post) => this.#known.set(post.id, post))
+    for (const parcel of parcels) unpack(parcel, (post) => this.#keep(post))
   }
 
   #nextSearch(): Queries & { readonly answers: Promise<Answer[]> } {
@@ -113,7 +126,7 @@ export class ShardedPostStore implements PostStore {
     for (const parcel of parcels) {
       unpack(parcel, (post, row) => {
         posts.set(row, post)
-        this.#known.set(post.id, post)
+        this.#keep(post)
       })
     }
     function hitAt(row: number): Hit {

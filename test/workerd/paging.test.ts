@@ -199,6 +199,15 @@ describe('calls to storage', () => {
     expect(await firstPage()).toBe(few)
   })
 
+  it('fetch a later page with what it quotes in one round', async () => {
+    const quotes = posts('q', 60).map((own, n) => ({ ...own, quote_of: `old${n}` }))
+    await send(posts('old', 60, { from: 3 * DAY }), quotes)
+    const { cursor } = await page('for-you', 'reader')
+    const { calls, json } = await call(feedPath('for-you', { viewer: 'reader', cursor }))
+    expect(json.items.filter(({ quoted }) => quoted.text)).toHaveLength(20)
+    expect(calls.filter((name) => name.startsWith('POST_SHARDS'))).toHaveLength(4)
+  })
+
   it('reach each shard once for all sources, and not at all for a later page', async () => {
     await send(posts('p', 80), like('reader', 'p0'), follow('reader', 'p-author1'))
     const searches = ({ calls }) => calls.filter((name) => name === 'POST_SHARDS.search').length

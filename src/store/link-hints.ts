@@ -1,6 +1,7 @@
 import type { Post } from '../timeline/post.ts'
 
 const MOST_POSTS = 5000
+const NO_LINKS: readonly string[] = []
 
 /**
  * What the posts that this isolate last met repost, quote or answer. With that, a later page of a session
@@ -19,6 +20,6 @@ export class LinkHints {
   }
 
   linksOf(ids: readonly string[]): string[] {
-    return ids.flatMap((id) => this.#newer.get(id) ?? this.#older.get(id) ?? [])
+    return ids.flatMap((id) => this.#newer.get(id) ?? this.#older.get(id) ?? NO_LINKS)
   }
 }

@@ -117,7 +117,14 @@ export class ShardedPostStore implements PostStore {
     const answers = await this.#shards.callAll((shard, caller) =>
       shard.search(caller, { newest, best, seen }),
     )
-    return answers.map((answer) => this.#keepPosts(answer))
+    const kept = answers.map((answer) => this.#keepPosts(answer))
+    if (newest.length + best.length > 1) this.#fetchLinksEarly()
+    return kept
+  }
+
+  /** Or each source that looks at its hits would make a round of its own. A failure reaches whoever asks for them. */
+  #fetchLinksEarly(): void {
+    this.get(hints.linksOf([...this.#known.keys()])).catch(() => {})
   }
 
   /** Hits come with their posts, which saves the hydrators a round. */

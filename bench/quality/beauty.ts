@@ -1,6 +1,5 @@
 // Trains the towers on Amazon Beauty and ranks every item for each user's held-out one.
-// Usage: node bench/quality/beauty.ts sequences.txt [--test] [--refit] [--set epochs=10 ...]
-// --refit also learns from the validation items, once the settings are chosen.
+// Usage: node bench/quality/beauty.ts sequences.txt [--test] [--set epochs=10 ...]
 import { readFileSync } from 'node:fs'
 import { parseArgs } from 'node:util'
 import type { FeedEvent } from '../../src/events/schema.ts'
@@ -73,7 +72,6 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     test: { type: 'boolean' },
-    refit: { type: 'boolean' },
     set: { type: 'string', multiple: true, default: [] },
   },
 })
@@ -86,7 +84,7 @@ const lines = readFileSync(path, 'utf8').trim().split('\n')
 const sequences = lines.map((line) => line.trim().split(' ') as [string, ...string[]])
 const items = [...new Set(sequences.flatMap((sequence) => sequence.slice(1)))]
 const log = await readLog(eventsOf(sequences, items), TEST_TIME)
-const trained = await trainTowers(log, values.refit ? TEST_TIME : VALIDATION_TIME, settings, {
+const trained = await trainTowers(log, VALIDATION_TIME, settings, {
   onEpoch: (_, curve) => console.log(`epoch ${curve.length}`, JSON.stringify(curve.at(-1))),
 })
 const { user, system } = process.cpuUsage()
@@ -101,7 +99,7 @@ function towersWith(weightBits: 8 | 32): Towers {
 }
 
 const withoutTest = sequences.map(([user, ...bought]): Sequence => [user, ...bought.slice(0, -1)])
-if (!values.refit) console.log('validation', await score(towersWith(8), withoutTest, items))
+console.log('validation', await score(towersWith(8), withoutTest, items))
 if (values.test) {
   console.log('test', await score(towersWith(8), sequences, items))
   console.log('test with float32 weights', await score(towersWith(32), sequences, items))

@@ -128,9 +128,18 @@ describe('KV', () => {
   it.each(['FRESHET_KV', 'FRESHET_KV:missing', 'FRESHET_KV:slow'])(
     'is not needed for sealed seen posts: under %s the Viewer gives them',
     async (fault) => {
-      await send(posts('p', 2), seen('reader', ['p0', ...range(5100).map((n) => `x${n}`)]))
+      const others = (prefix) =>
+        seen(
+          'reader',
+          range(5100).map((n) => prefix + n),
+        )
+      await send(posts('p', 2), seen('reader', ['p0']), others('x'), others('y'))
       await viewerObject('reader').sql('UPDATE seen_filters SET published_at = 0 WHERE published_at')
       await viewerObject('reader').restart()
+      const usual = await call(feedPath('for-you', { viewer: 'reader' }))
+      const seenCalls = usual.calls.filter((name) => /KV|seenFilters/.test(name))
+      expect([idsOf(usual.json.items), seenCalls]).toEqual([['p1'], ['FRESHET_KV.get']])
+
       const { json, calls } = await call(feedPath('for-you', { viewer: 'reader' }), {
         fault,
         settings: PATIENT,

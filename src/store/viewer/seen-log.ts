@@ -16,6 +16,9 @@ export const SEEN_FILTER = {
 /** KV may answer from before a write for a minute. Until then the object hands the bits over itself. */
 const KV_SETTLES_IN = 120_000
 
+/** The newest generations go with the object's answer, which spares most readers a round to KV. */
+const HANDED_OVER = 2
+
 /** The filters that a read gets from the object, and the keys of those that it gets from KV. */
 export interface SeenGenerations {
   readonly filters: readonly BloomFilter[]
@@ -53,10 +56,10 @@ export class SeenLog {
 
   read(now: number): SeenGenerations {
     const rows = this.#rows()
-    const isInKv = ({ published_at }: Row): boolean =>
-      published_at !== null && now - published_at > KV_SETTLES_IN
+    const isInKv = ({ published_at }: Row, age: number): boolean =>
+      age >= HANDED_OVER && published_at !== null && now - published_at > KV_SETTLES_IN
     return {
-      filters: rows.filter((row) => !isInKv(row)).map(({ bits }) => storedFilter(bits)),
+      filters: rows.filter((row, age) => !isInKv(row, age)).map(({ bits }) => storedFilter(bits)),
       kvKeys: rows.filter(isInKv).map(({ kv_key }) => kv_key),
     }
   }

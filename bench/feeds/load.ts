@@ -77,6 +77,9 @@ export class Load {
 
 function distinct(count, draw) {
   const values = new Set()
-  while (values.size < count) values.add(draw())
+  for (let draws = 0; values.size < count; draws++) {
+    if (draws > count * 100) throw new Error('The load has too few posts for its viewers')
+    values.add(draw())
+  }
   return values
 }

@@ -17,7 +17,7 @@ export async function ingest(
   options: ResolveOptions,
 ): Promise<void> {
   await shards.checkCount()
-  const changes = await resolveEvents(events, shards, options)
+  const changes = await resolveEvents(events, options)
   await Promise.all([writeShards(changes, shards), writeViewers(changes, bindings)])
 }
 

@@ -8,6 +8,8 @@ const SNOWFLAKE_TIME_SHIFT = 22n
 
 export interface ResolveOptions {
   readonly now: number
+  /** Where to look up what stored posts repost or answer. */
+  readonly readFrom: Shards
   /** Set where post ids are Snowflakes. */
   readonly snowflakeEpoch?: number | undefined
 }
@@ -17,10 +19,9 @@ type Links = Map<string, Omit<PostLinks, 'id'>>
 /** Stamps events, and adds what one object could not find out alone: threads and reposts span shards. */
 export async function resolveEvents(
   events: readonly FeedEvent[],
-  shards: Shards,
   options: ResolveOptions,
 ): Promise<Change[]> {
-  const links = await lookUpLinks(events, shards)
+  const links = await lookUpLinks(events, options.readFrom)
   return events.map((event, index): Change => {
     const arrivedAt = options.now + index / TICKS_PER_MS
     const { data, at, ...fields }: FeedEvent & { data?: unknown } = event

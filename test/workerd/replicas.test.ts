@@ -1,7 +1,7 @@
 import { beforeEach, describe, expect, it } from 'vitest'
 import { chooseReplica, replicasSetting } from '../../src/store/replicas.ts'
-import { call, feedPath, newWorld, send } from './harness/api.ts'
-import { deletePost, follow, idsOf, label, post, posts, range, user } from './harness/events.ts'
+import { call, feedPath, ids, newWorld, send, token } from './harness/api.ts'
+import { deletePost, follow, idsOf, label, post, posts, range, repost, seen, user } from './harness/events.ts'
 
 const READERS = range(8).map((n) => `reader${n}`)
 const read = (viewer, options) => call(feedPath('following', { viewer }), options)
@@ -34,6 +34,14 @@ describe('with replicas', () => {
   ])('%s holds on the very next read of each', async (_, event, left) => {
     await send(event)
     expect(await everyonesIds()).toEqual(READERS.map(() => left))
+  })
+
+  it("a phone's report of a seen repost asks its replica for the original", async () => {
+    await send(repost('r', 'a', 'p0'), label('r', 'allow'))
+    const body = { events: [seen('reader0', ['r'])] }
+    const { calls } = await call('/v1/events', { body, credential: await token('reader0') })
+    expect(calls.filter((name) => name.endsWith('links'))).toEqual(['REPLICAS.links'])
+    expect(await ids('for-you', 'reader0')).toEqual(['p1'])
   })
 
   it('a new post arrives, without the write calling any replica', async () => {

@@ -40,9 +40,12 @@ export const eventRoutes = new Hono<AppEnv>().post('/', async (c) => {
   requireFewSeenIds(events)
   const overLimit = await findOverLimit(events, deployment.env)
   if (overLimit.length > 0) throw invalid('invalid_events', overLimit)
-  const options = { now: Date.now(), snowflakeEpoch: deployment.settings.FRESHET_SNOWFLAKE_EPOCH }
+  const { shards, settings } = deployment
+  // A phone reports on posts that it was served, so its own replica has them.
+  const readFrom = caller.role === 'viewer' ? shards.near(c.req.raw, caller.viewerId) : shards
+  const options = { now: Date.now(), snowflakeEpoch: settings.FRESHET_SNOWFLAKE_EPOCH, readFrom }
   record.events = events.length
-  await timed(record, 'store', () => ingest(events, deployment.env, deployment.shards, options))
+  await timed(record, 'store', () => ingest(events, deployment.env, shards, options))
   return c.json({ accepted: events.length })
 })
 

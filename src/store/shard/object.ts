@@ -97,8 +97,8 @@ export class PostShardObject extends DurableObject<Bindings> {
     return readFollowed(this.#db, friendIds, count)
   }
 
-  links(caller: Caller, ids: readonly string[]): PostLinks[] {
-    this.check(caller)
+  async links(caller: Caller, ids: readonly string[]): Promise<PostLinks[]> {
+    await this.#admitRead(caller)
     return readLinks(this.#db, ids)
   }
 

@@ -104,9 +104,16 @@ export class Follower {
 
   #apply({ posts, users, seq }: Changes): void {
     this.#db.transaction(() => {
-      for (const row of posts) upsert(this.#db, 'posts', row, Object.keys(row))
-      for (const row of users) upsert(this.#db, 'users', row, Object.keys(row))
+      for (const row of posts) this.#copy('posts', row)
+      for (const row of users) this.#copy('users', row)
       this.#db.seq = seq
     })
+  }
+
+  /** Setting a column rewrites its indexes even if it stays the same, and each of those rows is billed. */
+  #copy(table: 'posts' | 'users', row: Row): void {
+    const stored = this.#db.first<Row>(`SELECT * FROM ${table} WHERE id = ?`, row.id)
+    const changed = Object.keys(row).filter((column) => column === 'seq' || row[column] !== stored?.[column])
+    upsert(this.#db, table, row, changed)
   }
 }

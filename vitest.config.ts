@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 
 export default defineConfig({
@@ -7,6 +8,8 @@ export default defineConfig({
     // Generous, since these only stop a hang. No test asserts on time.
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    // By default one core stays free, which on two cores is half of them.
+    maxWorkers: Math.min(availableParallelism(), 4),
     projects: [
       {
         extends: true,

@@ -49,11 +49,14 @@ export async function readLog(events: Events, until = Infinity): Promise<Log> {
   const kept: Timed<FeedEvent>[] = []
   let clock = 0
   for await (const event of events) {
-    const time = event.at ?? (event.type === 'post' ? event.created_at : undefined)
+    // An export has 16 KB of these for each user, and they name no post.
+    if (event.type === 'seen.filter') continue
+    // A post that was imported or edited has a later `at`, but it existed before.
+    const time = (event.type === 'post' ? event.created_at : undefined) ?? event.at
     if (time !== undefined && time >= until) continue
     // An event without a time counts as arriving after those before it.
     clock = Math.max(clock, time ?? clock + 1)
-    kept.push({ ...event, at: time ?? clock })
+    kept.push({ ...event, at: event.at ?? time ?? clock })
   }
   return toLog(kept.sort((a, b) => a.at - b.at))
 }

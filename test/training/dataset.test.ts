@@ -49,6 +49,10 @@ it('knows nothing from the cutoff on', async () => {
   expect(await history([act('a', 1), act('b', 5), act('a', 6, { undo: true })], 5)).toEqual(['a:like'])
 })
 
+it('keeps a post from before the cutoff that was stored after it, as an export of an import has', async () => {
+  expect(await history([post('imported', { at: 9 }), act('imported', 1)], 5)).toEqual(['imported:like'])
+})
+
 it("predicts only interest in other people's posts, across stretches", async () => {
   const posts = [...'abcef'].map((id) => post(id))
   const actions = [

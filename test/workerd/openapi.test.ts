@@ -81,10 +81,27 @@ describe('the OpenAPI document', () => {
   it('gives every union a discriminator, and has no null branch that a generator would skip', () => {
     const { FeedItem, FeedEvent } = document.components.schemas
     expect(Object.keys(FeedItem.discriminator.mapping)).toEqual(['post', 'user', 'item'])
-    expect(FeedEvent.discriminator.mapping.unmute).toBe('#/components/schemas/RelationEvent')
+    expect(FeedEvent.discriminator.mapping.unmute).toBe('#/components/schemas/UnmuteEvent')
     const text = JSON.stringify(document)
     expect(text.match(/"oneOf"/g).length).toBe(text.match(/"discriminator"/g).length)
     expect(text).not.toContain('{"type":"null"}')
+  })
+
+  it('gives each value of a discriminator a schema of its own', () => {
+    const unions = Object.values(document.components.schemas).filter(({ discriminator }) => discriminator)
+    expect(unions.map(({ oneOf }) => oneOf.length)).toEqual([3, 18])
+    for (const { oneOf, discriminator } of unions) {
+      expect(Object.values(discriminator.mapping)).toEqual(oneOf.map(({ $ref }) => $ref))
+    }
+  })
+
+  it('leaves the schema of any JSON empty, and gives no object a default', () => {
+    const fields = Object.values(document.components.schemas).flatMap(({ properties = {} }) =>
+      Object.values(properties),
+    )
+    const untyped = fields.filter(({ type, $ref, anyOf }) => !(type || $ref || anyOf))
+    expect(new Set(untyped.map((field) => JSON.stringify(field)))).toEqual(new Set(['{}']))
+    expect(JSON.stringify(document)).not.toContain('"default":{}')
   })
 
   it('says truly which operations need a credential', async () => {

@@ -1,17 +1,17 @@
 import { z } from 'zod'
-import { LIMITS } from '../../events/limits.ts'
-import { data, time } from '../../events/values.ts'
+import { time } from '../../events/values.ts'
 
 export type JsonSchema = z.core.JSONSchema.BaseSchema
 
 /** Schemas by the names that generators give their types. */
 export type Named = Readonly<Record<string, z.ZodType>>
 
-/** Values whose rules are code, which zod cannot describe. A generated client needs only one form of each. */
-const DESCRIBED = new Map<unknown, JsonSchema>([
-  [time, { type: 'string', format: 'date-time', description: 'Epoch seconds or milliseconds work too.' }],
-  [data, { description: `The app's own JSON, of up to ${LIMITS.dataBytes} bytes.` }],
-])
+/** The rules of a time are code, which zod cannot describe. A generated client needs only one form of it. */
+const TIME: JsonSchema = {
+  type: 'string',
+  format: 'date-time',
+  description: 'Epoch seconds or milliseconds work too.',
+}
 
 export function referenceTo(name: string): string {
   return `#/components/schemas/${name}`
@@ -34,7 +34,7 @@ export function inlineSchemaOf(schema: z.ZodType): JsonSchema {
 }
 
 function describe({ zodSchema, jsonSchema }: { zodSchema: unknown; jsonSchema: JsonSchema }): void {
-  Object.assign(jsonSchema, DESCRIBED.get(zodSchema))
+  if (zodSchema === time) Object.assign(jsonSchema, TIME)
 }
 
 /** Rewrites what zod emits into the forms that Swift and Kotlin generators understand. */
@@ -44,6 +44,7 @@ function simplified({ $schema, $id, ...given }: JsonSchema, isRequired: boolean)
   if (typeof schema.const === 'string') schema.enum = [schema.const]
   delete schema.const
   delete schema.propertyNames
+  if (isSchema(schema.default)) delete schema.default
   if (schema.format === 'date-time') delete schema.pattern
   // Zod's bounds of a safe integer do not fit the 32 bits that generators give an integer.
   if (schema.minimum === Number.MIN_SAFE_INTEGER) delete schema.minimum
@@ -75,9 +76,9 @@ function discriminate(name: string, propertyName: string, components: Record<str
   const mapping: Record<string, string> = {}
   for (const { $ref = '' } of components[name]?.oneOf ?? []) {
     const tag = components[$ref.slice(referenceTo('').length)]?.properties?.[propertyName]
-    if (!isSchema(tag) || !tag.enum)
-      throw new Error(`Every member of ${name} needs a name and a ${propertyName}`)
-    for (const value of tag.enum) mapping[`${value}`] = $ref
+    if (!isSchema(tag) || tag.enum?.length !== 1)
+      throw new Error(`Every member of ${name} needs a name and exactly one ${propertyName}`)
+    mapping[`${tag.enum[0]}`] = $ref
   }
   components[name] = { ...components[name], discriminator: { propertyName, mapping } }
 }

@@ -13,16 +13,11 @@ import * as status from '../schemas/status.ts'
 import { funnel, previewPage, templateWarning, tracedPage, traceRow } from '../schemas/trace.ts'
 import type { Named } from './components.ts'
 
-/** For events that have several types, by their first. Any other is named after its type. */
-const EVENT_GROUPS: Readonly<Record<string, string>> = {
-  'user.delete': 'delete',
-  follow: 'relation',
-  mute_keyword: 'keyword',
-}
-
 /** These become type names in apps, so they must not change, nor shadow `Error`, `Data` or `Result`. */
 export function namedSchemas(): Named {
   const { scores, steps } = explanationSchema.shape
+  const events = eventsByType()
+  const event = z.discriminatedUnion('type', events as [OneEvent, ...OneEvent[]])
   return {
     FeedPage: page.feedPage,
     FeedItem: page.feedItem,
@@ -37,9 +32,9 @@ export function namedSchemas(): Named {
     PageRequest: pageBody,
     BloomFilter: bloomFilter,
 
-    EventBatch: batchSchema.extend({ events: z.array(eventSchema).max(LIMITS.events) }),
-    FeedEvent: eventSchema,
-    ...Object.fromEntries(eventSchema.options.map((event) => [eventName(event.shape.type), event])),
+    EventBatch: batchSchema.extend({ events: z.array(event).max(LIMITS.events) }),
+    FeedEvent: event,
+    ...Object.fromEntries(events.map((one) => [eventName(one.shape.type.value), one])),
     EventReceipt: status.receipt,
 
     PreviewRequest: previewBody,
@@ -53,7 +48,7 @@ export function namedSchemas(): Named {
     ExplanationStep: steps.element,
     Scores: scores.unwrap(),
 
-    ExportPage: exportedPage,
+    ExportPage: exportedPage.extend({ events: z.array(event) }),
     DeploymentStatus: status.status,
     ModelStatus: status.modelStatus,
     RankerStatus: status.rankerStatus,
@@ -66,8 +61,17 @@ export function namedSchemas(): Named {
   }
 }
 
-function eventName(type: z.ZodLiteral<string> | z.ZodEnum): string {
-  const first = String(type instanceof z.ZodEnum ? type.options[0] : type.value)
-  const words = (EVENT_GROUPS[first] ?? first).split(/[._]/)
+type OneEvent = z.ZodObject<{ type: z.ZodLiteral<string> }>
+
+/** Where types share a schema, as `follow` and `block` do, a generated client may send one of them for all. */
+function eventsByType(): OneEvent[] {
+  return eventSchema.options.flatMap(({ shape }) => {
+    const types: string[] = shape.type instanceof z.ZodEnum ? shape.type.options : [shape.type.value]
+    return types.map((type) => z.strictObject({ ...shape, type: z.literal(type) }))
+  })
+}
+
+function eventName(type: string): string {
+  const words = type.split(/[._]/)
   return `${words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('')}Event`
 }

@@ -2,7 +2,8 @@
 // schemas. No schema contains itself, since a Swift struct cannot.
 import { z } from 'zod'
 
-const data = z.unknown().optional().describe("The app's own JSON, as it was sent.")
+/** The app's own JSON. It has no description, since some generators take only an empty schema for any value. */
+const data = z.unknown().optional()
 
 export const author = z.object({
   id: z.string(),

@@ -1,23 +1,18 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
-import { buildSync } from 'esbuild'
 import { chromium } from 'playwright-core'
 import { afterAll, beforeAll, describe, expect, inject, it, onTestFinished } from 'vitest'
 import { send, storedPost, token, useServer, worldHeaders } from './harness/api.ts'
-import { findBrowser } from './harness/browser.ts'
+import { executablePath } from './harness/browser.ts'
+import { bundleClient } from './harness/client-script.ts'
 import { follow, idsOf, post, posts } from './harness/events.ts'
 import { startWorkerd } from './harness/server.ts'
 
-const executablePath = findBrowser()
-if (!executablePath) console.warn('Skipping the browser tests: put chromium on the PATH, or set CHROMIUM.')
-
 /** A web app whose one page has the client in the global `freshet`. */
-async function serveApp() {
-  const options = { bundle: true, write: false, globalName: 'freshet' }
-  const [script] = buildSync({ entryPoints: ['src/client/index.ts'], ...options }).outputFiles
+async function serveApp(script) {
   const server = createServer((_, response) => {
     response.setHeader('content-type', 'text/html; charset=utf-8')
-    response.end(`<script>${script.text}</script>`)
+    response.end(`<script>${script}</script>`)
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   return { origin: `http://127.0.0.1:${server.address().port}`, close: () => server.close() }
@@ -27,8 +22,9 @@ describe.skipIf(!executablePath)('the client in a browser, on another origin', (
   let [browser, app, strangersApp, worker] = []
 
   beforeAll(async () => {
-    app = await serveApp()
-    strangersApp = await serveApp()
+    const { script } = bundleClient()
+    app = await serveApp(script)
+    strangersApp = await serveApp(script)
     worker = await startWorkerd(inject('worker'), { bindings: { FRESHET_CORS_ORIGINS: app.origin } })
     browser = await chromium.launch({ executablePath })
   })

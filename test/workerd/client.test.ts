@@ -1,8 +1,8 @@
 import { createContext, runInContext } from 'node:vm'
-import { buildSync } from 'esbuild'
 import { afterEach, describe, expect, it, vi } from 'vitest'
 import { createClient } from '../../src/client/index.ts'
 import { call, ids, send, storedPost, token } from './harness/api.ts'
+import { bundleClient } from './harness/client-script.ts'
 import { follow, idsOf, posts, range } from './harness/events.ts'
 
 const NEVER = 3_600_000
@@ -187,12 +187,11 @@ describe('reports', () => {
 
 it('needs no other module, and no global but fetch, AbortController and timers', async () => {
   await followed(1)
-  const options = { bundle: true, write: false, metafile: true, globalName: 'freshet' }
-  const { outputFiles, metafile } = buildSync({ entryPoints: ['src/client/index.ts'], ...options })
-  expect(Object.keys(metafile.inputs).filter((path) => !path.startsWith('src/client/'))).toEqual([])
+  const { script, inputs } = bundleClient()
+  expect(inputs.filter((path) => !path.startsWith('src/client/'))).toEqual([])
 
   const bare = createContext({ fetch: network().fetch, AbortController, setTimeout, clearTimeout })
-  const freshet = runInContext(`${outputFiles[0].text}; freshet`, bare)
+  const freshet = runInContext(`${script}; freshet`, bare)
   const client = freshet.createClient({ url: '', viewer: 'reader', token: await token('reader') })
   client.act('p0', 'like')
   const { value } = await client.pages('following').next()

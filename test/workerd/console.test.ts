@@ -1,12 +1,9 @@
 import { type Browser, chromium, type Page } from 'playwright-core'
 import { afterAll, afterEach, beforeAll, describe, expect, inject, it } from 'vitest'
 import { call, ids, send, storedPost, token, worldHeaders } from './harness/api.ts'
-import { findBrowser } from './harness/browser.ts'
+import { executablePath } from './harness/browser.ts'
 import { ago, follow, HOUR, muteKeyword, post, posts, user } from './harness/events.ts'
 import { SECRETS } from './harness/server.ts'
-
-const executablePath = findBrowser()
-if (!executablePath) console.warn('Skipping the browser tests: put chromium on the PATH, or set CHROMIUM.')
 
 describe('the console routes', () => {
   it.each(['/v1/console', '/v1/console/viewer?viewer=reader'])('keep %s to the backend', async (path) => {

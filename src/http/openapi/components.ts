@@ -44,6 +44,7 @@ function simplified({ $schema, $id, ...given }: JsonSchema, isRequired: boolean)
   if (typeof schema.const === 'string') schema.enum = [schema.const]
   delete schema.const
   delete schema.propertyNames
+  // Generators cannot write an object as a literal.
   if (isSchema(schema.default)) delete schema.default
   if (schema.format === 'date-time') delete schema.pattern
   // Zod's bounds of a safe integer do not fit the 32 bits that generators give an integer.

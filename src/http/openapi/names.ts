@@ -7,7 +7,6 @@ import { bloomFilter, pageBody } from '../page-params.ts'
 import { batchSchema } from '../routes/events.ts'
 import { previewBody } from '../routes/preview.ts'
 import { errorBody, issue, problem } from '../schemas/error.ts'
-import { exportedPage } from '../schemas/export.ts'
 import * as page from '../schemas/page.ts'
 import * as status from '../schemas/status.ts'
 import { funnel, previewPage, templateWarning, tracedPage, traceRow } from '../schemas/trace.ts'
@@ -48,7 +47,7 @@ export function namedSchemas(): Named {
     ExplanationStep: steps.element,
     Scores: scores.unwrap(),
 
-    ExportPage: exportedPage.extend({ events: z.array(event) }),
+    ExportPage: z.object({ events: z.array(event), cursor: z.string().nullable() }),
     DeploymentStatus: status.status,
     ModelStatus: status.modelStatus,
     RankerStatus: status.rankerStatus,

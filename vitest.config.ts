@@ -16,14 +16,14 @@ export default defineConfig({
         test: {
           name: 'node',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/workerd/**', 'test/package/**'],
+          exclude: ['test/{edge,browser,workerd}/**', 'test/package/**'],
         },
       },
       {
         extends: true,
         test: {
           name: 'workerd',
-          include: ['test/workerd/**/*.test.ts'],
+          include: ['test/{edge,browser,workerd}/**/*.test.ts'],
           globalSetup: 'test/workerd/harness/setup.ts',
         },
       },

@@ -2,8 +2,8 @@ import { readFile, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import loadWabt from 'wabt'
 
-const SOURCE = join(import.meta.dirname, '../src/model/scan.wat')
-export const KERNEL_PATH = join(import.meta.dirname, '../src/model/scan.wasm')
+const SOURCE = join(import.meta.dirname, '../src/common/model/scan.wat')
+export const KERNEL_PATH = join(import.meta.dirname, '../src/common/model/scan.wasm')
 
 /** Assembles the scan kernel from its source. */
 export async function assembleKernel(): Promise<Uint8Array> {

@@ -1,8 +1,13 @@
 // Writes the component reference and the editor schemas from the definitions.
 import { writeFileSync } from 'node:fs'
-import type { Definition } from '../src/core/component.ts'
-import { BUILT_INS } from '../src/feed/built-ins.ts'
-import { feedsJsonSchema, type JsonSchema, keysOf, templateJsonSchema } from '../src/feed/json-schema.ts'
+import type { Definition } from '../src/engine/core/components/component.ts'
+import { BUILT_INS } from '../src/engine/templates/built-ins.ts'
+import {
+  feedsJsonSchema,
+  type JsonSchema,
+  keysOf,
+  templateJsonSchema,
+} from '../src/engine/templates/json-schema.ts'
 
 const INTRODUCTION = `# Components
 

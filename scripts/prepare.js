@@ -4,7 +4,7 @@ import { execSync } from 'node:child_process'
 import { cpSync, existsSync, realpathSync, rmSync } from 'node:fs'
 
 /** What is compiled, and the console, which `freshet build` bundles from src/. The rest is data. */
-const NOT_COPIED = /\.(tsx?|wat)$|^src.console$/
+const NOT_COPIED = /\.(tsx?|wat)$|^src.browser.console$/
 
 /** npm also runs this after an install in the checkout itself, which runs from src/ and needs no build. */
 function isOwnInstall() {

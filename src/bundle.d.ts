@@ -1,5 +1,5 @@
 /** Written by `freshet build`. `wrangler.toml` maps this name to the file. */
 declare module 'freshet-bundle' {
-  const bundle: import('./create-worker.ts').Bundle
+  const bundle: import('./edge/create-worker.ts').Bundle
   export default bundle
 }

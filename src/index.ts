@@ -1,2 +1,2 @@
 // Everything here is a promise to users, so it is exported on purpose.
-export { type Bundle, createWorker } from './create-worker.ts'
+export { type Bundle, createWorker } from './edge/create-worker.ts'

@@ -2,18 +2,18 @@
 import * as fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
-import { hashPair } from '../src/core/hash.ts'
-import { CursorTokens, InvalidCursorError } from '../src/feed/cursor-token.ts'
-import { firstBookmark } from '../src/feed/scroll.ts'
-import { bloomFilter } from '../src/http/page-params.ts'
+import { hashPair } from '../src/common/hash.ts'
 import {
   HEADER_LENGTH,
   readTensors,
   splitMessage,
   tensorSchema,
   writeMessage,
-} from '../src/model/ranker/protocol.ts'
-import { bloomAdd, bloomHas } from '../src/store/bloom.ts'
+} from '../src/common/model/ranker/protocol.ts'
+import { bloomFilter } from '../src/edge/http/page-params.ts'
+import { CursorTokens, InvalidCursorError } from '../src/edge/paging/cursor-token.ts'
+import { firstBookmark } from '../src/edge/paging/scroll.ts'
+import { bloomAdd, bloomHas } from '../src/edge/storage/seen/bloom.ts'
 
 const RUNS = { seed: 20_261_220, numRuns: Number(process.env.PROPERTY_RUNS ?? 1000) }
 

@@ -2,15 +2,15 @@
 import assert from 'node:assert/strict'
 import { readFileSync } from 'node:fs'
 import { parse, stringify } from 'yaml'
-import { Positions } from '../../src/core/cursor.ts'
-import { wholeCursor } from '../../src/core/stream.ts'
-import { CursorTokens } from '../../src/feed/cursor-token.ts'
-import { firstBookmark } from '../../src/feed/scroll.ts'
-import { compile, testContext } from '../../test/engine.ts'
+import { CursorTokens } from '../../src/edge/paging/cursor-token.ts'
+import { firstBookmark } from '../../src/edge/paging/scroll.ts'
+import { Positions } from '../../src/engine/core/reading/cursor.ts'
+import { wholeCursor } from '../../src/engine/core/reading/stream.ts'
+import { compile, testContext } from '../../test/engine/harness.ts'
 import { call, median, range } from './client.ts'
 
 const PAGES = 50
-const SOURCE = readFileSync('test/streams/conformance/bench.yml', 'utf8')
+const SOURCE = readFileSync('test/engine/streams/conformance/bench.yml', 'utf8')
 const LAST_PAGE = /Expected page 50: (.*)/.exec(SOURCE)[1].split(' ')
 
 const TEMPLATE = stringify(

@@ -1,5 +1,5 @@
 // The simulated load. Everything derives from a number, so that a page can be checked without keeping it all.
-import { seededRandom } from '../../src/core/random.ts'
+import { seededRandom } from '../../src/common/random.ts'
 import { range } from './client.ts'
 
 const HOUR = 3_600_000

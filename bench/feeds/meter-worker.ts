@@ -1,8 +1,8 @@
 // The real Worker, with meters on what Cloudflare bills or limits and local workerd does not.
 // All objects share this isolate here, so one set of counters sees everything.
 import bundle from 'freshet-bundle'
+import { Shards } from '../../src/edge/storage/posts/shards.ts'
 import { createWorker } from '../../src/index.ts'
-import { Shards } from '../../src/store/shards.ts'
 import { inspectable } from '../../test/workerd/harness/inspectable.ts'
 
 const worker = createWorker(bundle)

@@ -1,8 +1,8 @@
 import { globSync } from 'node:fs'
 import { join } from 'node:path'
 import { DatabaseSync } from 'node:sqlite'
-import { similarity } from '../../src/model/vectors.ts'
-import { loadTowers } from '../../src/training/model-folder.ts'
+import { similarity } from '../../src/common/model/vectors.ts'
+import { loadTowers } from '../../src/node/training/model-folder.ts'
 import { call, range, sendAll } from './client.ts'
 import { postNumber } from './load.ts'
 

@@ -1,7 +1,8 @@
 // Two ways to the exact top 200, side by side in workerd.
-import { loadSession } from '../../src/model/edge-towers.ts'
-import kernel from '../../src/model/scan.wasm'
-import { VectorIndex } from '../../src/model/vector-index.ts'
+
+import kernel from '../../src/common/model/scan.wasm'
+import { VectorIndex } from '../../src/common/model/vector-index.ts'
+import { loadSession } from '../../src/edge/model/edge-towers.ts'
 
 // The bundle is built with the project's own configuration, which names these.
 export { PostShard, Viewer } from '../../src/worker.ts'

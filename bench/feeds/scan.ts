@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { create, toBinary } from '@bufbuild/protobuf'
 import { AttributeProto_AttributeType, ModelProtoSchema, TensorProto_DataType as Type } from 'onnx-buf'
-import { gaussian, seededRandom } from '../../src/core/random.ts'
+import { gaussian, seededRandom } from '../../src/common/random.ts'
 import { bundleWorker, startWorkerd } from '../../test/workerd/harness/server.ts'
 import { call, median, range } from './client.ts'
 

@@ -2,16 +2,16 @@
 // Usage: node bench/quality/beauty.ts sequences.txt [--test] [--set epochs=10 ...]
 import { readFileSync } from 'node:fs'
 import { parseArgs } from 'node:util'
-import type { FeedEvent } from '../../src/events/schema.ts'
-import { OnnxTowers } from '../../src/model/towers.ts'
-import type { PostContent, Towers } from '../../src/model/types.ts'
-import { readLog } from '../../src/training/dataset.ts'
-import { exportTowers } from '../../src/training/export-model.ts'
-import { mean } from '../../src/training/mean.ts'
-import { nodeIndex, nodeRuntime } from '../../src/training/node-runtime.ts'
-import { settingsSchema } from '../../src/training/settings.ts'
-import { gainAt } from '../../src/training/targets.ts'
-import { trainTowers } from '../../src/training/train-towers.ts'
+import type { FeedEvent } from '../../src/common/events/schema.ts'
+import { OnnxTowers } from '../../src/common/model/towers.ts'
+import type { PostContent, Towers } from '../../src/common/model/types.ts'
+import { readLog } from '../../src/node/training/dataset.ts'
+import { exportTowers } from '../../src/node/training/export-model.ts'
+import { mean } from '../../src/node/training/mean.ts'
+import { nodeIndex, nodeRuntime } from '../../src/node/training/node-runtime.ts'
+import { settingsSchema } from '../../src/node/training/settings.ts'
+import { gainAt } from '../../src/node/training/targets.ts'
+import { trainTowers } from '../../src/node/training/train-towers.ts'
 
 /** A fixed catalogue without text or times, and short histories. */
 const SETTINGS = {

@@ -5,9 +5,9 @@ import { execFileSync } from 'node:child_process'
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
-import { readDataEvents } from '../../src/cli/data-options.ts'
-import { readLog } from '../../src/training/dataset.ts'
-import { findTargets, startOfLast } from '../../src/training/targets.ts'
+import { readDataEvents } from '../../src/node/cli/data-options.ts'
+import { readLog } from '../../src/node/training/dataset.ts'
+import { findTargets, startOfLast } from '../../src/node/training/targets.ts'
 import { travelEvents } from './travel-data.ts'
 
 const TEST_SHARE = 0.2
@@ -16,7 +16,7 @@ const RENAMES = ['answer=reply', 'comment=reply', 'favorite=like']
 
 function freshet(...args: string[]): void {
   const started = performance.now()
-  execFileSync(process.execPath, [join(import.meta.dirname, '../../src/cli/main.ts'), ...args], {
+  execFileSync(process.execPath, [join(import.meta.dirname, '../../src/node/cli/main.ts'), ...args], {
     stdio: 'inherit',
   })
   console.log(`${args[0]} took ${Math.round((performance.now() - started) / 1000)} s.`)

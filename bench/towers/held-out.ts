@@ -1,5 +1,5 @@
-import type { HistoryEntry, PostContent, Towers } from '../../src/model/types.ts'
-import { similarity } from '../../src/model/vectors.ts'
+import type { HistoryEntry, PostContent, Towers } from '../../src/common/model/types.ts'
+import { similarity } from '../../src/common/model/vectors.ts'
 import { mean, quantiles } from './statistics.ts'
 
 export interface DatedPost extends PostContent {

@@ -1,7 +1,7 @@
 import { Command } from 'commander'
-import { timeArgument } from '../../src/cli/arguments.ts'
-import { addDataOptions, type DataOptions, readDataEvents } from '../../src/cli/data-options.ts'
-import { loadTowers } from '../../src/training/model-folder.ts'
+import { timeArgument } from '../../src/node/cli/arguments.ts'
+import { addDataOptions, type DataOptions, readDataEvents } from '../../src/node/cli/data-options.ts'
+import { loadTowers } from '../../src/node/training/model-folder.ts'
 import { type Action, type DatedPost, measureHeldOut } from './held-out.ts'
 import { measureSubjects } from './subjects.ts'
 

@@ -1,6 +1,6 @@
-import { type Random, seededRandom, shuffled } from '../../src/core/random.ts'
-import type { PostContent, Towers } from '../../src/model/types.ts'
-import { similarity } from '../../src/model/vectors.ts'
+import type { PostContent, Towers } from '../../src/common/model/types.ts'
+import { similarity } from '../../src/common/model/vectors.ts'
+import { type Random, seededRandom, shuffled } from '../../src/common/random.ts'
 import { mean, quantiles } from './statistics.ts'
 
 const LIKED = 5

@@ -70,7 +70,9 @@ describe('from npm pack', { concurrent: true }, () => {
     )
 
     await whileServing(project, [], async (url, output) => {
-      const { createClient } = await import(join(project, 'node_modules/freshet/dist/client/index.js'))
+      const { createClient } = await import(
+        join(project, 'node_modules/freshet/dist/browser/client/index.js')
+      )
       const token = await run(project, 'npm', 'run', '-s', 'freshet', '--', 'token', 'demo')
       const client = createClient({ url, token })
       const { items, degraded } = await client.page('for-you')

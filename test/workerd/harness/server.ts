@@ -2,8 +2,8 @@ import { once } from 'node:events'
 import { readdirSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
-import { build } from '../../../src/cli/build.ts'
-import { spawnWrangler, writeDevConfig } from '../../../src/cli/wrangler.ts'
+import { build } from '../../../src/node/cli/build.ts'
+import { spawnWrangler, writeDevConfig } from '../../../src/node/cli/wrangler.ts'
 
 export const SECRETS = {
   FRESHET_API_KEY: 'test-api-key',

@@ -1,0 +1,127 @@
+import type { JSX } from 'preact'
+import { useCallback, useEffect, useState } from 'preact/hooks'
+import type { FeedItem } from '../../../common/api/page.ts'
+import {
+  type Deployment,
+  fetchPage,
+  fetchPreview,
+  type Problem,
+  RequestError,
+  type Selection,
+} from '../api.ts'
+import { Card } from '../feed/card.tsx'
+import { PageList } from '../feed/page-list.tsx'
+import { type Pages, usePages } from '../feed/use-pages.ts'
+import { CodeEditor } from './code-editor.tsx'
+
+/** Edited texts, by the name of their template. */
+export type Drafts = Readonly<Record<string, string | undefined>>
+
+interface Props {
+  readonly selection: Selection
+  readonly templates: Deployment['templates']
+  readonly drafts: Drafts
+  onDrafts(drafts: Drafts): void
+}
+
+const TYPING_PAUSE_MS = 400
+
+/** The viewer's template, to edit, with its preview beside the deployed feed. */
+export function EditorView(props: Props): JSX.Element {
+  const { selection } = props
+  const deployed = usePages(useCallback((cursor?: string) => fetchPage(selection, cursor), [selection]))
+  const name = deployed.pages[0]?.template
+  return (
+    <main class="editor-view">
+      {name !== undefined && <Draft key={name} {...props} name={name} deployed={deployed} />}
+      <Column title="Deployed" pages={deployed} />
+    </main>
+  )
+}
+
+function Draft({
+  selection,
+  templates,
+  drafts,
+  onDrafts,
+  name,
+  deployed,
+}: Props & { name: string; deployed: Pages }): JSX.Element {
+  const text = drafts[name] ?? templates[name] ?? ''
+  const settled = useSettled(text)
+  const preview = usePages(
+    useCallback((cursor?: string) => fetchPreview(selection, settled, cursor), [selection, settled]),
+  )
+  const problems = problemsOf(preview.error)
+  const warnings = preview.isStale ? [] : (preview.pages[0]?.warnings ?? [])
+  const edit = (draft: string | undefined): void => onDrafts({ ...drafts, [name]: draft })
+  // Mistakes in the text are listed under it, and the last preview that worked stays in view.
+  const shown = problems.length > 0 ? { ...preview, error: undefined } : preview
+  return (
+    <>
+      <section class="panel editor" aria-label="Editor">
+        <header>
+          <h2>
+            <code>{name}</code> <span class="hint">edits are previewed, never deployed</span>
+          </h2>
+          <button type="button" disabled={text === templates[name]} onClick={() => edit(undefined)}>
+            Revert
+          </button>
+        </header>
+        <CodeEditor text={text} problems={problems} warnings={warnings} onText={edit} />
+      </section>
+      <Column title="Preview" pages={shown} baseline={deployed} />
+    </>
+  )
+}
+
+function problemsOf(error: Error | undefined): readonly Problem[] {
+  return error instanceof RequestError ? error.issues.filter(({ line }) => line !== undefined) : []
+}
+
+function useSettled(text: string): string {
+  const [settled, setSettled] = useState(text)
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(text), TYPING_PAUSE_MS)
+    return () => clearTimeout(timer)
+  }, [text])
+  return settled
+}
+
+function Column({ title, pages, baseline }: { title: string; pages: Pages; baseline?: Pages }): JSX.Element {
+  const others = baseline?.pages.flatMap(({ items }) => items)
+  const card = (item: FeedItem, rank: number): JSX.Element => (
+    <Card key={`${rank} ${item.id}`} item={item}>
+      <footer class="hint">
+        #{rank} {others && <Movement item={item} rank={rank} others={others} />}
+      </footer>
+    </Card>
+  )
+  return (
+    <div class="panel comparison">
+      <header>
+        <h2>{title}</h2>
+      </header>
+      <PageList label={title} pages={pages} card={card} />
+    </div>
+  )
+}
+
+function Movement({
+  item,
+  rank,
+  others,
+}: {
+  item: FeedItem
+  rank: number
+  others: readonly FeedItem[]
+}): JSX.Element | null {
+  const before = others.findIndex(({ kind, id }) => kind === item.kind && id === item.id) + 1
+  if (before === rank || (before === 0 && rank > others.length)) return null
+  if (before === 0) return <span class="tag served">not in the deployed top {others.length}</span>
+  return (
+    <span class={before > rank ? 'tag served' : 'tag outranked'}>
+      {before > rank ? 'up' : 'down'} from #{before}
+    </span>
+  )
+}

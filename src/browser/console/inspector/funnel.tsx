@@ -1,0 +1,89 @@
+import type { JSX } from 'preact'
+import { isInside } from '../../../common/api/template-paths.ts'
+import type { TraceRow } from '../../../engine/core/tracing/trace-summary.ts'
+import type { TracedPage } from '../api.ts'
+import { count } from '../format.ts'
+import { BarRow } from './bar-row.tsx'
+
+export function Funnel({ page, number }: { page: TracedPage; number: number }): JSX.Element {
+  const stages = stagesOf(page)
+  const most = Math.max(...stages.map(([, reached]) => reached))
+  return (
+    <section class="panel" aria-label="Funnel">
+      <h2>
+        Funnel <span class="hint">page {number}</span>
+      </h2>
+      {stages.map(([name, reached]) => (
+        <BarRow key={name} label={name} value={count(reached)} share={reached / most} />
+      ))}
+      {!page.funnel && (
+        <p class="hint">
+          No pipeline ranked for this page. It comes from a session or in its sources' order.
+        </p>
+      )}
+      {page.degraded.length > 0 && (
+        <p class="failure">Made without {page.degraded.join(', ')}, which failed.</p>
+      )}
+    </section>
+  )
+}
+
+function stagesOf({ funnel, items, trace, template }: TracedPage): [string, number][] {
+  const served: [string, number] = ['Served', items.length]
+  if (!funnel) return [['From the template', trace.find(({ path }) => path === template)?.count ?? 0], served]
+  return [
+    ['Candidates', funnel.retrieved],
+    ['Passed the filters', funnel.scored],
+    ['Selected', funnel.selected],
+    served,
+  ]
+}
+
+export function Removals({ page, onAsk }: { page: TracedPage; onAsk(postId: string): void }): JSX.Element {
+  const filters = [...Map.groupBy(decidingFilters(page.trace), ({ type }) => type)]
+    .map(([type, rows]) => ({
+      type,
+      removed: rows.reduce((sum, { removed = 0 }) => sum + removed, 0),
+      reasons: rows.flatMap(({ reasons = [] }) => reasons),
+    }))
+    .sort((a, b) => b.removed - a.removed)
+  return (
+    <section class="panel" aria-label="Removals">
+      <h2>Removed by filters</h2>
+      {filters.length === 0 && <p class="hint">No filter removed anything from this page.</p>}
+      {filters.map(({ type, removed, reasons }) => (
+        <details key={type}>
+          <summary>
+            <BarRow
+              label={type}
+              value={count(removed)}
+              share={removed / (filters[0]?.removed ?? 1)}
+              isAgainst
+            />
+          </summary>
+          <ul class="reasons">
+            {reasons.map(({ id, reason }, index) => (
+              <li key={index}>
+                <button type="button" class="link" onClick={() => onAsk(id)}>
+                  {id}
+                </button>{' '}
+                <bdi>{reason}</bdi>
+              </li>
+            ))}
+            {removed > reasons.length && <li>and {count(removed - reasons.length)} more</li>}
+          </ul>
+        </details>
+      ))}
+    </section>
+  )
+}
+
+/** A filter inside another only advises it, so what it turns down may well be served. */
+function decidingFilters(trace: readonly TraceRow[]): TraceRow[] {
+  const filters = trace.filter(
+    ({ path, removed }) => removed !== undefined || /\/(stream_filter|\w*filters\/\d+)$/.test(path),
+  )
+  return filters.filter(
+    ({ path, removed }) => removed && !filters.some((outer) => isInside(path, outer.path)),
+  )
+}

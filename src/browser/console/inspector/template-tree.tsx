@@ -1,0 +1,98 @@
+import type { JSX } from 'preact'
+import { isInside, isWithin } from '../../../common/api/template-paths.ts'
+import type { TraceRow } from '../../../engine/core/tracing/trace-summary.ts'
+import type { TracedPage } from '../api.ts'
+import { count } from '../format.ts'
+
+interface Branch {
+  readonly row: TraceRow
+  readonly depth: number
+  /** The key that it stands under, where it is the first there. */
+  readonly heading?: string | undefined
+}
+
+/** The components that ran for a page, nested as in the template. */
+export function TemplateTree({ page: { trace, template } }: { page: TracedPage }): JSX.Element {
+  const own = trace.filter(({ path }) => isWithin(path, template))
+  const outside = trace.filter((row) => !own.includes(row))
+  const branches = [
+    ...branchesUnder(undefined, own, 0),
+    ...outside.map((row, index) => ({
+      row,
+      depth: 0,
+      heading: index === 0 ? 'last gate and lookups' : undefined,
+    })),
+  ]
+  return (
+    <section class="panel" aria-label="Template tree">
+      <h2>
+        Template <code class="hint">{template}</code>
+      </h2>
+      <table class="tree">
+        <thead>
+          <tr>
+            <th>Component</th>
+            <th title="Removed">Cut</th>
+            <th>Out</th>
+            <th>ms</th>
+          </tr>
+        </thead>
+        <tbody>
+          {branches.map((branch) => (
+            <Row key={branch.row.path} {...branch} />
+          ))}
+        </tbody>
+      </table>
+      <p class="hint">
+        Counts add up all of a component's calls. On Cloudflare the clock moves only across I/O.
+      </p>
+    </section>
+  )
+}
+
+function branchesUnder(parent: TraceRow | undefined, rows: readonly TraceRow[], depth: number): Branch[] {
+  const children = rows.filter(({ path }) => !rows.some((other) => isInside(path, other.path)))
+  const keyOf = ({ path }: TraceRow): string | undefined =>
+    parent &&
+    path
+      .slice(parent.path.length + 1)
+      .split('/')[0]
+      ?.replaceAll('_', ' ')
+  return [...Map.groupBy(children, keyOf)].flatMap(([key, siblings]) =>
+    siblings.sort(inTemplateOrder).flatMap((row, index) => {
+      const inner = rows.filter(({ path }) => isInside(path, row.path))
+      return [{ row, depth, heading: index === 0 ? key : undefined }, ...branchesUnder(row, inner, depth + 1)]
+    }),
+  )
+}
+
+function inTemplateOrder(a: TraceRow, b: TraceRow): number {
+  return a.path.localeCompare(b.path, 'en', { numeric: true })
+}
+
+function Row({ row, depth, heading }: Branch): JSX.Element {
+  const indent = { '--depth': `${depth}` }
+  const ran = row.calls > 0
+  return (
+    <>
+      {heading && (
+        <tr class="stage">
+          <td colSpan={4} style={indent}>
+            {heading}
+          </td>
+        </tr>
+      )}
+      <tr class={ran ? '' : 'hint'}>
+        <td style={indent}>
+          {row.type} {row.calls > 1 && <span class="hint">×{row.calls}</span>}
+          {!ran && row.skipped && <span class="tag">off</span>}
+          {row.cache && <span class="tag">{row.cache.hits > 0 ? 'cache hit' : 'cache miss'}</span>}
+          {row.error !== undefined && <p class="failure">{row.error}</p>}
+        </td>
+        <td class="removed">{row.removed ? `−${count(row.removed)}` : ''}</td>
+        <td>{row.count === undefined ? '' : count(row.count)}</td>
+        <td class="hint">{ran ? count(Math.round(row.ms)) : ''}</td>
+      </tr>
+    </>
+  )
+}

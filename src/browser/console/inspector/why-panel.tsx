@@ -1,0 +1,95 @@
+import type { JSX } from 'preact'
+import { useCallback, useEffect, useRef } from 'preact/hooks'
+import { fetchExplanation, type Selection } from '../api.ts'
+import { Icon } from '../icons.tsx'
+import { useAnswer } from '../use-answer.ts'
+import { Verdict } from './explanation.tsx'
+
+export interface Question {
+  readonly postId: string
+  /** Where its card stands, if it has one. */
+  readonly rank?: number
+}
+
+interface Props {
+  readonly selection: Selection
+  readonly question: Question | undefined
+  onAsk(question: Question | undefined): void
+}
+
+export function WhyPanel({ selection, question, onAsk }: Props): JSX.Element {
+  const input = useRef<HTMLInputElement>(null)
+
+  function submit(event: Event): void {
+    event.preventDefault()
+    const postId = input.current?.value.trim()
+    if (postId) onAsk({ postId })
+  }
+
+  return (
+    <section class="panel" aria-label="Why">
+      <form class="ask" onSubmit={submit}>
+        <input
+          ref={input}
+          id="ask"
+          aria-label="Post id"
+          placeholder="Any post's id"
+          autocomplete="off"
+          spellcheck={false}
+          required
+        />
+        <button type="submit" class="primary">
+          Why not?
+        </button>
+      </form>
+      {question ? (
+        <Answer key={question.postId} selection={selection} question={question} onAsk={onAsk} />
+      ) : (
+        <p class="hint">Ask about a post that is missing, or choose “Why this post?” on a card.</p>
+      )}
+    </section>
+  )
+}
+
+/** The API's default depth and its greatest. A card further down needs a deeper look to count as served. */
+const USUAL_DEPTH = 200
+const DEEPEST = 1000
+
+function Answer({ selection, question, onAsk }: Props & { question: Question }): JSX.Element {
+  const ask = useCallback(() => {
+    const depth = Math.min(Math.max(USUAL_DEPTH, 2 * (question.rank ?? 0)), DEEPEST)
+    return fetchExplanation(selection, question.postId, depth)
+  }, [selection, question])
+  const { value, error } = useAnswer(ask)
+  const box = useRef<HTMLElement>(null)
+  const opener = useRef(document.activeElement)
+  useEffect(() => box.current?.focus(), [])
+
+  function close(): void {
+    if (opener.current instanceof HTMLElement) opener.current.focus()
+    onAsk(undefined)
+  }
+
+  return (
+    <section
+      ref={box}
+      class="answer"
+      tabIndex={-1}
+      aria-label="Explanation"
+      aria-live="polite"
+      onKeyDown={({ key }) => key === 'Escape' && close()}
+    >
+      <header>
+        <h2>
+          Post <bdi>{question.postId}</bdi>
+        </h2>
+        <button type="button" class="quiet" aria-label="Close" onClick={close}>
+          <Icon name="close" />
+        </button>
+      </header>
+      {value && <Verdict explanation={value} />}
+      {error && <p class="failure">{error.message}</p>}
+      {!value && !error && <p class="hint">Running the template…</p>}
+    </section>
+  )
+}

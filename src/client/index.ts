@@ -1,6 +1,0 @@
-// The client for apps. Everything here is a promise to users, so it is exported on purpose.
-export type { Author, FeedItem, FeedPage, OtherItem, PostItem, UserItem } from '../http/schemas/page.ts'
-export { type Client, type ClientOptions, createClient } from './client.ts'
-export { FreshetError } from './error.ts'
-export type { PageOptions, Pages } from './pages.ts'
-export type { Report } from './reports.ts'

@@ -1,0 +1,126 @@
+import type { Term } from '../features.ts'
+import type { Feeds } from '../inputs.ts'
+import type { RankerSpec } from '../manifest.ts'
+import type { PostContent } from '../types.ts'
+import { type Candidate, type Reader, readerOf } from '../viewer-summary.ts'
+import { decodeRows } from '../vocabulary.ts'
+import { candidateSignals, historySignals, viewerSignals } from './signals.ts'
+import { idHash, type Rows, WordProfile, wordsOf } from './text.ts'
+
+export type Part = 'viewer' | 'history' | 'candidates'
+
+export interface RankRequest {
+  readonly reader: Reader
+  readonly surface: string | undefined
+  readonly candidates: readonly Candidate[]
+}
+
+/** How many tokens a part has, and how many signals and table rows each of them. */
+export interface PartSizes {
+  readonly tokens: number
+  readonly signals: number
+  readonly slots: number
+}
+
+interface Token {
+  readonly signals: readonly number[]
+  readonly terms: readonly Term[]
+}
+
+/** A post's author and its first words with a row. */
+const POST_SLOTS = 10
+const AUTHOR_WEIGHT = 0.5
+
+const NOBODY = readerOf('', 0, [])
+const NO_POST: PostContent = { id: '', authorId: '', text: '' }
+
+/** Turns a request into the ranker's tensors, for training, evaluation and serving alike. */
+export class RankerEncoder {
+  readonly sizes: Readonly<Record<Part, PartSizes>>
+  readonly #spec: Omit<RankerSpec, 'version' | 'trainedOn'>
+  readonly #rows: Rows
+
+  constructor(spec: Omit<RankerSpec, 'version' | 'trainedOn'>) {
+    this.#spec = spec
+    this.#rows = decodeRows(spec.vocabulary)
+    this.sizes = this.#measure()
+  }
+
+  /** For each part, `signals` [1, tokens, signals], and `rows` and `weights` [1, tokens, slots]. */
+  encode({ reader, surface, candidates }: RankRequest): Feeds {
+    const { heads, history } = this.#spec
+    const profile = new WordProfile(reader, this.#rows)
+    const acted = reader.engagements.slice(-history).map((engagement) => ({
+      signals: historySignals(reader, engagement, heads),
+      terms: this.#terms(engagement.post),
+    }))
+    const offered = candidates.map((candidate) => this.#candidate(reader, candidate, profile))
+    // The history ends at the same position whatever its length, next to the candidates.
+    const padding = history - acted.length
+    return {
+      ...this.#tensors('viewer', [this.#viewer(reader, surface)], 0),
+      ...this.#tensors('history', acted, padding),
+      ...this.#tensors('candidates', offered, 0),
+      history_padding: { data: new Float32Array(history).fill(1, 0, padding), shape: [1, history] },
+    }
+  }
+
+  #viewer(reader: Reader, surface = ''): Token {
+    const hashes = [idHash('user', reader.id), idHash('surface', surface)]
+    return {
+      signals: viewerSignals(reader, this.#spec.heads),
+      terms: hashes.map((hash) => ({ hash, weight: 1 })),
+    }
+  }
+
+  #candidate(reader: Reader, candidate: Candidate, profile: WordProfile): Token {
+    return {
+      signals: candidateSignals(reader, candidate, this.#spec.heads).concat(profile.match(candidate.post)),
+      terms: this.#terms(candidate.post),
+    }
+  }
+
+  #terms(post: PostContent): Term[] {
+    const hash = idHash('author', post.authorId)
+    if (this.#spec.knownAuthorsOnly && !this.#rows.has(hash)) return []
+    return [{ hash, weight: AUTHOR_WEIGHT }, ...wordsOf(post)]
+  }
+
+  #tensors(part: Part, tokens: readonly Token[], first: number): Feeds {
+    const size = this.sizes[part]
+    const signals = new Float32Array(size.tokens * size.signals)
+    const rows = new Int32Array(size.tokens * size.slots)
+    const weights = new Float32Array(rows.length)
+    for (const [index, token] of tokens.entries()) {
+      signals.set(token.signals, (first + index) * size.signals)
+      let cell = (first + index) * size.slots
+      const end = cell + size.slots
+      for (const { hash, weight } of token.terms) {
+        const row = this.#rows.get(hash)
+        if (row === undefined || cell === end) continue
+        rows[cell] = row
+        weights[cell++] = weight
+      }
+    }
+    return {
+      [`${part}_signals`]: { data: signals, shape: [1, size.tokens, size.signals] },
+      [`${part}_rows`]: { data: rows, shape: [1, size.tokens, size.slots] },
+      [`${part}_weights`]: { data: weights, shape: [1, size.tokens, size.slots] },
+    }
+  }
+
+  /** Counts the signals of blank tokens, so that adding one needs no change here. */
+  #measure(): Record<Part, PartSizes> {
+    const { heads, history, slots } = this.#spec
+    const acted = { post: NO_POST, actions: new Set<string>(), surface: undefined, at: 0 }
+    const flags = { isReply: false, hasVideo: false, followed: false }
+    const blank = { post: NO_POST, time: 0, activity: { counts: {} }, ...flags }
+    const { signals, terms } = this.#viewer(NOBODY)
+    const offered = this.#candidate(NOBODY, blank, new WordProfile(NOBODY, this.#rows))
+    return {
+      viewer: { tokens: 1, signals: signals.length, slots: terms.length },
+      history: { tokens: history, signals: historySignals(NOBODY, acted, heads).length, slots: POST_SLOTS },
+      candidates: { tokens: slots, signals: offered.signals.length, slots: POST_SLOTS },
+    }
+  }
+}

@@ -1,0 +1,20 @@
+import type { Services } from '../paging/page.ts'
+
+async function discard(): Promise<void> {}
+
+/** The same services with every write dropped: scroll state, fenceposts, caches and side effects. */
+export function dryRun(services: Services): Services {
+  return {
+    ...services,
+    context: { ...services.context, isDryRun: true },
+    openReader: async (query) => ({
+      ...(await services.openReader(query)),
+      save: discard,
+      remember: discard,
+    }),
+    cache(scope) {
+      const cache = services.cache(scope)
+      return { get: (key) => cache.get(key), put: discard }
+    },
+  }
+}

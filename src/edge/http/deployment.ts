@@ -1,0 +1,81 @@
+import type { MiddlewareHandler } from 'hono'
+import { type RankerClient, rankerClient } from '../../common/model/ranker/client.ts'
+import type { Towers } from '../../common/model/types.ts'
+import type { Catalog } from '../../engine/templates/catalog.ts'
+import { CursorTokens } from '../paging/cursor-token.ts'
+import type { Services } from '../paging/page.ts'
+import { KvCache } from '../storage/kv/cache.ts'
+import { accountStore } from '../storage/posts/account-store.ts'
+import { ShardedPostStore } from '../storage/posts/post-store.ts'
+import { Shards } from '../storage/posts/shards.ts'
+import { openReader } from '../storage/viewer/viewer-store.ts'
+import { Authenticator, type Caller } from './auth.ts'
+import { allowOrigins } from './cors.ts'
+import { Metrics } from './metrics.ts'
+import type { RequestRecord } from './request-record.ts'
+import { type Env, readSettings, type Settings } from './settings.ts'
+
+/** What a Worker keeps between requests: its bundle, its settings and the keys derived from them. */
+export class Deployment {
+  readonly env: Env
+  readonly catalog: Catalog
+  readonly towers: Towers
+  /** Absent without FRESHET_RANKER_URL. Its `status()` gives its health and the state of its breaker. */
+  readonly ranker: RankerClient | undefined
+  readonly settings: Settings
+  readonly authenticator: Authenticator
+  readonly shards: Shards
+  readonly cors: MiddlewareHandler | undefined
+  readonly metrics: Metrics | undefined
+  readonly #tokens: CursorTokens
+
+  constructor(env: Env, catalog: Catalog, towers: Towers) {
+    this.env = env
+    this.catalog = catalog
+    this.towers = towers
+    this.settings = readSettings(env)
+    this.ranker = rankerFor(towers, this.settings)
+    this.authenticator = new Authenticator(this.settings)
+    this.shards = new Shards(
+      env,
+      { shardCount: this.settings.FRESHET_SHARDS, model: towers.version },
+      this.settings.FRESHET_REPLICAS,
+    )
+    const { FRESHET_CORS_ORIGINS: origins, FRESHET_METRICS: dataset } = this.settings
+    this.cors = origins && allowOrigins(origins)
+    this.metrics = dataset && new Metrics(dataset, this.settings.FRESHET_METRICS_SHARE)
+    const { FRESHET_CURSOR_SECRET: current, FRESHET_CURSOR_SECRET_PREVIOUS: previous } = this.settings
+    this.#tokens = new CursorTokens(previous === undefined ? [current] : [current, previous])
+  }
+
+  /** Posts are read from the primaries, unless `readFrom` names replicas. */
+  services(execution: Pick<ExecutionContext, 'waitUntil'>, readFrom = this.shards): Services {
+    const defer = (work: Promise<unknown>): void => execution.waitUntil(work)
+    return {
+      gate: this.catalog.gate,
+      tokens: this.#tokens,
+      context: {
+        towers: this.towers,
+        ranker: this.ranker,
+        accounts: accountStore(this.shards, readFrom),
+        defer,
+      },
+      openReader: (query) => openReader(this.env, query),
+      postStore: (loadSeen) => new ShardedPostStore(readFrom, loadSeen),
+      cache: (scope) => new KvCache(this.env, scope, defer),
+    }
+  }
+}
+
+function rankerFor({ manifest }: Towers, settings: Settings): RankerClient | undefined {
+  const { FRESHET_RANKER_URL: url, FRESHET_RANKER_TOKEN: token, FRESHET_RANKER_GRACE_MS: grace } = settings
+  return url === undefined
+    ? undefined
+    : manifest.ranker && rankerClient(manifest.ranker, { url, token, grace })
+}
+
+/** Hono's view of a request. */
+export interface AppEnv {
+  Bindings: Env
+  Variables: { deployment: Deployment; caller: Caller; record: RequestRecord }
+}

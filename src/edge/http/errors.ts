@@ -1,0 +1,67 @@
+import type { z } from 'zod'
+import type { ErrorBody, Issue } from '../../common/api/error.ts'
+import { UnavailableError } from '../../common/errors.ts'
+import { InvalidCursorError } from '../paging/cursor-token.ts'
+
+export class ApiError extends Error {
+  override readonly name = 'ApiError'
+  readonly status: number
+  readonly code: string
+  readonly issues: Issue[] | undefined
+
+  constructor(status: number, code: string, message: string, issues?: Issue[]) {
+    super(message)
+    this.status = status
+    this.code = code
+    this.issues = issues
+  }
+}
+
+/** A 400 whose message gives the first issue, for callers that log nothing else. */
+export function invalid(code: string, issues: Issue[]): ApiError {
+  const { index, field, message } = issues[0] ?? { message: 'is invalid' }
+  const subject =
+    [index === undefined ? '' : `events[${index}]`, field].filter(Boolean).join('.') || 'The body'
+  const more = issues.length > 1 ? ` (and ${issues.length - 1} more)` : ''
+  return new ApiError(400, code, `${subject}: ${message}${more}`, issues)
+}
+
+/** Enough to show what is wrong with one value, without an answer that is larger than its request. */
+const MOST_ISSUES = 20
+
+export function issuesOf(error: z.ZodError): Issue[] {
+  const issues = error.issues.flatMap((issue): Issue[] => {
+    if (issue.code !== 'unrecognized_keys') return [{ field: issue.path.join('.'), message: issue.message }]
+    return issue.keys.map((key) => ({
+      field: [...issue.path, key].join('.'),
+      message: 'is not a known field',
+    }))
+  })
+  return issues.slice(0, MOST_ISSUES)
+}
+
+export function parse<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
+  const parsed = schema.safeParse(input)
+  if (!parsed.success) throw invalid('invalid_request', issuesOf(parsed.error))
+  return parsed.data
+}
+
+const EXTRA_HEADERS: Readonly<Record<number, Record<string, string>>> = {
+  401: { 'WWW-Authenticate': 'Bearer' },
+  // The binding does not say when its period ends, and the longest is a minute.
+  429: { 'Retry-After': '60' },
+  503: { 'Retry-After': '1' },
+}
+
+export function errorResponse(thrown: unknown): Response {
+  const { status, code, message, issues } = asApiError(thrown)
+  const headers = { 'Cache-Control': 'no-store', ...EXTRA_HEADERS[status] }
+  return Response.json({ error: { code, message, issues } } satisfies ErrorBody, { status, headers })
+}
+
+export function asApiError(error: unknown): ApiError {
+  if (error instanceof ApiError) return error
+  if (error instanceof InvalidCursorError) return new ApiError(400, 'invalid_cursor', error.message)
+  if (error instanceof UnavailableError) return new ApiError(503, 'unavailable', error.message)
+  return new ApiError(500, 'internal', "Something failed. The Worker's log has the cause")
+}

@@ -1,0 +1,70 @@
+import { type TraceRow, TraceSummary } from '../../engine/core/tracing/trace-summary.ts'
+import type { RequestRecord } from './request-record.ts'
+
+/** Analytics Engine takes 250 points in an invocation, each with 96 bytes of index and 16 KB of blobs. */
+const MOST_POINTS = 250
+const INDEX_BYTES = 96
+const BLOB_CHARACTERS = 1000
+
+const encoder = new TextEncoder()
+
+interface Point {
+  readonly blobs: readonly string[]
+  readonly doubles: number[]
+}
+
+/** Writes feed requests to Analytics Engine. Users' queries name columns by position, so add only at the end. */
+export class Metrics {
+  readonly #dataset: AnalyticsEngineDataset
+  readonly #share: number
+
+  /** `share` is the part of requests whose components are measured. */
+  constructor(dataset: AnalyticsEngineDataset, share: number) {
+    this.#dataset = dataset
+    this.#share = share
+  }
+
+  startTrace(): TraceSummary | undefined {
+    return Math.random() < this.#share ? new TraceSummary() : undefined
+  }
+
+  write(record: RequestRecord, status: number): void {
+    const { feed, template, trace } = record
+    if (feed === undefined || template === undefined) return
+    const rows = mostTelling(trace?.rows ?? [], MOST_POINTS - 1)
+    const points = [requestPoint(record, status), ...rows.map((row) => componentPoint(row, 1 / this.#share))]
+    // Cloudflare samples by index, so a template with a small share of viewers keeps its points.
+    const indexes = [encoder.encode(template).slice(0, INDEX_BYTES).buffer]
+    try {
+      for (const { blobs, doubles } of points) {
+        const short = [template, feed, ...blobs].map((blob) => blob.slice(0, BLOB_CHARACTERS))
+        this.#dataset.writeDataPoint({ indexes, blobs: short, doubles })
+      }
+    } catch (error) {
+      console.warn('Analytics Engine refused a point', error)
+    }
+  }
+}
+
+function requestPoint({ timings, items = 0, degraded = [] }: RequestRecord, status: number): Point {
+  return {
+    blobs: ['request', `${status}`, degraded.join()],
+    doubles: [1, timings.total ?? 0, Number(status >= 500), items, Number(degraded.length > 0)],
+  }
+}
+
+function componentPoint({ type, path, ms, error, count = 0, removed = 0 }: TraceRow, weight: number): Point {
+  return {
+    blobs: ['component', type, path],
+    doubles: [weight, ms, Number(error !== undefined), count, removed],
+  }
+}
+
+/** Of a very large template, keeps what failed, then what removed most, then what took longest. */
+function mostTelling(rows: TraceRow[], count: number): TraceRow[] {
+  if (rows.length <= count) return rows
+  const failed = ({ error }: TraceRow): number => Number(error !== undefined)
+  return rows
+    .toSorted((a, b) => failed(b) - failed(a) || (b.removed ?? 0) - (a.removed ?? 0) || b.ms - a.ms)
+    .slice(0, count)
+}

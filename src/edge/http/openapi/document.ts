@@ -1,0 +1,92 @@
+import type { Feed } from '../../../engine/templates/catalog.ts'
+import { componentsOf, inlineSchemaOf, referenceTo } from './components.ts'
+import { namedSchemas } from './names.ts'
+import { OPERATIONS, type Operation } from './operations.ts'
+
+type Json = Record<string, unknown>
+
+const SECURITY: Readonly<Record<Operation['caller'], Json[]>> = {
+  anybody: [],
+  reader: [{ bearer: [] }, {}],
+  viewer: [{ bearer: [] }],
+  backend: [{ bearer: [] }],
+}
+
+const CALLERS: Readonly<Record<Operation['caller'], string>> = {
+  anybody: 'Takes no credential.',
+  reader: "Takes a viewer's token or the API key. A public feed needs neither.",
+  viewer: "Takes the API key, or a viewer's token for that viewer's own events.",
+  backend: 'Takes the API key.',
+}
+
+const BEARER = { type: 'http', scheme: 'bearer', description: "A viewer's JWT, or the backend's API key." }
+
+const FAILURE = {
+  description: 'The request failed. A 429, and a 503 with the code `unavailable`, can be sent again.',
+  headers: { 'Retry-After': { description: 'Seconds, with 429 and 503.', schema: { type: 'integer' } } },
+  content: jsonOf('ErrorResponse'),
+}
+
+/** Describes the API from the schemas that the routes parse with and take their types from. */
+export function openApiDocument(feeds: readonly Feed[]): Json {
+  // Anybody may read the document, so it gives the names of parameters but not those of feeds.
+  const feedParams = [...new Set(feeds.flatMap(({ params }) => Object.keys(params)))].sort()
+  const paths: Record<string, Json> = {}
+  for (const operation of OPERATIONS) {
+    paths[operation.path] = { ...paths[operation.path], [operation.method]: describe(operation, feedParams) }
+  }
+  return {
+    openapi: '3.1.0',
+    info: { title: 'Freshet', version: '1', description: 'For You, Following and Trending feeds.' },
+    servers: [{ url: '/' }],
+    tags: [...new Set(OPERATIONS.map(({ tag }) => tag))].map((name) => ({ name })),
+    paths,
+    components: {
+      schemas: componentsOf(namedSchemas()),
+      responses: { Failure: FAILURE },
+      securitySchemes: { bearer: BEARER },
+    },
+  }
+}
+
+function describe(operation: Operation, feedParams: readonly string[]): Json {
+  const { id, tag, summary, caller, body, answer } = operation
+  return {
+    operationId: id,
+    tags: [tag],
+    summary,
+    description: CALLERS[caller],
+    security: SECURITY[caller],
+    parameters: parametersOf(operation, operation.hasFeedParams ? feedParams : []),
+    requestBody: body && { required: true, content: jsonOf(body) },
+    responses: {
+      200: { description: 'It succeeded.', content: jsonOf(answer) },
+      default: { $ref: '#/components/responses/Failure' },
+    },
+  }
+}
+
+function parametersOf({ path, query }: Operation, feedParams: readonly string[]): Json[] {
+  const text = { type: 'string' }
+  const { properties = {}, required = [] } = query ? inlineSchemaOf(query) : {}
+  const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => name)
+  return [
+    ...inPath.map((name) => ({ name, in: 'path', required: true, schema: text })),
+    ...Object.entries(properties).map(([name, schema]) => ({
+      name,
+      in: 'query',
+      required: required.includes(name),
+      schema,
+    })),
+    ...feedParams.map((name) => ({
+      name,
+      in: 'query',
+      description: 'For feeds that declare it.',
+      schema: text,
+    })),
+  ]
+}
+
+function jsonOf(component: string): Json {
+  return { 'application/json': { schema: { $ref: referenceTo(component) } } }
+}

@@ -1,0 +1,123 @@
+import type { z } from 'zod'
+import { exportParams } from '../../../common/api/export.ts'
+import { pageParams } from '../page-params.ts'
+import { explainParams } from '../routes/explain.ts'
+
+export interface Operation {
+  readonly id: string
+  readonly method: 'get' | 'post'
+  readonly path: string
+  readonly tag: 'Feeds' | 'Events' | 'Backend'
+  readonly summary: string
+  /** The least that may call it. The backend may call everything. */
+  readonly caller: 'anybody' | 'reader' | 'viewer' | 'backend'
+  readonly query?: z.ZodObject
+  /** Whether the query string also carries the parameters that feeds declare. */
+  readonly hasFeedParams?: boolean
+  /** The names of components. */
+  readonly body?: string
+  readonly answer: string
+}
+
+export const OPERATIONS: readonly Operation[] = [
+  {
+    id: 'getFeed',
+    method: 'get',
+    path: '/v1/feeds/{feed}',
+    tag: 'Feeds',
+    summary: 'Read a page of a feed',
+    caller: 'reader',
+    query: pageParams,
+    hasFeedParams: true,
+    answer: 'FeedPage',
+  },
+  {
+    id: 'queryFeed',
+    method: 'post',
+    path: '/v1/feeds/{feed}',
+    tag: 'Feeds',
+    summary: 'Read a page of a feed, without the posts that the client says it has seen',
+    caller: 'reader',
+    body: 'PageRequest',
+    answer: 'FeedPage',
+  },
+  {
+    id: 'sendEvents',
+    method: 'post',
+    path: '/v1/events',
+    tag: 'Events',
+    summary: 'Store a batch of events. Sending it again changes nothing',
+    caller: 'viewer',
+    body: 'EventBatch',
+    answer: 'EventReceipt',
+  },
+  {
+    id: 'explainPost',
+    method: 'get',
+    path: '/v1/feeds/{feed}/explain',
+    tag: 'Backend',
+    summary: "Say why a post is or is not in a viewer's feed",
+    caller: 'backend',
+    query: explainParams,
+    hasFeedParams: true,
+    answer: 'Explanation',
+  },
+  {
+    id: 'traceFeed',
+    method: 'get',
+    path: '/v1/feeds/{feed}/trace',
+    tag: 'Backend',
+    summary: 'Read a page with what each component did, and mark nothing as served',
+    caller: 'backend',
+    query: pageParams,
+    hasFeedParams: true,
+    answer: 'TracedPage',
+  },
+  {
+    id: 'previewTemplate',
+    method: 'post',
+    path: '/v1/preview',
+    tag: 'Backend',
+    summary: 'Read a page of a template that is not deployed',
+    caller: 'backend',
+    body: 'PreviewRequest',
+    answer: 'PreviewPage',
+  },
+  {
+    id: 'getPost',
+    method: 'get',
+    path: '/v1/posts/{id}',
+    tag: 'Backend',
+    summary: 'Look up a stored post, whatever its label',
+    caller: 'backend',
+    answer: 'StoredPost',
+  },
+  {
+    id: 'exportEvents',
+    method: 'get',
+    path: '/v1/export',
+    tag: 'Backend',
+    summary: 'Read a page of everything that is stored, as events',
+    caller: 'backend',
+    query: exportParams,
+    answer: 'ExportPage',
+  },
+  {
+    id: 'getStatus',
+    method: 'get',
+    path: '/v1/status',
+    tag: 'Backend',
+    summary: "Get the shards' sizes, the model's version and the ranker's health",
+    caller: 'backend',
+    answer: 'DeploymentStatus',
+  },
+  {
+    id: 'getHealth',
+    method: 'get',
+    path: '/health',
+    tag: 'Backend',
+    summary: 'Check that the Worker runs and has its settings',
+    caller: 'anybody',
+    answer: 'Health',
+  },
+]

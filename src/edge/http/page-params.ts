@@ -1,0 +1,50 @@
+import { base64url } from 'jose'
+import { z } from 'zod'
+import { LIMITS } from '../../common/events/limits.ts'
+import { id, optional } from '../../common/events/values.ts'
+
+const LIMIT_ERROR = 'must be a whole number from 1 to 100'
+const MOST_FILTERS = 8
+const LARGEST_FILTER = 64 * 1024
+const TOO_LARGE = `must decode to at most ${LARGEST_FILTER} bytes`
+
+function digitsAsNumber(value: unknown): unknown {
+  return typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value
+}
+
+/** Standard or URL-safe, with or without padding. */
+const BASE64 = /^[\w+/-]+={0,2}$/
+
+const bits = z
+  .string('must be base64')
+  .max(Math.ceil(LARGEST_FILTER / 3) * 4, { error: TOO_LARGE, abort: true })
+  .refine((text) => BASE64.test(text) && text.replaceAll('=', '').length % 4 !== 1, 'must be base64')
+  .transform((text) => base64url.decode(text.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '')))
+  .refine(({ length }) => length <= LARGEST_FILTER, TOO_LARGE)
+
+export const bloomFilter = z.strictObject({
+  bits,
+  hashes: z.int('must be a whole number from 1 to 32').min(1).max(32),
+})
+
+/** Which page to read, in a query string or a body. */
+export const pageParams = z.object({
+  viewer: optional(id),
+  limit: optional(z.preprocess(digitsAsNumber, z.int(LIMIT_ERROR).min(1).max(100))),
+  // Clients often send an empty cursor for the first page.
+  cursor: optional(z.string('must be a string').transform((cursor) => cursor || undefined)),
+})
+
+/** Values for the `$name` keys of a template. */
+export const templateParams = optional(z.record(z.string(), id))
+
+export const pageBody = z.strictObject({
+  ...pageParams.shape,
+  params: templateParams,
+  seen_ids: optional(z.array(id).max(LIMITS.seenIds, `must hold at most ${LIMITS.seenIds} ids`)),
+  bloom_filters: optional(
+    z.array(bloomFilter).max(MOST_FILTERS, `must hold at most ${MOST_FILTERS} filters`),
+  ),
+})
+
+export const DEFAULT_LIMIT = 20

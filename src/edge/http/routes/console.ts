@@ -1,0 +1,81 @@
+import { type Context, Hono } from 'hono'
+import { z } from 'zod'
+import { id } from '../../../common/events/values.ts'
+import { FEEDS_FILE } from '../../../engine/templates/catalog.ts'
+import { TEMPLATE_EXTENSION, type TemplateFiles } from '../../../engine/templates/template-library.ts'
+import { requireBackend } from '../auth.ts'
+import type { AppEnv } from '../deployment.ts'
+import { parse } from '../errors.ts'
+
+/** The console's browser code, as `freshet build` bundles it. */
+export interface ConsoleAssets {
+  readonly script: string
+  readonly style: string
+  readonly icon: string
+}
+
+const PAGE = `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Freshet console</title>
+<link rel="icon" href="/console/icon.svg">
+<link rel="stylesheet" href="/console/app.css">
+<script type="module" src="/console/app.js"></script>
+<noscript>The console needs JavaScript.</noscript>
+</html>
+`
+
+const HEADERS = {
+  'Content-Security-Policy': [
+    "default-src 'none'",
+    ...['script', 'style', 'img', 'connect'].map((kind) => `${kind}-src 'self'`),
+    ...['base-uri', 'form-action', 'frame-ancestors'].map((directive) => `${directive} 'none'`),
+    "require-trusted-types-for 'script'",
+  ].join('; '),
+  'X-Content-Type-Options': 'nosniff',
+  'Referrer-Policy': 'no-referrer',
+}
+
+const SUGGESTED_VIEWERS = 20
+/** How far back the console looks for the viewer's likes. */
+const ACTIONS = 1000
+
+/** The page and its code hold no data. All that it shows comes from routes that take the API key. */
+export function consoleRoutes(assets: ConsoleAssets, files: TemplateFiles): Hono<AppEnv> {
+  const asset = (body: string, type: string) => (c: Context<AppEnv>) =>
+    c.body(body, 200, { ...HEADERS, 'Content-Type': `${type}; charset=utf-8` })
+  return new Hono<AppEnv>()
+    .on('GET', ['/console', '/console/'], asset(PAGE, 'text/html'))
+    .get('/console/app.js', asset(assets.script, 'text/javascript'))
+    .get('/console/app.css', asset(assets.style, 'text/css'))
+    .get('/console/icon.svg', asset(assets.icon, 'image/svg+xml'))
+    .get('/v1/console', (c) => describeDeployment(c, files))
+    .get('/v1/console/viewer', describeViewer)
+}
+
+async function describeDeployment(c: Context<AppEnv>, files: TemplateFiles): Promise<Response> {
+  const { caller, deployment } = c.var
+  requireBackend(caller)
+  const { accounts } = deployment.services(c.executionCtx).context
+  const popular = await accounts.followedBy([], SUGGESTED_VIEWERS)
+  const templates = Object.entries(files)
+    .filter(([path]) => path !== FEEDS_FILE)
+    .map(([path, text]) => [path.replace(TEMPLATE_EXTENSION, ''), text])
+  return c.json({
+    feeds: deployment.catalog.feeds,
+    templates: Object.fromEntries(templates),
+    viewers: popular.map((account) => account.id),
+  })
+}
+
+async function describeViewer(c: Context<AppEnv>): Promise<Response> {
+  const { caller, deployment } = c.var
+  requireBackend(caller)
+  const { viewer } = parse(z.object({ viewer: id }), c.req.query())
+  const { openReader } = deployment.services(c.executionCtx)
+  const { record } = await openReader({ viewerId: viewer, historyLength: ACTIONS, stateKeys: [] })
+  const { follow = [], mute = [], block = [] } = record.relations
+  const like = record.actions.filter(({ action }) => action === 'like').map(({ postId }) => postId)
+  return c.json({ follow, mute, block, like })
+}

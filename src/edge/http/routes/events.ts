@@ -1,0 +1,79 @@
+import { Hono } from 'hono'
+import { z } from 'zod'
+import type { Issue } from '../../../common/api/error.ts'
+import { LIMITS } from '../../../common/events/limits.ts'
+import { eventSchema, type FeedEvent, seenIdCount } from '../../../common/events/schema.ts'
+import { ingest } from '../../storage/ingest/ingest.ts'
+import { findOverLimit } from '../../storage/ingest/user-limits.ts'
+import { forbidden, unauthorized } from '../auth.ts'
+import { readJson } from '../body.ts'
+import type { AppEnv } from '../deployment.ts'
+import { invalid, issuesOf, parse } from '../errors.ts'
+import { timed } from '../request-record.ts'
+
+/** The events are parsed one by one, so that each issue can give its index. */
+export const batchSchema = z.strictObject({
+  events: z
+    .array(z.unknown(), 'must be a list of events')
+    .max(LIMITS.events, `must hold at most ${LIMITS.events} events`),
+})
+
+/** Subscriptions are paid for, so only the backend may grant them. */
+const VIEWER_MAY_SEND: ReadonlySet<FeedEvent['type']> = new Set([
+  'action',
+  'seen',
+  'follow',
+  'unfollow',
+  'block',
+  'unblock',
+  'mute',
+  'unmute',
+  'mute_keyword',
+  'unmute_keyword',
+])
+
+export const eventRoutes = new Hono<AppEnv>().post('/', async (c) => {
+  const { caller, deployment, record } = c.var
+  if (caller.role === 'signed_out') throw unauthorized("Sending events takes the API key or a viewer's token")
+  const events = parseEvents(parse(batchSchema, await readJson(c.req.raw)).events)
+  if (caller.role === 'viewer') requireOwn(events, caller.viewerId)
+  requireFewSeenIds(events)
+  const overLimit = await findOverLimit(events, deployment.env)
+  if (overLimit.length > 0) throw invalid('invalid_events', overLimit)
+  const { shards, settings } = deployment
+  // A phone reports on posts that it was served, so its own replica has them.
+  const readFrom = caller.role === 'viewer' ? shards.near(c.req.raw, caller.viewerId) : shards
+  const options = { now: Date.now(), snowflakeEpoch: settings.FRESHET_SNOWFLAKE_EPOCH, readFrom }
+  record.events = events.length
+  await timed(record, 'store', () => ingest(events, deployment.env, shards, options))
+  return c.json({ accepted: events.length })
+})
+
+function parseEvents(inputs: readonly unknown[]): FeedEvent[] {
+  const events: FeedEvent[] = []
+  const issues: Issue[] = []
+  for (const [index, input] of inputs.entries()) {
+    const parsed = eventSchema.safeParse(input)
+    if (parsed.success) events.push(parsed.data)
+    else issues.push(...issuesOf(parsed.error).map((issue) => ({ index, ...issue })))
+  }
+  if (issues.length > 0) throw invalid('invalid_events', issues)
+  return events
+}
+
+function requireFewSeenIds(events: readonly FeedEvent[]): void {
+  const total = events.reduce((sum, event) => sum + seenIdCount(event), 0)
+  if (total <= LIMITS.seenIdsPerBatch) return
+  const message = `must hold at most ${LIMITS.seenIdsPerBatch} post_ids in all`
+  throw invalid('invalid_request', [{ field: 'events', message }])
+}
+
+function requireOwn(events: readonly FeedEvent[], viewerId: string): void {
+  for (const [index, event] of events.entries()) {
+    if (!VIEWER_MAY_SEND.has(event.type))
+      throw forbidden(`events[${index}].type: only the backend may send ${event.type}`)
+    if (!('user_id' in event) || event.user_id !== viewerId) {
+      throw forbidden(`events[${index}].user_id: a token may send only its own viewer's events`)
+    }
+  }
+}

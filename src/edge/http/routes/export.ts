@@ -1,0 +1,32 @@
+import { Hono } from 'hono'
+import { base64url } from 'jose'
+import { exportParams } from '../../../common/api/export.ts'
+import { parseExactJson } from '../../../common/events/json.ts'
+import { type ExportPlace, exportPage, exportPlace } from '../../storage/export/export-page.ts'
+import { requireBackend } from '../auth.ts'
+import type { AppEnv } from '../deployment.ts'
+import { ApiError, parse } from '../errors.ts'
+
+export const exportRoutes = new Hono<AppEnv>().get('/', async (c) => {
+  const { caller, deployment } = c.var
+  requireBackend(caller)
+  const place = placeOf(parse(exportParams, c.req.query()).cursor, deployment.shards.count)
+  const { events, next } = await exportPage(deployment.env, deployment.shards, place)
+  return c.json({
+    events: events.map((event) =>
+      typeof event.data === 'string' ? { ...event, data: parseExactJson(event.data) } : event,
+    ),
+    cursor: next ? base64url.encode(JSON.stringify(next)) : null,
+  })
+})
+
+/** The cursor is not sealed: whoever may send one may read everything. */
+function placeOf(cursor: string | undefined, shardCount: number): ExportPlace | undefined {
+  if (!cursor) return undefined
+  try {
+    const text = new TextDecoder().decode(base64url.decode(cursor))
+    return exportPlace.refine(({ shard }) => shard < shardCount).parse(JSON.parse(text))
+  } catch {
+    throw new ApiError(400, 'invalid_cursor', 'The cursor is not one that this export gave')
+  }
+}

@@ -1,0 +1,48 @@
+import { Hono } from 'hono'
+import type { RankerStatus, ShardStatus, Status } from '../../../common/api/status.ts'
+import { messageOf } from '../../../common/errors.ts'
+import { within } from '../../storage/objects/deadlines.ts'
+import { requireBackend } from '../auth.ts'
+import type { AppEnv, Deployment } from '../deployment.ts'
+
+/** Answers whatever is down, since that is when it is read. */
+export const statusRoutes = new Hono<AppEnv>().get('/', async (c) => {
+  const { caller, deployment } = c.var
+  requireBackend(caller)
+  const [ranker, shards] = await Promise.all([
+    rankerStatus(deployment),
+    Promise.all(deployment.shards.indexes.map((index) => shardStatus(deployment, index))),
+  ])
+  const { version, trainedOn } = deployment.towers.manifest
+  const isDegraded = ranker.state === 'unavailable' || shards.some(({ error }) => error !== undefined)
+  return c.json<Status>({
+    status: isDegraded ? 'degraded' : 'ok',
+    model: { version, source: trainedOn.source, simulated: trainedOn.simulated },
+    ranker,
+    shards,
+  })
+})
+
+async function rankerStatus({ ranker }: Deployment): Promise<RankerStatus> {
+  if (!ranker) return { state: 'off' }
+  const { ready, version, breaker, error } = await ranker.status()
+  return { state: ready ? 'ready' : 'unavailable', version, breaker, error }
+}
+
+async function shardStatus({ shards, settings }: Deployment, index: number): Promise<ShardStatus> {
+  try {
+    const asking = shards.call(index, (shard, caller) => shard.status(caller))
+    const status = await within(settings.FRESHET_TIMEOUT_MS, 'PostShard', asking)
+    return {
+      index,
+      posts: status.posts,
+      database_bytes: status.databaseBytes,
+      hot_posts: status.hotPosts,
+      hot_bytes: status.hotBytes,
+      packed: status.isPacked,
+      reembedding: status.isReembedding,
+    }
+  } catch (error) {
+    return { index, error: messageOf(error) }
+  }
+}

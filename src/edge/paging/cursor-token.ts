@@ -1,0 +1,127 @@
+import { decode, encode } from 'cborg'
+import { base64url } from 'jose'
+import type { Position } from '../../engine/core/reading/cursor.ts'
+
+/** What a cursor token says. */
+export interface Bookmark {
+  /** Random, and the same on every page of a scroll. */
+  readonly scrollId: number
+  /** Epoch seconds. */
+  readonly startedAt: number
+  /** How many pages came before. */
+  readonly page: number
+  /** Of the template that the positions belong to. */
+  readonly fingerprint: number
+  /** Whether the scroll has had to start over, and so must pass over what it has served. */
+  readonly restarted: boolean
+  /** Names the stored positions, where some were too large for the token. */
+  readonly overflowId: number | null
+  readonly positions: ReadonlyMap<number, Position>
+}
+
+export class InvalidCursorError extends Error {
+  override readonly name = 'InvalidCursorError'
+}
+
+/** The first byte of a token. A change to the layout takes a new one, and old ones must still open. */
+const VERSION = 1
+const NONCE_BYTES = 12
+
+type Payload = [number, number, number, number, boolean, number | null, ...Position[]]
+
+const encoder = new TextEncoder()
+
+/** Seals bookmarks with AES-GCM, so that a client can neither read nor change them. */
+export class CursorTokens {
+  readonly #secrets: readonly string[]
+  readonly #keys = new Map<string, CryptoKey>()
+
+  /** The first secret seals. Any of them opens, so that a secret can be replaced mid-scroll. */
+  constructor(secrets: readonly [string, ...string[]]) {
+    this.#secrets = secrets
+  }
+
+  /** `audience` is not in the token, but the token opens only for the same one. */
+  async seal(bookmark: Bookmark, audience: string): Promise<string> {
+    const { scrollId, startedAt, page, fingerprint, restarted, overflowId, positions } = bookmark
+    const payload: Payload = [
+      scrollId,
+      startedAt,
+      page,
+      fingerprint,
+      restarted,
+      overflowId,
+      ...[...positions].flat(1),
+    ]
+    const iv = crypto.getRandomValues(new Uint8Array(NONCE_BYTES))
+    const key = await this.#key(this.#secrets[0] as string)
+    const sealed = await crypto.subtle.encrypt(cipher(iv, audience), key, encode(payload))
+    return base64url.encode(Uint8Array.from([VERSION, ...iv, ...new Uint8Array(sealed)]))
+  }
+
+  async open(token: string, audience: string): Promise<Bookmark> {
+    const bytes = tokenBytes(token)
+    if (bytes[0] !== VERSION)
+      throw new InvalidCursorError('The cursor is damaged, or from a newer release of Freshet')
+    const iv = bytes.subarray(1, 1 + NONCE_BYTES)
+    for (const secret of this.#secrets) {
+      const opening = crypto.subtle.decrypt(
+        cipher(iv, audience),
+        await this.#key(secret),
+        bytes.subarray(1 + NONCE_BYTES),
+      )
+      const plain = await opening.catch(() => undefined)
+      if (plain) return bookmarkOf(decode(new Uint8Array(plain)))
+    }
+    throw new InvalidCursorError('The cursor was altered, or belongs to another viewer or feed')
+  }
+
+  async #key(secret: string): Promise<CryptoKey> {
+    const key = this.#keys.get(secret) ?? (await deriveKey(secret))
+    this.#keys.set(secret, key)
+    return key
+  }
+}
+
+async function deriveKey(secret: string): Promise<CryptoKey> {
+  const material = await crypto.subtle.importKey('raw', encoder.encode(secret), 'HKDF', false, ['deriveKey'])
+  const hkdf = {
+    name: 'HKDF',
+    hash: 'SHA-256',
+    salt: new Uint8Array(),
+    info: encoder.encode('freshet cursor'),
+  }
+  return crypto.subtle.deriveKey(hkdf, material, { name: 'AES-GCM', length: 256 }, false, [
+    'encrypt',
+    'decrypt',
+  ])
+}
+
+function cipher(
+  iv: Uint8Array,
+  audience: string,
+): { name: string; iv: Uint8Array; additionalData: Uint8Array } {
+  return { name: 'AES-GCM', iv, additionalData: encoder.encode(`${VERSION} ${audience}`) }
+}
+
+/** Base64 can spell the same bytes in several ways. Only the spelling that was issued counts. */
+function tokenBytes(token: string): Uint8Array {
+  const bytes = /^[\w-]+$/.test(token) && token.length % 4 !== 1 ? base64url.decode(token) : undefined
+  if (!bytes || base64url.encode(bytes) !== token) throw new InvalidCursorError('The cursor is damaged')
+  return bytes
+}
+
+function bookmarkOf([
+  scrollId,
+  startedAt,
+  page,
+  fingerprint,
+  restarted,
+  overflowId,
+  ...flat
+]: Payload): Bookmark {
+  const positions = new Map<number, Position>()
+  for (let index = 0; index < flat.length; index += 2)
+    positions.set(flat[index] as number, flat[index + 1] ?? null)
+  return { scrollId, startedAt, page, fingerprint, restarted, overflowId, positions }
+}

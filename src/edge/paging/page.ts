@@ -1,0 +1,134 @@
+import { messageOf } from '../../common/errors.ts'
+import { fingerprint, murmur3 } from '../../common/hash.ts'
+import type { Cache, Context } from '../../engine/core/context.ts'
+import { type Element, restore } from '../../engine/core/element.ts'
+import type { Meta } from '../../engine/core/meta.ts'
+import type { PostStore } from '../../engine/core/ports.ts'
+import { fill, type Screen } from '../../engine/core/reading/fill.ts'
+import { type Batch, wholeCursor } from '../../engine/core/reading/stream.ts'
+import { compositeTracer, FailureTracer, type Tracer } from '../../engine/core/tracing/tracer.ts'
+import type { Template } from '../../engine/templates/template.ts'
+import type { SeenData, SeenSet } from '../storage/seen/seen-set.ts'
+import type { Reader, ReaderQuery } from '../storage/viewer/viewer-store.ts'
+import type { CursorTokens } from './cursor-token.ts'
+import type { PageRecord } from './page-record.ts'
+import { contextFor } from './request-context.ts'
+import { firstBookmark, Scroll, stateKeys } from './scroll.ts'
+
+export interface PageRequest {
+  /** A cursor opens only for the feed and the viewer that it was made for. */
+  readonly feed: string
+  readonly viewerId: string | undefined
+  readonly limit: number
+  readonly cursor: string | undefined
+  /** What the client says it has seen, beyond what is stored. */
+  readonly seen: SeenData
+  readonly params: ReadonlyMap<string, string>
+  readonly meta: Meta
+  /** Set where the page is not for the viewer's eyes, so that it must leave no mark on their feeds. */
+  readonly isTrial?: boolean
+  /** Picks the template. The key is the viewer's id, or the scroll's for a signed-out reader. */
+  templateFor(viewerKey: string): Template
+  readonly tracer?: Tracer
+}
+
+export interface Page {
+  readonly elements: readonly Element[]
+  readonly cursor: string | null
+  readonly template: string
+  readonly degraded: readonly string[]
+  /** Why it is degraded, for the log. */
+  readonly causes?: readonly string[]
+}
+
+/** What serving a page takes from its surroundings. */
+export interface Services {
+  readonly gate: Screen
+  readonly tokens: CursorTokens
+  /** What every component is given as it is. */
+  readonly context: Pick<Context, 'towers' | 'ranker' | 'accounts' | 'defer' | 'isDryRun'>
+  openReader(query: ReaderQuery): Promise<Reader>
+  postStore(loadSeen: () => Promise<SeenSet>): PostStore
+  cache(scope: string): Cache
+}
+
+export async function servePage(request: PageRequest, services: Services): Promise<Page> {
+  const { viewerId, cursor: token } = request
+  const audience = JSON.stringify([request.feed, viewerId])
+  const now = Date.now()
+  const bookmark = token === undefined ? firstBookmark(now) : await services.tokens.open(token, audience)
+  const template = request.templateFor(viewerId ?? `${bookmark.scrollId}`)
+  const { historyLength } = services.context.towers
+  const reader = await services.openReader({ viewerId, historyLength, stateKeys: stateKeys(bookmark) })
+
+  // Other parameters make another feed of a template, and its positions mean nothing there.
+  const variant = JSON.stringify([template.name, template.fingerprint, [...request.params], request.meta])
+  const scroll = new Scroll(bookmark, { name: template.name, fingerprint: murmur3(variant) }, reader.state)
+  const failures = new FailureTracer()
+  const tracer = request.tracer ? compositeTracer(failures, request.tracer) : failures
+  const context = contextFor(request, services, { reader, scroll, tracer, now, variant })
+
+  const digest = digestOf(request)
+  const earlier = request.isTrial ? undefined : scroll.earlierAnswer(digest)
+  if (earlier) return answerAgain(earlier, scroll, services.gate, context)
+
+  const batch = await readPage(template, request.limit, scroll, services.gate, context)
+
+  const next = batch.exhausted ? undefined : scroll.advance(scroll.positions.after(wholeCursor(batch)))
+  const cursor = next ? await services.tokens.seal(next.bookmark, audience) : null
+  const degraded = failures.components
+  if (next || token) {
+    const save = (): Promise<void> => {
+      const record = scroll.recordOf(batch.elements, cursor, degraded.length > 0 ? null : digest)
+      return reader.save(new Map([...record, ...(next?.state ?? [])]))
+    }
+    // A cursor is no use without its positions. The record alone is not worth waiting for.
+    if (next?.state.size || !reader.savesInOrder) await save()
+    else services.context.defer(nextTurn().then(save))
+  }
+  const causes = [...failures.failures].map(([error, { path }]) => `${path}: ${messageOf(error)}`)
+  return { elements: batch.elements, cursor, template: template.name, degraded, causes }
+}
+
+/** By then the response is on its way, and the client cannot have sent another request yet. */
+function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, 0))
+}
+
+/** Reads the template through the last gate, and reads on to make up for what the gate removes. */
+function readPage(
+  template: Template,
+  count: number,
+  scroll: Scroll,
+  gate: Screen,
+  context: Context,
+): Promise<Batch> {
+  const screen: Screen = async (...input) => {
+    const rulings = await gate(...input)
+    if (scroll.restartedFrom === undefined) return rulings
+    return rulings.map((ruling) =>
+      scroll.served(ruling.element) ? { ...ruling, reason: 'already served' } : ruling,
+    )
+  }
+  return fill(template.root.read, screen, { count, positions: scroll.positions }, context, {
+    keepSurplus: true,
+  })
+}
+
+/** Ranking again could give another page: counts move, and the client may have marked this one seen. */
+async function answerAgain(
+  earlier: PageRecord,
+  scroll: Scroll,
+  gate: Screen,
+  context: Context,
+): Promise<Page> {
+  const request = { count: earlier.elements.length, positions: scroll.positions }
+  const rulings = await gate(earlier.elements.map(restore), context, request)
+  const elements = rulings.filter(({ reason }) => !reason).map(({ element }) => element)
+  return { elements, cursor: earlier.cursor, template: earlier.template, degraded: [] }
+}
+
+function digestOf({ cursor, limit, seen, params }: PageRequest): number {
+  const filters = seen.filters.map(({ bits, hashes }) => `${hashes} ${bits.toBase64()}`)
+  return fingerprint(JSON.stringify([cursor, limit, [...params], seen.fingerprints, filters]))
+}

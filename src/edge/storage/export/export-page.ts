@@ -1,0 +1,64 @@
+import { z } from 'zod'
+import type { Bindings } from '../objects/bindings.ts'
+import type { Shards } from '../posts/shards.ts'
+import { callViewer } from '../viewer/viewers.ts'
+import type { ExportedEvent } from './shard-rows.ts'
+import type { RelationKey } from './viewer-rows.ts'
+
+/** Viewers go first, so that an import restores their seen filters before their actions add to them. */
+const TABLES = ['viewers', 'posts', 'actions'] as const
+
+/** How far an export has come. */
+export const exportPlace = z.object({
+  table: z.enum(TABLES),
+  shard: z.int().nonnegative(),
+  after: z.array(z.union([z.string(), z.number()])).optional(),
+  /** Set while the viewer that `after` names has more relations to give. */
+  relation: z.tuple([z.string(), z.string()]).readonly().optional(),
+})
+
+export type ExportPlace = z.output<typeof exportPlace>
+
+export interface ExportPage {
+  readonly events: readonly ExportedEvent[]
+  readonly next: ExportPlace | undefined
+}
+
+/** Gives stored data back as events that would store the same. It is no snapshot: writes go on meanwhile. */
+export async function exportPage(
+  bindings: Bindings,
+  shards: Shards,
+  place: ExportPlace = { table: 'viewers', shard: 0 },
+): Promise<ExportPage> {
+  const { table, shard, after, relation } = place
+  if (relation) return moreRelations(bindings, place, relation)
+  const { events, viewers, last } = await shards.call(shard, (own, caller) =>
+    own.exportRows(caller, table, after),
+  )
+  const ofViewers = await Promise.all(
+    viewers.map((listed) => callViewer(bindings, listed.id, (viewer) => viewer.export(listed))),
+  )
+  const all = [...events]
+  for (const [index, own] of ofViewers.entries()) {
+    all.push(...own.events)
+    const id = viewers[index]?.id ?? ''
+    if (own.last) return { events: all, next: { table, shard, after: [id], relation: own.last } }
+  }
+  return { events: all, next: last ? { table, shard, after: [...last] } : nextPart(place, shards.count) }
+}
+
+async function moreRelations(
+  bindings: Bindings,
+  place: ExportPlace,
+  after: RelationKey,
+): Promise<ExportPage> {
+  const id = String(place.after?.[0])
+  const { events, last } = await callViewer(bindings, id, (viewer) => viewer.exportRelations(id, after))
+  return { events, next: { ...place, relation: last } }
+}
+
+function nextPart({ table, shard }: ExportPlace, shardCount: number): ExportPlace | undefined {
+  if (shard + 1 < shardCount) return { table, shard: shard + 1 }
+  const nextTable = TABLES[TABLES.indexOf(table) + 1]
+  return nextTable && { table: nextTable, shard: 0 }
+}

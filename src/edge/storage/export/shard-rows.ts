@@ -1,0 +1,134 @@
+import type { PostBody, Profile, Visibility } from '../../../engine/core/post.ts'
+import type { Database } from '../objects/database.ts'
+
+export type ShardTable = 'viewers' | 'posts' | 'actions'
+
+/** An event as `POST /v1/events` takes it, except that `data` is still JSON text. */
+export type ExportedEvent = Readonly<Record<string, string | number | boolean | undefined>>
+
+export interface ListedViewer extends Profile {
+  readonly id: string
+}
+
+export interface ExportedRows {
+  readonly events: readonly ExportedEvent[]
+  readonly viewers: readonly ListedViewer[]
+  /** The key of the last row. Absent once the table is done. */
+  readonly last?: readonly (string | number)[] | undefined
+}
+
+/** Each viewer costs the request a call, and a post may have 128 KB. */
+const VIEWERS_PER_PAGE = 25
+const ROWS_PER_PAGE = 2000
+const MOST_CHARACTERS = 2_000_000
+
+export function exportRows(
+  db: Database,
+  table: ShardTable,
+  after: readonly (string | number)[] | undefined,
+): ExportedRows {
+  if (table === 'viewers') return listViewers(db, after ?? [''])
+  return table === 'posts' ? exportPosts(db, after ?? [0]) : exportActions(db, after ?? ['', '', ''])
+}
+
+/** Rounded down, so that an event that arrives later is later. */
+export function exportedTime(time: number): string {
+  return new Date(time).toISOString()
+}
+
+function listViewers(db: Database, after: readonly (string | number)[]): ExportedRows {
+  const rows = db.all<{ id: string; profile: string | null }>(
+    'SELECT id, profile FROM viewers LEFT JOIN users USING (id) WHERE id > ? ORDER BY id LIMIT ?',
+    after[0],
+    VIEWERS_PER_PAGE,
+  )
+  const last = rows[VIEWERS_PER_PAGE - 1]
+  return {
+    events: [],
+    viewers: rows.map(({ id, profile }) => ({ ...JSON.parse(profile ?? '{}'), id })),
+    last: last && [last.id],
+  }
+}
+
+interface PostRow {
+  readonly row: number
+  readonly id: string
+  readonly author_id: string
+  readonly body: string | null
+  readonly root_id: string | null
+  readonly created_at: number
+  readonly time: number
+  readonly edited_at: number
+  readonly deleted_at: number | null
+  readonly visibility: Visibility | null
+  readonly labelled_at: number
+}
+
+function exportPosts(db: Database, after: readonly (string | number)[]): ExportedRows {
+  const events: ExportedEvent[] = []
+  let characters = 0
+  for (const post of db.each<PostRow>(
+    'SELECT rowid AS row, * FROM posts WHERE rowid > ? ORDER BY rowid',
+    after[0],
+  )) {
+    const { id, body, deleted_at, visibility } = post
+    if (body !== null) events.push(postEvent(post, JSON.parse(body)))
+    else if (deleted_at !== null) events.push({ type: 'post.delete', id, at: exportedTime(deleted_at) })
+    if (visibility)
+      events.push({ type: 'label', post_id: id, visibility, at: exportedTime(post.labelled_at) })
+    characters += body?.length ?? 0
+    if (events.length >= ROWS_PER_PAGE || characters > MOST_CHARACTERS)
+      return { events, viewers: [], last: [post.row] }
+  }
+  return { events, viewers: [] }
+}
+
+function postEvent(
+  { id, author_id, root_id, created_at, time, edited_at }: PostRow,
+  body: PostBody,
+): ExportedEvent {
+  return {
+    type: 'post',
+    id,
+    author_id,
+    text: body.text,
+    created_at: exportedTime(created_at),
+    sort_offset_ms: time - Math.trunc(created_at) || undefined,
+    reply_to: body.replyTo,
+    root_id: root_id ?? undefined,
+    repost_of: body.repostOf,
+    quote_of: body.quoteOf,
+    video_ms: body.videoMs,
+    sensitive: body.sensitive,
+    subscribers_only: body.subscribersOnly,
+    lang: body.lang,
+    data: body.data,
+    at: exportedTime(edited_at),
+  }
+}
+
+interface ActionRow {
+  readonly post_id: string
+  readonly user_id: string
+  readonly action: string
+  readonly value: number | null
+  readonly surface: string | null
+  readonly active: number
+  readonly at: number
+}
+
+function exportActions(db: Database, after: readonly (string | number)[]): ExportedRows {
+  const rows = db.all<ActionRow>(
+    'SELECT * FROM actions WHERE (post_id, action, user_id) > (?, ?, ?) ORDER BY post_id, action, user_id LIMIT ?',
+    after[0],
+    after[1],
+    after[2],
+    ROWS_PER_PAGE,
+  )
+  const events = rows.map(({ post_id, user_id, action, value, surface, active, at }) => {
+    const details = { value: value ?? undefined, surface: surface ?? undefined, undo: !active || undefined }
+    return { type: 'action', user_id, post_id, action, ...details, at: exportedTime(at) }
+  })
+  const last = rows[ROWS_PER_PAGE - 1]
+  return { events, viewers: [], last: last && [last.post_id, last.action, last.user_id] }
+}

@@ -1,0 +1,35 @@
+import { messageOf, UnavailableError } from '../../../common/errors.ts'
+
+/** An object's own methods, as a caller sees them. */
+export type Remote<T> = {
+  [Name in Exclude<keyof T, keyof DurableObject | symbol>]: T[Name] extends (
+    ...input: infer Input
+  ) => infer Result
+    ? (...input: Input) => Promise<Awaited<Result>>
+    : never
+}
+
+const BACKOFF_MS = [25, 100]
+
+/**
+ * Makes a call to storage. Every call here is idempotent, so those that the platform marks as
+ * retryable are retried. `call` must get its stub anew, because a stub that failed stays broken.
+ */
+export async function callStorage<T>(name: string, call: () => Promise<T>): Promise<T> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await call()
+    } catch (cause) {
+      const pause = BACKOFF_MS[attempt]
+      if (pause === undefined || !isRetryable(cause)) {
+        throw new UnavailableError(`${name} is unavailable: ${messageOf(cause)}`, { cause })
+      }
+      await scheduler.wait(pause * (1 + Math.random()))
+    }
+  }
+}
+
+function isRetryable(error: unknown): boolean {
+  const { retryable, overloaded } = Object(error) as { retryable?: boolean; overloaded?: boolean }
+  return retryable === true && overloaded !== true
+}

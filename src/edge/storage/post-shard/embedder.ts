@@ -1,0 +1,73 @@
+import type { PostContent, Towers } from '../../../common/model/types.ts'
+import type { Change } from '../ingest/change.ts'
+import type { Database } from '../objects/database.ts'
+import type { Embedding } from './writes/posts.ts'
+import { Write } from './writes/write.ts'
+
+/** Small enough that reads do not wait long behind a sweep. */
+const SWEEP_BATCH = 500
+
+/** Keeps a shard's vectors those of the deployed model. */
+export class Embedder {
+  readonly #db: Database
+  readonly #towers: Towers
+
+  constructor(db: Database, towers: Towers) {
+    this.#db = db
+    this.#towers = towers
+  }
+
+  /** Whether some posts may lack a vector of this model. */
+  get needsSweep(): boolean {
+    return this.#db.meta('model') !== this.#towers.version || this.#db.meta('sweep_below') !== undefined
+  }
+
+  /** A model that fails must not lose posts: they are stored without a vector, and the sweep adds it. */
+  async embedArrivals(changes: readonly Change[]): Promise<ReadonlyMap<Change, Embedding>> {
+    const posts = changes
+      .filter((change) => change.type === 'post')
+      .filter((post) => post.repost_of === undefined)
+    try {
+      const embeddings = await this.#embed(
+        posts.map(({ id, author_id, text = '' }) => ({ id, authorId: author_id, text })),
+      )
+      return new Map(posts.map((post, index) => [post, embeddings[index] as Embedding]))
+    } catch (error) {
+      console.error('Posts are stored without vectors until the model works again', error)
+      this.#restartSweep()
+      return new Map()
+    }
+  }
+
+  /** Embeds the next posts that lack a current vector, latest arrivals first. */
+  async sweep(): Promise<void> {
+    if (this.#db.meta('model') !== this.#towers.version) this.#restartSweep()
+    const below = this.#db.meta<number>('sweep_below')
+    const posts = this.#db.all<PostContent & { row: number; body: string }>(
+      `SELECT rowid AS row, id, author_id AS authorId, body, coalesce(body ->> 'text', '') AS text FROM posts
+       WHERE rowid < ? AND body IS NOT NULL AND repost_of IS NULL AND model IS NOT ? ORDER BY rowid DESC LIMIT ?`,
+      below,
+      this.#towers.version,
+      SWEEP_BATCH,
+    )
+    const embeddings = await this.#embed(posts)
+    Write.run(this.#db, (write) => {
+      for (const [index, { id, body }] of posts.entries()) {
+        // The post may have been edited or deleted while the model ran.
+        const isSame = this.#db.first('SELECT 1 FROM posts WHERE id = ? AND body = ?', id, body)
+        if (isSame) write.setPost(id, { ...embeddings[index] })
+      }
+      if (this.#db.meta('sweep_below') === below) this.#db.setMeta('sweep_below', posts[SWEEP_BATCH - 1]?.row)
+    })
+  }
+
+  #restartSweep(): void {
+    this.#db.setMeta('model', this.#towers.version)
+    this.#db.setMeta('sweep_below', Number.MAX_SAFE_INTEGER)
+  }
+
+  async #embed(posts: readonly PostContent[]): Promise<Embedding[]> {
+    const vectors = posts.length > 0 ? await this.#towers.embedPosts(posts) : []
+    return vectors.map((vector) => ({ vector, model: this.#towers.version }))
+  }
+}

@@ -1,0 +1,204 @@
+import { DurableObject } from 'cloudflare:workers'
+import type { Towers } from '../../../common/model/types.ts'
+import type { FollowedAccount } from '../../../engine/core/ports.ts'
+import type { Author } from '../../../engine/core/post.ts'
+import { type ExportedRows, exportRows, type ShardTable } from '../export/shard-rows.ts'
+import type { Change } from '../ingest/change.ts'
+import { type Bindings, hotBudget } from '../objects/bindings.ts'
+import type { Remote } from '../objects/calls.ts'
+import { Database } from '../objects/database.ts'
+import { readAccounts, readFollowed } from './accounts.ts'
+import { Embedder } from './embedder.ts'
+import { WindowKeeper } from './hot-window/cache.ts'
+import { isDeleted, type PostLinks, type PostsRead, type ReadOptions, readLinks, readPosts } from './reads.ts'
+import { type Changes, changesAfter, Follower } from './replication.ts'
+import { SHARD_MIGRATIONS } from './schema.ts'
+import { type Search, type SearchAnswer, search } from './search/search.ts'
+import { applyChange } from './writes/apply.ts'
+import { copyFollowerCount, type FollowerCount } from './writes/users.ts'
+import { Write } from './writes/write.ts'
+
+/** What the caller takes for granted. During a deploy it may run another version than the shard. */
+export interface Caller {
+  readonly shardCount: number
+  readonly model: string
+  /** Set on a call to a replica: the name of the object that it copies. */
+  readonly primary?: string
+}
+
+export interface Applied {
+  readonly followerCounts: readonly FollowerCount[]
+  readonly mayHide: boolean
+}
+
+export interface ShardStatus {
+  readonly posts: number
+  readonly databaseBytes: number
+  readonly hotPosts: number
+  readonly hotBytes: number
+  /** Whether it can wake from packs and a few changes. It packs again soon after many writes. */
+  readonly isPacked: boolean
+  readonly isReembedding: boolean
+}
+
+/** Writes come in bursts, and one packing after a burst is enough. It is also before an idle object is evicted. */
+const PACKING_DELAY = 5000
+const SWEEP_RETRY_DELAY = 60_000
+
+/** About the most that all shards together give a Worker at once: ten times a usual ranking's posts. */
+const CHARACTERS_PER_ROUND = 8_000_000
+
+/** The posts whose ids hash to one shard, with their labels, counts and vectors. Or a replica of such a shard. */
+export class PostShardObject extends DurableObject<Bindings> {
+  readonly #db = new Database(this.ctx.storage, SHARD_MIGRATIONS)
+  readonly #follower = new Follower(this.#db)
+  readonly #towers: Towers
+  readonly #embedder: Embedder
+  readonly #hot: WindowKeeper
+  #shardCount = this.#db.meta<number>('shard_count')
+
+  constructor(state: DurableObjectState, env: Bindings, towers: Towers) {
+    super(state, env)
+    this.#towers = towers
+    this.#embedder = new Embedder(this.#db, towers)
+    this.#hot = new WindowKeeper(this.#db, towers, state.id.toString(), hotBudget(env))
+    state.blockConcurrencyWhile(() => this.#scheduleUpkeep())
+  }
+
+  /** Refuses a caller that would look for posts in other shards than they were put in. */
+  check({ shardCount, primary }: Caller): void {
+    if (this.#shardCount === undefined) {
+      this.#db.setMeta('shard_count', shardCount)
+      this.#db.setMeta('primary', primary)
+      this.#shardCount = shardCount
+    } else if (this.#shardCount !== shardCount) {
+      throw new Error(`FRESHET_SHARDS is ${shardCount}, but the data is stored in ${this.#shardCount} shards`)
+    }
+  }
+
+  async posts(caller: Caller, ids: readonly string[]): Promise<PostsRead> {
+    await this.#admitRead(caller)
+    return readPosts(this.#db, ids, readFor(caller))
+  }
+
+  async accounts(caller: Caller, ids: readonly string[]): Promise<Author[]> {
+    await this.#admitRead(caller)
+    return readAccounts(this.#db, ids)
+  }
+
+  async search(caller: Caller, queries: Search): Promise<SearchAnswer> {
+    await this.#admitRead(caller)
+    const isSameModel = caller.model === this.#towers.version
+    return search({ ...readFor(caller), db: this.#db, hot: () => this.#hot.current(), isSameModel }, queries)
+  }
+
+  followed(caller: Caller, friendIds: readonly string[], count: number): FollowedAccount[] {
+    this.check(caller)
+    return readFollowed(this.#db, friendIds, count)
+  }
+
+  async links(caller: Caller, ids: readonly string[]): Promise<PostLinks[]> {
+    await this.#admitRead(caller)
+    return readLinks(this.#db, ids)
+  }
+
+  isDeleted(caller: Caller, id: string): boolean {
+    this.check(caller)
+    return isDeleted(this.#db, id)
+  }
+
+  exportRows(
+    caller: Caller,
+    table: ShardTable,
+    after: readonly (string | number)[] | undefined,
+  ): ExportedRows {
+    this.check(caller)
+    return exportRows(this.#db, table, after)
+  }
+
+  status(caller: Caller): ShardStatus {
+    this.check(caller)
+    const { size: hotPosts, bytes: hotBytes } = this.#hot.current()
+    const { posts = 0 } =
+      this.#db.first<{ posts: number }>('SELECT count(*) AS posts FROM posts WHERE time IS NOT NULL') ?? {}
+    return {
+      posts,
+      databaseBytes: this.ctx.storage.sql.databaseSize,
+      hotPosts,
+      hotBytes,
+      isPacked: !this.#hot.needsPacking,
+      isReembedding: this.#needsSweep,
+    }
+  }
+
+  /** `viewerIds` are users of this shard who have a Viewer object. Nothing else can list those for an export. */
+  async apply(caller: Caller, changes: readonly Change[], viewerIds: readonly string[]): Promise<Applied> {
+    this.check(caller)
+    const embeddings = await this.#embedder.embedArrivals(changes)
+    const applied = Write.run(this.#db, (write) => {
+      for (const id of viewerIds) this.#db.run('INSERT OR IGNORE INTO viewers VALUES (?)', id)
+      const followerCounts = changes.flatMap((change) => applyChange(write, change, embeddings.get(change)))
+      return { followerCounts, mayHide: write.mayHide }
+    })
+    await this.#scheduleUpkeep()
+    return applied
+  }
+
+  copyFollowerCounts(caller: Caller, counts: readonly FollowerCount[]): void {
+    this.check(caller)
+    Write.run(this.#db, (write) => {
+      for (const count of counts) copyFollowerCount(write, count)
+    })
+  }
+
+  changes(caller: Caller, after: number): Changes {
+    this.check(caller)
+    return changesAfter(this.#db, after)
+  }
+
+  expire(caller: Caller): void {
+    this.#follower.expire()
+    // What was deleted must leave this copy even if nobody reads it. After a failure, the next read catches up.
+    if (this.#db.seq > 0) this.#admitRead(caller).catch(() => {})
+  }
+
+  override async alarm(): Promise<void> {
+    try {
+      if (this.#needsSweep) await this.#embedder.sweep()
+      if (this.#needsSweep) await this.ctx.storage.setAlarm(Date.now())
+      else if (this.#hot.needsPacking) this.#hot.pack()
+    } catch (error) {
+      console.error('Embedding or packing stored posts failed, and will be tried again', error)
+      await this.ctx.storage.setAlarm(Date.now() + SWEEP_RETRY_DELAY)
+    }
+  }
+
+  async #admitRead(caller: Caller): Promise<void> {
+    this.check(caller)
+    const { primary, ...own } = caller
+    if (primary === undefined) return
+    const isCurrent = await this.#follower.isCurrent(async (after) => {
+      await this.#scheduleUpkeep()
+      return (this.env.POST_SHARDS.getByName(primary) as unknown as Remote<PostShardObject>).changes(
+        own,
+        after,
+      )
+    })
+    if (!isCurrent) throw new Error('this replica is still catching up')
+  }
+
+  /** A replica gets its vectors from its primary, and an empty shard has nothing to embed. */
+  get #needsSweep(): boolean {
+    return this.#db.seq > 0 && this.#db.meta('primary') === undefined && this.#embedder.needsSweep
+  }
+
+  async #scheduleUpkeep(): Promise<void> {
+    const needsSweep = this.#needsSweep
+    if (!(needsSweep || this.#hot.needsPacking) || (await this.ctx.storage.getAlarm()) !== null) return
+    await this.ctx.storage.setAlarm(Date.now() + (needsSweep ? 0 : PACKING_DELAY))
+  }
+}
+
+function readFor({ model, shardCount }: Caller): ReadOptions {
+  return { model, characters: CHARACTERS_PER_ROUND / shardCount }
+}

@@ -1,0 +1,57 @@
+import { fingerprint } from '../../../../common/hash.ts'
+import type { Database } from '../../objects/database.ts'
+
+type Columns = Readonly<Record<string, Parameters<Database['run']>[1]>>
+
+/** One transaction on a shard. Each row that it changes gets the next sequence number, by which hot windows and replicas follow. */
+export class Write {
+  readonly db: Database
+  /** The last number that was given out. */
+  seq: number
+  /** Whether a post may have become hidden from somebody, which no replica may be late to know. */
+  mayHide = false
+
+  private constructor(db: Database) {
+    this.db = db
+    this.seq = db.seq
+  }
+
+  static run<T>(db: Database, work: (write: Write) => T): T {
+    return db.transaction(() => {
+      const write = new Write(db)
+      const result = work(write)
+      db.seq = write.seq
+      return result
+    })
+  }
+
+  setPost(id: string, columns: Columns): void {
+    this.#upsert('posts', { id, fingerprint: fingerprint(id) }, columns)
+  }
+
+  setUser(id: string, columns: Columns): void {
+    this.#upsert('users', { id }, columns)
+  }
+
+  /** Column names come from this code alone. Values are always bound. */
+  #upsert(table: 'posts' | 'users', identity: Columns, columns: Columns): void {
+    const changed = { ...columns, seq: this.seq + 1 }
+    upsert(this.db, table, { ...identity, ...changed }, Object.keys(changed))
+    this.seq += 1
+  }
+}
+
+/** Updates in place, since a replaced row would get another rowid than the hot window knows. */
+export function upsert(
+  db: Database,
+  table: 'posts' | 'users',
+  row: Columns,
+  changed: readonly string[],
+): void {
+  const names = Object.keys(row)
+  db.run(
+    `INSERT INTO ${table} (${names.join()}) VALUES (${names.map(() => '?').join()})
+     ON CONFLICT (id) DO UPDATE SET ${changed.map((name) => `${name} = excluded.${name}`).join()}`,
+    ...Object.values(row),
+  )
+}

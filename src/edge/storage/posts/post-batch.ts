@@ -1,0 +1,86 @@
+import type { Post, PostBody, Profile, Visibility } from '../../../engine/core/post.ts'
+import { TICKS_PER_MS } from '../ingest/change.ts'
+
+/**
+ * Posts travel from a shard as one JSON text and one blob that SQLite puts together. Handing a
+ * thousand posts over as objects takes several times as long: out of SQLite, and again across RPC.
+ */
+export interface Parcel {
+  /** A list of `PostRow`. */
+  readonly text: string
+  /** One after another, in the order of the rows. */
+  readonly vectors: ArrayBuffer | null
+}
+
+type Columns = [
+  row: number,
+  id: string,
+  authorId: string,
+  rootId: string | null,
+  visibility: Visibility | null,
+  createdAt: number,
+  ticks: number,
+  vectorBytes: number,
+  followers: number | null,
+  heat: number | null,
+  burst: number | null,
+  actedAt: number | null,
+]
+
+type PostRow = [columns: Columns, profile: Profile | null, body: PostBody, counts: Post['counts']]
+
+/** SQLite may print too few digits of a real, so a time goes as an integer. */
+const COLUMNS = `json_array(posts.rowid, posts.id, author_id, root_id, visibility,
+  CAST(created_at AS INTEGER), CAST(time * ${TICKS_PER_MS} AS INTEGER), iif(model = ?1, length(vector), 0),
+  followers, heat, burst, CAST(acted_at AS INTEGER))`
+
+const POST_ROW = `concat_ws(',', ${COLUMNS}, coalesce(profile, 'null'), body, coalesce(counts, '{}'))`
+
+/** Selects a `Parcel`, with vectors only from the model in `?1`. */
+export const PARCEL = `coalesce('[[' || group_concat(${POST_ROW}, '],[') || ']]', '[]') AS text,
+  CAST(group_concat(iif(model = ?1, vector, NULL), '') AS BLOB) AS vectors`
+
+/** Calls `keep` with each post and its rowid. All vectors share one buffer, since a buffer costs more than its bytes. */
+export function unpack({ text, vectors }: Parcel, keep: (post: Post, row: number) => void): void {
+  const rows: PostRow[] = JSON.parse(text)
+  let offset = 0
+  for (const row of rows) {
+    const [rowid, , , , , , , length] = row[0]
+    keep(postOf(row, vectors && length > 0 ? new Int8Array(vectors, offset, length) : undefined), rowid)
+    offset += length
+  }
+}
+
+/** Every field is always set, so that all posts have one shape and code that reads them stays fast. */
+function postOf([columns, profile, body, counts]: PostRow, vector: Int8Array | undefined): Post {
+  const [, id, authorId, rootId, visibility, createdAt, ticks, , followers, heat, burst, actedAt] = columns
+  return {
+    id,
+    authorId,
+    author: {
+      id: authorId,
+      followers: followers ?? 0,
+      handle: profile?.handle,
+      name: profile?.name,
+      data: profile?.data,
+    },
+    createdAt,
+    time: ticks / TICKS_PER_MS,
+    rootId: rootId ?? undefined,
+    visibility: visibility ?? 'allow',
+    counts,
+    heat: heat ?? undefined,
+    burst: burst ?? undefined,
+    actedAt: actedAt ?? undefined,
+    vector,
+    text: body.text,
+    replyTo: body.replyTo,
+    repostOf: body.repostOf,
+    quoteOf: body.quoteOf,
+    videoMs: body.videoMs,
+    sensitive: body.sensitive,
+    subscribersOnly: body.subscribersOnly,
+    lang: body.lang,
+    data: body.data,
+  }
+}

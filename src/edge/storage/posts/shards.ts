@@ -1,0 +1,113 @@
+import { messageOf } from '../../../common/errors.ts'
+import { murmur3 } from '../../../common/hash.ts'
+import type { Bindings } from '../objects/bindings.ts'
+import { callStorage, type Remote } from '../objects/calls.ts'
+import { patienceOf, within } from '../objects/deadlines.ts'
+import type { Caller, PostShardObject } from '../post-shard/object.ts'
+import { chooseReplica, type Origin, type Replica } from './replicas.ts'
+
+type Shard = Remote<PostShardObject>
+type Call<T> = (shard: Shard, caller: Caller) => Promise<T>
+
+/** Not one of the seeds of `hashPair`, so that a shard's ids are as spread over a Bloom filter as any. */
+const ROUTING_SEED = 2
+
+/** A list of ids travels in one bound value, which may hold 2 MB. JSON may escape a byte as six. */
+const IDS_PER_CALL = 1000
+
+/** Finds the shards and calls them. */
+export class Shards {
+  readonly #bindings: Bindings
+  readonly #caller: Caller
+  readonly #replicas: readonly Replica[]
+  readonly #readFrom: Replica | undefined
+  #isChecked = false
+
+  constructor(bindings: Bindings, caller: Caller, replicas: readonly Replica[] = [], readFrom?: Replica) {
+    this.#bindings = bindings
+    this.#caller = caller
+    this.#replicas = replicas
+    this.#readFrom = readFrom
+  }
+
+  get count(): number {
+    return this.#caller.shardCount
+  }
+
+  get indexes(): number[] {
+    return Array.from({ length: this.count }, (_, index) => index)
+  }
+
+  /** For reading posts and accounts: the nearest replicas, where there are any. */
+  near(request: Request, readerKey: string): Shards {
+    const replica =
+      this.#replicas.length > 0 && chooseReplica(this.#replicas, request.cf as Origin | undefined, readerKey)
+    return replica ? new Shards(this.#bindings, this.#caller, this.#replicas, replica) : this
+  }
+
+  indexOf(id: string): number {
+    return murmur3(id, ROUTING_SEED) % this.count
+  }
+
+  /** Before a write. The first shard exists under any shard count, so it always knows of a mismatch. */
+  async checkCount(): Promise<void> {
+    if (!this.#isChecked) await this.call(0, (shard, caller) => shard.check(caller))
+    this.#isChecked = true
+  }
+
+  async call<T>(index: number, call: Call<T>): Promise<T> {
+    if (this.#readFrom) {
+      try {
+        const reading = this.#callReplica(index, this.#readFrom, call)
+        return await within(patienceOf(this.#bindings), 'The replica', reading)
+      } catch (error) {
+        console.warn(`The primary answers for a replica: ${messageOf(error)}`)
+      }
+    }
+    return callStorage('PostShard', () => call(this.#stub(primaryName(index)), this.#caller))
+  }
+
+  callAll<T>(call: Call<T>): Promise<T[]> {
+    return Promise.all(this.indexes.map((index) => this.call(index, call)))
+  }
+
+  /** Asks each shard about those of the ids that it holds. */
+  async scatter<T>(
+    ids: Iterable<string>,
+    call: (shard: Shard, caller: Caller, ids: string[]) => Promise<T[]>,
+  ): Promise<T[]> {
+    const calls: Promise<T[]>[] = []
+    for (const [index, own] of Map.groupBy(new Set(ids), (id) => this.indexOf(id))) {
+      for (let start = 0; start < own.length; start += IDS_PER_CALL) {
+        calls.push(
+          this.call(index, (shard, caller) => call(shard, caller, own.slice(start, start + IDS_PER_CALL))),
+        )
+      }
+    }
+    return (await Promise.all(calls)).flat()
+  }
+
+  /** Once this resolves, no replica of the shard serves a read without all that the primary has now. */
+  async expireReplicas(index: number): Promise<void> {
+    await Promise.all(
+      this.#replicas.map((replica) =>
+        this.#callReplica(index, replica, (shard, caller) => shard.expire(caller)),
+      ),
+    )
+  }
+
+  #callReplica<T>(index: number, { name, hint }: Replica, call: Call<T>): Promise<T> {
+    const caller = { ...this.#caller, primary: primaryName(index) }
+    return callStorage('PostShard replica', () =>
+      call(this.#stub(`${caller.primary}/${name}`, { locationHint: hint }), caller),
+    )
+  }
+
+  #stub(name: string, options?: DurableObjectNamespaceGetDurableObjectOptions): Shard {
+    return this.#bindings.POST_SHARDS.getByName(name, options) as unknown as Shard
+  }
+}
+
+function primaryName(index: number): string {
+  return `shard-${index}`
+}

@@ -1,0 +1,26 @@
+import type { HashPair } from '../../../common/hash.ts'
+
+/** Plain data, so that it travels over RPC as it is. docs/seen-posts.md specifies it for clients. */
+export interface BloomFilter {
+  readonly bits: Uint8Array
+  readonly hashes: number
+}
+
+export function bloomHas(filter: BloomFilter, pair: HashPair): boolean {
+  for (let probe = 0; probe < filter.hashes; probe++) {
+    const bit = bitOf(filter, pair, probe)
+    if (((filter.bits[bit >>> 3] ?? 0) & (1 << (bit & 7))) === 0) return false
+  }
+  return true
+}
+
+export function bloomAdd(filter: BloomFilter, pair: HashPair): void {
+  for (let probe = 0; probe < filter.hashes; probe++) {
+    const bit = bitOf(filter, pair, probe)
+    filter.bits[bit >>> 3] = (filter.bits[bit >>> 3] ?? 0) | (1 << (bit & 7))
+  }
+}
+
+function bitOf({ bits }: BloomFilter, [first, second]: HashPair, probe: number): number {
+  return ((first + Math.imul(probe, second)) >>> 0) % (bits.length * 8)
+}

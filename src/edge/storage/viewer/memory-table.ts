@@ -1,0 +1,29 @@
+import type { Database } from '../objects/database.ts'
+
+/** Templates come and go, and request parameters multiply keys. The longest unwritten go first. */
+const MOST_KEYS = 50
+
+/** What components remember about a viewer between visits, as JSON text. */
+export class MemoryTable {
+  readonly #db: Database
+
+  constructor(db: Database) {
+    this.#db = db
+  }
+
+  get(key: string): string | undefined {
+    return this.#db.first<{ value: string }>('SELECT value FROM memory WHERE key = ?', key)?.value
+  }
+
+  put(key: string, value: string, now: number): void {
+    this.#db.run('INSERT OR REPLACE INTO memory VALUES (?, ?, ?)', key, now, value)
+    this.#db.run(
+      'DELETE FROM memory WHERE key IN (SELECT key FROM memory ORDER BY written_at DESC LIMIT -1 OFFSET ?)',
+      MOST_KEYS,
+    )
+  }
+
+  clear(): void {
+    this.#db.run('DELETE FROM memory')
+  }
+}

@@ -1,0 +1,96 @@
+import { fingerprint } from '../../../common/hash.ts'
+import type { Database } from '../objects/database.ts'
+import { STATE_LIFETIME, type StateEntries } from './scroll-state.ts'
+
+/** However fast a client refreshes, one viewer's scrolls are cut back to this. The oldest go first. */
+const MOST_ROWS = 300
+const MOST_BYTES = 16 * 1024 * 1024
+
+/** Pruning reads every row's size, so it waits until this much has been added. */
+const PRUNE_AFTER_ROWS = 32
+const PRUNE_AFTER_BYTES = 1024 * 1024
+
+/** A row holds 2 MB at most. A longer value takes several, of which only the last is short. */
+const PART_BYTES = 1024 * 1024
+
+/** Rows are found by the fingerprint of their key, as their rowid: an index would double the rows written. */
+export class ScrollTable {
+  readonly #db: Database
+  /** It is not known what was added before the object woke, so its first write prunes. */
+  #added = { rows: PRUNE_AFTER_ROWS, bytes: 0 }
+
+  constructor(db: Database) {
+    this.#db = db
+  }
+
+  get(keys: readonly string[]): StateEntries {
+    const entries = new Map<string, Uint8Array>()
+    for (const key of keys) {
+      const value = this.#read(key)
+      if (value) entries.set(key, value)
+    }
+    return entries
+  }
+
+  put(entries: StateEntries, now: number): void {
+    for (const [key, value] of entries) {
+      for (let start = 0; start <= value.length; start += PART_BYTES) {
+        this.#writePart(partKey(key, start), value.subarray(start, start + PART_BYTES), now)
+      }
+    }
+    if (this.#added.rows > PRUNE_AFTER_ROWS || this.#added.bytes > PRUNE_AFTER_BYTES) this.prune(now)
+  }
+
+  /** Says whether anything is left. */
+  prune(now: number): boolean {
+    const rows = this.#db.all<{ id: number; expires_at: number; size: number }>(
+      'SELECT id, expires_at, length(value) AS size FROM scroll_state ORDER BY expires_at DESC',
+    )
+    let bytes = 0
+    let kept = 0
+    for (const { id, expires_at, size } of rows) {
+      bytes += size
+      if (expires_at > now && kept < MOST_ROWS && bytes <= MOST_BYTES) kept += 1
+      else this.#db.run('DELETE FROM scroll_state WHERE id = ?', id)
+    }
+    this.#added = { rows: 0, bytes: 0 }
+    return kept > 0
+  }
+
+  clear(): void {
+    this.#db.run('DELETE FROM scroll_state')
+  }
+
+  /** A value that has lost a part is lost. */
+  #read(key: string): Uint8Array | undefined {
+    const parts: Uint8Array[] = []
+    do {
+      const own = partKey(key, parts.length * PART_BYTES)
+      const row = this.#db.first<{ value: ArrayBuffer }>(
+        'SELECT value FROM scroll_state WHERE id = ? AND key = ?',
+        fingerprint(own),
+        own,
+      )
+      if (!row) return undefined
+      parts.push(new Uint8Array(row.value))
+    } while (parts.at(-1)?.length === PART_BYTES)
+    return parts.length === 1 ? parts[0] : joined(parts)
+  }
+
+  #writePart(key: string, part: Uint8Array, now: number): void {
+    const row = [fingerprint(key), key, now + STATE_LIFETIME, part]
+    this.#db.run('INSERT OR REPLACE INTO scroll_state VALUES (?, ?, ?, ?)', ...row)
+    this.#added.rows += 1
+    this.#added.bytes += part.length
+  }
+}
+
+function partKey(key: string, start: number): string {
+  return start === 0 ? key : `${key}@${start}`
+}
+
+function joined(parts: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0))
+  for (const [index, part] of parts.entries()) whole.set(part, index * PART_BYTES)
+  return whole
+}

@@ -1,0 +1,90 @@
+import type { ViewerRecord } from '../../../engine/core/ports.ts'
+import type { Bindings } from '../objects/bindings.ts'
+import { callStorage } from '../objects/calls.ts'
+import { patienceOf, within } from '../objects/deadlines.ts'
+import type { BloomFilter } from '../seen/bloom.ts'
+import { STATE_LIFETIME, type StateEntries } from './scroll-state.ts'
+import { type SeenGenerations, storedFilter } from './seen-log.ts'
+import { callViewer } from './viewers.ts'
+
+/** Whoever reads a page, with what is stored for them. */
+export interface Reader {
+  readonly record: ViewerRecord
+  /** The entries that were asked for and still exist. */
+  readonly state: StateEntries
+  /** Whether a save that has been started is sure to be ahead of the next page's read. */
+  readonly savesInOrder: boolean
+  seenFilters(): Promise<readonly BloomFilter[]>
+  save(entries: StateEntries): Promise<void>
+  recall(key: string): Promise<string | undefined>
+  remember(key: string, value: string): Promise<void>
+}
+
+export interface ReaderQuery {
+  readonly viewerId: string | undefined
+  readonly historyLength: number
+  readonly stateKeys: readonly string[]
+}
+
+export function openReader(bindings: Bindings, query: ReaderQuery): Promise<Reader> {
+  const { viewerId, stateKeys } = query
+  return viewerId === undefined
+    ? openSignedOut(bindings.FRESHET_KV, stateKeys)
+    : openViewer(bindings, viewerId, query)
+}
+
+async function openViewer(bindings: Bindings, id: string, query: ReaderQuery): Promise<Reader> {
+  const { record, seen, state } = await callViewer(bindings, id, (viewer) =>
+    viewer.open(query.historyLength, query.stateKeys),
+  )
+  return {
+    record: { ...JSON.parse(record), id },
+    state,
+    savesInOrder: true,
+    seenFilters: () => gatherSeen(bindings, id, seen),
+    save: (entries) => callViewer(bindings, id, (viewer) => viewer.saveState(entries)),
+    recall: (key) => callViewer(bindings, id, (viewer) => viewer.recall(key)),
+    remember: (key, value) => callViewer(bindings, id, (viewer) => viewer.remember(key, value)),
+  }
+}
+
+/** Sealed generations never change, so they may be cached at the edge for long. */
+const SEALED_CACHE_SECONDS = 3600
+
+async function gatherSeen(
+  bindings: Bindings,
+  id: string,
+  { filters, kvKeys }: SeenGenerations,
+): Promise<readonly BloomFilter[]> {
+  const options = { type: 'arrayBuffer', cacheTtl: SEALED_CACHE_SECONDS } as const
+  const read = (key: string): Promise<ArrayBuffer | null> =>
+    within(patienceOf(bindings), 'KV', bindings.FRESHET_KV.get(key, options)).catch(() => null)
+  const sealed = await Promise.all(kvKeys.map(read))
+  if (sealed.every((bits) => bits !== null)) return [...filters, ...sealed.map(storedFilter)]
+  return callViewer(bindings, id, (viewer) => viewer.seenFilters())
+}
+
+async function openSignedOut(kv: KVNamespace, stateKeys: readonly string[]): Promise<Reader> {
+  const state = new Map<string, Uint8Array>()
+  await Promise.all(
+    stateKeys.map(async (key) => {
+      const value = await callStorage('KV', () => kv.get(`scroll/${key}`, 'arrayBuffer'))
+      if (value) state.set(key, new Uint8Array(value))
+    }),
+  )
+  async function save(entries: StateEntries): Promise<void> {
+    const options = { expirationTtl: STATE_LIFETIME / 1000 }
+    await Promise.all(
+      [...entries].map(([key, value]) => callStorage('KV', () => kv.put(`scroll/${key}`, value, options))),
+    )
+  }
+  return {
+    record: { relations: {}, actions: [] },
+    state,
+    savesInOrder: false,
+    seenFilters: async () => [],
+    save,
+    recall: async () => undefined,
+    remember: async () => {},
+  }
+}

@@ -1,0 +1,81 @@
+import type { Meta } from './meta.ts'
+import type { Position } from './reading/cursor.ts'
+import type { Tracer } from './tracing/tracer.ts'
+
+/** What query hydrators found out about the request. Each adds its fields by augmenting this. */
+// biome-ignore lint/suspicious/noEmptyInterface: only an interface can be augmented
+export interface Query {}
+
+/** Holds values for a while, apart for each template, viewer and set of parameters. It may forget at any time. */
+export interface Cache {
+  get<T extends Position>(key: string): Promise<T | undefined>
+  /** Does not wait for the write. */
+  put(key: string, value: Position, lifetime: number): void
+}
+
+/** Holds values for this viewer from one visit to the next. For a signed-out reader or a preview it keeps nothing. */
+export interface Memory {
+  get<T extends Position>(key: string): Promise<T | undefined>
+  put(key: string, value: Position): Promise<void>
+}
+
+/** Everything about one request. Templates are shared between requests, so they hold none of it. */
+export interface Context {
+  /** Epoch milliseconds. */
+  readonly now: number
+  /** The same for a cursor that is sent twice. Components draw on it through `node.random`. */
+  readonly seed: number
+  /** The request parameters that the feed declares. */
+  readonly params: ReadonlyMap<string, string>
+  readonly meta: Meta
+  readonly cache: Cache
+  readonly memory: Memory
+  readonly tracer: Tracer
+  /** Set while a feed is being explained, when nothing may be written or reported. */
+  readonly isDryRun?: boolean | undefined
+  readonly budget: Budget
+  readonly query: Query
+  /** The names of the query hydrators that have run. */
+  readonly queriedBy: ReadonlySet<string>
+  /** Gives what `compute` gave the first time that this request asked for `key`. */
+  once<T>(key: unknown, compute: () => T): T
+  /** The same request from a signed-out reader. What is read through it may be shared between viewers. */
+  signedOut(): Context
+  /** Keeps work running after the response has gone. */
+  defer(work: Promise<unknown>): void
+}
+
+/**
+ * How many extra rounds of reading one request may spend on filling its page. All loops draw on
+ * one budget, so nesting them cannot multiply the work.
+ */
+export class Budget {
+  #rounds: number
+
+  constructor(rounds: number) {
+    this.#rounds = rounds
+  }
+
+  spend(): boolean {
+    this.#rounds -= 1
+    return this.#rounds >= 0
+  }
+}
+
+const ROUNDS_PER_REQUEST = 32
+
+type Environment = Omit<Context, 'budget' | 'query' | 'queriedBy' | 'once'>
+
+export function createContext(environment: Environment): Context {
+  const results = new Map<unknown, unknown>()
+  return {
+    ...environment,
+    budget: new Budget(ROUNDS_PER_REQUEST),
+    query: {},
+    queriedBy: new Set(),
+    once<T>(key: unknown, compute: () => T): T {
+      if (!results.has(key)) results.set(key, compute())
+      return results.get(key) as T
+    },
+  }
+}

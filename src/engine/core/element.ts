@@ -1,0 +1,63 @@
+import { type Cursor, combine, type Position, STAY } from './reading/cursor.ts'
+
+export type ElementKind = 'post' | 'user' | 'item'
+
+/** One entry of a feed. Hydrators and scorers add their fields by augmenting this interface. */
+export interface Element {
+  readonly kind: ElementKind
+  readonly id: string
+  readonly cursor: Cursor
+  /** Epoch milliseconds, where the element has a place in time. */
+  readonly time?: number | undefined
+  /** Where it came from, as the response names it. */
+  readonly source?: string | undefined
+  /** The `_component` tag of the nearest stream around it that has one. */
+  readonly component?: string | undefined
+  readonly score?: number | undefined
+  /** Shown to the client as it is. Posts bring their own instead. */
+  readonly data?: Position | undefined
+}
+
+/** For an object that is still being put together. */
+export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] }
+
+/** The fields that a hydrator or scorer may set. */
+export type ElementFields = Partial<Omit<Element, 'kind' | 'id' | 'cursor'>>
+
+/** An element between requests: without its cursor, and without hydrated fields that go stale. */
+export type SavedElement = readonly [
+  kind: ElementKind,
+  id: string,
+  time: number | null,
+  source: string | null,
+  score: number | null,
+  data: Position,
+  component: string | null,
+]
+
+/** Tells elements apart across kinds, since a user and a post may share an id. */
+export function keyOf(element: Pick<Element, 'kind' | 'id'>): string {
+  return `${element.kind}:${element.id}`
+}
+
+/** The element, with further progress that counts when it is consumed. */
+export function advancing(element: Element, cursor: Cursor): Element {
+  return cursor.length === 0 ? element : { ...element, cursor: combine(element.cursor, cursor) }
+}
+
+export function save({ kind, id, time, source, score, data, component }: Element): SavedElement {
+  return [kind, id, time ?? null, source ?? null, score ?? null, data ?? null, component ?? null]
+}
+
+export function restore([kind, id, time, source, score, data, component]: SavedElement): Element {
+  return {
+    kind,
+    id,
+    cursor: STAY,
+    time: time ?? undefined,
+    source: source ?? undefined,
+    score: score ?? undefined,
+    data: data ?? undefined,
+    component: component ?? undefined,
+  }
+}

@@ -1,0 +1,116 @@
+import type { RankerClient } from '../../common/model/ranker/client.ts'
+import type { Towers } from '../../common/model/types.ts'
+import type { Element } from './element.ts'
+import type { Author, Post } from './post.ts'
+import type { TimeRange } from './reading/stream.ts'
+
+/** What social components may ask of a request. Storage stands behind these interfaces. */
+declare module './context.ts' {
+  interface Context {
+    readonly viewer: ViewerRecord
+    readonly posts: PostStore
+    readonly accounts: AccountStore
+    readonly towers: Towers
+    /** Absent when the deployment names no endpoint. */
+    readonly ranker?: RankerClient | undefined
+    readonly seen: SeenPosts
+    readonly scroll: ScrollHistory
+  }
+}
+
+export interface ActionRecord {
+  readonly postId: string
+  readonly action: string
+  readonly surface?: string | undefined
+  readonly at: number
+}
+
+export type Relation = 'follow' | 'block' | 'blocked_by' | 'mute' | 'subscribe' | 'keyword'
+
+/** What is stored about the reader, as of this request. */
+export interface ViewerRecord {
+  /** Absent when signed out. */
+  readonly id?: string | undefined
+  readonly birthDate?: number | undefined
+  readonly relations: Readonly<Partial<Record<Relation, readonly string[]>>>
+  /** The newest actions, oldest first. */
+  readonly actions: readonly ActionRecord[]
+}
+
+export interface SeenPosts {
+  /** Resolves once the answers include the older generations, which take a read of their own. */
+  load(): Promise<{ has(postId: string): boolean }>
+}
+
+/** What earlier pages of this scroll served. A request without a cursor starts a new scroll. */
+export interface ScrollHistory {
+  served(element: Pick<Element, 'kind' | 'id'>): boolean
+  servedRepostOf(postId: string): boolean
+  /** When the scroll began, if it has since had to restart. Newer posts would land in its middle. */
+  readonly restartedFrom?: number | undefined
+}
+
+/** A place in newest-first order: a time, and a fingerprint of the id that breaks ties. */
+export type TimeKey = readonly [time: number, fingerprint: number]
+
+export interface Hit {
+  readonly id: string
+  readonly key: TimeKey
+}
+
+export interface ScoredHit extends Hit {
+  readonly score: number
+}
+
+export interface PostQuery {
+  readonly count: number
+  readonly range: TimeRange
+  readonly skipSeen: boolean
+  readonly videosOnly?: boolean
+}
+
+export interface NewestQuery extends PostQuery {
+  /** Without authors: everybody's posts, but no reposts. */
+  readonly authorIds?: readonly string[] | undefined
+  readonly below?: TimeKey | undefined
+}
+
+export interface NewestHits {
+  readonly hits: readonly Hit[]
+  /** Where to go on. Absent at the end of history. */
+  readonly next?: TimeKey | undefined
+}
+
+export interface BestHits {
+  readonly hits: readonly ScoredHit[]
+  readonly exhausted: boolean
+}
+
+export interface BestQuery extends PostQuery {
+  /** Fingerprints of the posts to leave out. */
+  readonly except: readonly number[]
+  readonly by: { readonly similarTo: Int8Array } | { readonly activeSince: number }
+}
+
+/** Queries made in the same tick travel together, in one call per shard. */
+export interface PostStore {
+  /** The live posts among these. Each is fetched once per request. */
+  get(ids: readonly string[]): Promise<ReadonlyMap<string, Post>>
+  newest(query: NewestQuery): Promise<NewestHits>
+  /** Searches the hot window, best first. */
+  best(query: BestQuery): Promise<BestHits>
+}
+
+export interface FollowedAccount {
+  readonly id: string
+  /** How many of the friends that were asked about follow it. */
+  readonly byFriends: number
+  readonly followers: number
+}
+
+export interface AccountStore {
+  /** The accounts among these that are not deleted. */
+  get(ids: readonly string[]): Promise<ReadonlyMap<string, Author>>
+  /** About `count` of the accounts that these friends follow most, with the most followed of all. */
+  followedBy(friendIds: readonly string[], count: number): Promise<readonly FollowedAccount[]>
+}

@@ -1,0 +1,82 @@
+import type { Activity } from '../../common/model/activity.ts'
+
+export type Visibility = 'allow' | 'interstitial' | 'no_recommend' | 'drop'
+
+/** What the app sent about a post, apart from its id, author and time. */
+export interface PostBody {
+  readonly text?: string | undefined
+  readonly replyTo?: string | undefined
+  readonly repostOf?: string | undefined
+  readonly quoteOf?: string | undefined
+  readonly videoMs?: number | undefined
+  readonly sensitive?: boolean | undefined
+  readonly subscribersOnly?: boolean | undefined
+  readonly lang?: string | undefined
+  /** JSON text, so that long numbers keep their digits. */
+  readonly data?: string | undefined
+}
+
+export interface Profile {
+  readonly handle?: string | undefined
+  readonly name?: string | undefined
+  /** JSON text. */
+  readonly data?: string | undefined
+}
+
+export interface Author extends Profile {
+  readonly id: string
+  readonly followers: number
+}
+
+export interface Post extends PostBody, Activity {
+  readonly id: string
+  readonly authorId: string
+  readonly author: Author
+  readonly createdAt: number
+  /** What it sorts by: its creation, or its arrival if it was dated in the future. */
+  readonly time: number
+  /** The top of its thread, as far as that was known when it arrived. */
+  readonly rootId?: string | undefined
+  readonly visibility: Visibility
+  /** Only ever from the model that is deployed now. */
+  readonly vector?: Int8Array | undefined
+}
+
+/** A post with the posts that it points at. One that is deleted or unknown is absent. */
+export interface PostView {
+  readonly post: Post
+  /** What the reader reads: the original of a repost, else the post itself. */
+  readonly content: Post
+  readonly quoted?: Post | undefined
+  readonly parent?: Post | undefined
+}
+
+/** The posts whose content the response carries. */
+export function shownPosts({ post, content, quoted }: PostView): Post[] {
+  const shown = post === content ? [post] : [post, content]
+  return quoted ? [...shown, quoted] : shown
+}
+
+/** The shown posts, and the post that is replied to. */
+export function involvedPosts(view: PostView): Post[] {
+  return view.parent ? [...shownPosts(view), view.parent] : shownPosts(view)
+}
+
+/** Names one of a view's posts in a reason. */
+export function roleIn(view: PostView, post: Post): string {
+  if (post === view.post) return 'the post'
+  if (post === view.content) return 'the reposted post'
+  return post === view.quoted ? 'the quoted post' : 'the post it replies to'
+}
+
+/** The id of the top of a post's thread. A parent that arrived late may know more than the post did. */
+export function threadRoot(post: Post, parent: Post | undefined): string {
+  return parent?.rootId ?? post.rootId ?? post.id
+}
+
+/** Whose post it is to the reader: the author's, and for a repost the original author's too. */
+export function authorsOf(view: PostView | undefined): string[] {
+  if (!view) return []
+  const { post, content } = view
+  return post.authorId === content.authorId ? [post.authorId] : [post.authorId, content.authorId]
+}

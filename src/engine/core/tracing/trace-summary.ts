@@ -1,0 +1,59 @@
+import { messageOf } from '../../../common/errors.ts'
+import type { TraceEvent, Tracer } from './tracer.ts'
+
+/** What one component did in one request. */
+export interface TraceRow {
+  readonly path: string
+  readonly type: string
+  calls: number
+  /** With its children's. On Cloudflare the clock moves only across I/O, so pure work shows as 0. */
+  ms: number
+  /** How many elements came out, over all calls. */
+  count?: number
+  skipped?: true
+  error?: string
+  cache?: { hits: number; misses: number }
+  /** For a filter: how many elements it removed, and the first of them with their reasons. */
+  removed?: number
+  reasons?: { id: string; reason: string }[]
+}
+
+const MOST_REASONS = 20
+
+/** Sums up a request per component, in the order that they first ran. */
+export class TraceSummary implements Tracer {
+  readonly #rows = new Map<string, TraceRow>()
+
+  get rows(): TraceRow[] {
+    return [...this.#rows.values()]
+  }
+
+  emit(event: TraceEvent): void {
+    const { path, type } = event.sender
+    const row = this.#rows.get(path) ?? { path, type, calls: 0, ms: 0 }
+    this.#rows.set(path, row)
+    switch (event.name) {
+      case 'begin':
+        row.calls += 1
+        break
+      case 'end':
+        row.ms += event.duration
+        if (event.count !== undefined) row.count = (row.count ?? 0) + event.count
+        break
+      case 'skip':
+        row.skipped = true
+        break
+      case 'fail':
+        row.error = messageOf(event.error)
+        break
+      case 'release':
+        row.removed = (row.removed ?? 0) + 1
+        row.reasons ??= []
+        if (row.reasons.length < MOST_REASONS) row.reasons.push({ id: event.id, reason: event.reason })
+        break
+      default:
+        row.cache ??= { hits: 0, misses: 0 }
+        row.cache[event.name === 'cache_hit' ? 'hits' : 'misses'] += 1
+    }
+  }
+}

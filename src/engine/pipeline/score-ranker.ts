@@ -1,0 +1,16 @@
+import { z } from 'zod'
+import { child } from '../core/components/component.ts'
+import { defineRanker, sortedBy } from '../core/components/ranker.ts'
+import { Positions } from '../core/reading/cursor.ts'
+import { SCORER, scoreInTurn } from './scorer.ts'
+
+export const ScoreRanker = defineRanker({
+  name: 'ScoreRanker',
+  description: "Sorts by a pipeline's scorers, best first. A scorer that fails is skipped.",
+  config: z.object({ scorers: z.array(child(SCORER)).describe('Run in order.') }),
+  members: ({ scorers }) => scorers,
+  async rank(elements, context, { scorers }) {
+    const scored = await scoreInTurn(scorers, elements, context, Positions.START)
+    return sortedBy(elements, (_, index) => -(scored[index]?.score ?? Number.NEGATIVE_INFINITY))
+  },
+})

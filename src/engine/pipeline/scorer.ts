@@ -1,0 +1,109 @@
+import type { z } from 'zod'
+import { type Component, type Definition, defineComponent, type Kind } from '../core/components/component.ts'
+import {
+  aligned,
+  buildNeeds,
+  type FieldsFor,
+  type FieldsSpec,
+  keepingIdentity,
+  type Needs,
+} from '../core/components/hydrator.ts'
+import type { Node } from '../core/components/node.ts'
+import type { Context } from '../core/context.ts'
+import type { Element } from '../core/element.ts'
+import { type Cursor, type Positions, STAY } from '../core/reading/cursor.ts'
+import { orElse, traced } from '../core/tracing/tracer.ts'
+
+/** A scorer at work on whole batches. */
+export interface Scoring {
+  /** Gives one result per candidate, in order, holding its id and the fields that this scorer sets. */
+  score(
+    candidates: readonly Element[],
+    context: Context,
+    positions: Positions,
+  ): readonly FieldsFor[] | Promise<readonly FieldsFor[]>
+  /** What to remember of the selected candidates for the next ranking of this scroll. */
+  remember?(selected: readonly Element[]): Cursor
+}
+
+export interface Scorer extends Component {
+  readonly needs: Needs
+  score(candidates: readonly Element[], context: Context, positions: Positions): Promise<readonly Element[]>
+  remember(selected: readonly Element[]): Cursor
+}
+
+export const SCORER: Kind<Scorer> = {
+  name: 'scorer',
+  usedBy: 'the scorers of a CandidatePipeline or a ScoreRanker',
+}
+
+type ScorerSpec<Schema extends z.ZodObject> = FieldsSpec<Schema> & {
+  /** Set where its scores owe nothing to earlier ones, so that explanations do not call them multipliers. */
+  readonly replaces?: boolean
+} & (
+    | { score(candidate: Element, context: Context, config: z.output<Schema>): number | undefined }
+    | { create(config: z.output<Schema>, node: Node): Scoring }
+  )
+
+/**
+ * Give `score` to score candidate by candidate, or `create` to see whole batches. A scorer sees
+ * the scores of those before it, and `undefined` leaves a score as it is.
+ *
+ * @example
+ * const HalvingScorer = defineScorer({
+ *   name: 'HalvingScorer',
+ *   description: 'Halves every score.',
+ *   config: z.object({}),
+ *   score: ({ score = 0 }) => score / 2,
+ * })
+ */
+export function defineScorer<Schema extends z.ZodObject>(spec: ScorerSpec<Schema>): Definition<Scorer> {
+  return defineComponent(SCORER, spec, (config, base): Scorer => {
+    const { replaces = false } = spec
+    const scoring: Scoring =
+      'create' in spec
+        ? spec.create(config, base.node)
+        : {
+            score: (all, context) =>
+              all.map((one) => ({ id: one.id, score: spec.score(one, context, config) })),
+          }
+
+    const score: Scorer['score'] = async (candidates, context, positions) => {
+      if (candidates.length === 0 || !base.enabled(context)) return candidates
+      const work = async () => scored(candidates, await scoring.score(candidates, context, positions))
+      const after = await traced(context.tracer, base.node, work, () => candidates.length)
+      context.tracer.observe?.(base.node, { name: 'score', before: candidates, after, replaces })
+      return after
+    }
+
+    const remember = (selected: readonly Element[]): Cursor => scoring.remember?.(selected) ?? STAY
+    return { ...base, needs: buildNeeds(spec.needs), score, remember }
+  })
+}
+
+function scored(candidates: readonly Element[], results: readonly FieldsFor[]): Element[] {
+  aligned(candidates, results)
+  return candidates.map((candidate, index) => {
+    const score = results[index]?.score ?? candidate.score
+    if (score !== undefined && !Number.isFinite(score))
+      throw new Error(`gave ${candidate.id} the score ${score}`)
+    return keepingIdentity({ ...candidate, ...results[index], score }, candidate)
+  })
+}
+
+/** Runs scorers one after another, skipping one that fails. */
+export async function scoreInTurn(
+  scorers: readonly Scorer[],
+  candidates: readonly Element[],
+  context: Context,
+  positions: Positions,
+): Promise<readonly Element[]> {
+  let scored = candidates
+  for (const scorer of scorers) scored = await orElse(scorer.score(scored, context, positions), scored)
+  return scored
+}
+
+/** Best first. Candidates without a score come last, and ties keep their order. */
+export function byScore(candidates: readonly Element[]): Element[] {
+  return candidates.toSorted((a, b) => (b.score ?? -Number.MAX_VALUE) - (a.score ?? -Number.MAX_VALUE))
+}

@@ -1,0 +1,44 @@
+import { z } from 'zod'
+import { child } from '../core/components/component.ts'
+import { duration } from '../core/components/duration.ts'
+import { BatchBuilder } from '../core/reading/batch-builder.ts'
+import { defineStream, STREAM, type TimeRange } from '../core/reading/stream.ts'
+import { limited } from './size-limited.ts'
+
+export const ChronologicalBackfillStream = defineStream({
+  name: 'ChronologicalBackfillStream',
+  description: 'Serves `main`, or one page of `backfill` if `main` has nothing at all.',
+  config: z.object({
+    main: child(STREAM),
+    backfill: child(STREAM),
+    backfill_ts_gap: duration.prefault(3600).describe('No backfill inside a time range shorter than this.'),
+  }),
+  create({ main, backfill, backfill_ts_gap }, node) {
+    /** Once it is decided: the size of the backfill page, which is 0 if `main` had something. */
+    const pageSize = node.slot<number>()
+    const backfilled = node.slot<number>()
+    return async (request, context) => {
+      const decided = pageSize.read(request.positions)
+      if (decided === 0) return main.read(request, context)
+      const output = new BatchBuilder(request)
+      if (decided === undefined) {
+        const batch = await main.read(request, context)
+        if (batch.elements.length > 0) output.skip(pageSize.moveTo(0))
+        output.take(batch, batch.elements.length)
+        const isDue =
+          batch.exhausted &&
+          batch.elements.length === 0 &&
+          span(request.range, context.now) >= backfill_ts_gap
+        if (!isDue) return output.build(batch.exhausted)
+        output.skip(pageSize.moveTo(request.count))
+      }
+      const batch = await limited(backfill.read, decided ?? request.count, backfilled)(request, context)
+      output.take(batch, batch.elements.length)
+      return output.build(batch.exhausted)
+    }
+  },
+})
+
+function span(range: TimeRange | undefined, now: number): number {
+  return range?.after === undefined ? Number.POSITIVE_INFINITY : (range.until ?? now) - range.after
+}

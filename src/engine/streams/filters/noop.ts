@@ -1,0 +1,9 @@
+import { z } from 'zod'
+import { defineFilter } from '../../core/components/filter.ts'
+
+export const NoopStreamFilter = defineFilter({
+  name: 'NoopStreamFilter',
+  description: 'Keeps everything.',
+  config: z.object({}),
+  reject: () => false,
+})

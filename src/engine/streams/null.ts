@@ -1,0 +1,9 @@
+import { z } from 'zod'
+import { defineStream, END } from '../core/reading/stream.ts'
+
+export const NullStream = defineStream({
+  name: 'NullStream',
+  description: 'Has nothing.',
+  config: z.object({}),
+  create: () => () => END,
+})

@@ -1,0 +1,26 @@
+import type { PostContent } from '../../common/model/types.ts'
+import { type Candidate, type Reader, readerOf } from '../../common/model/viewer-summary.ts'
+import type { Context } from '../core/context.ts'
+import type { Post, PostView } from '../core/post.ts'
+
+export function contentOf({ id, authorId, text = '' }: Post): PostContent {
+  return { id, authorId, text }
+}
+
+/** The viewer as the models see them. Needs the ActionHistoryHydrator. */
+export function readerIn({ viewer, now, query }: Context): Reader {
+  return readerOf(viewer.id ?? '', now, query.history ?? [], query.viewerVector)
+}
+
+/** A post as the models see it. A repost is its original, as fresh as the repost. */
+export function candidateOf({ post, content }: PostView, followed = false): Candidate {
+  return {
+    post: contentOf(content),
+    time: post.time,
+    isReply: content.replyTo !== undefined,
+    hasVideo: Boolean(content.videoMs),
+    activity: content,
+    followed,
+    vector: content.vector,
+  }
+}

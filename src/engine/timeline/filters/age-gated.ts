@@ -1,0 +1,34 @@
+import { z } from 'zod'
+import { defineFilter } from '../../core/components/filter.ts'
+import { shownPosts } from '../../core/post.ts'
+import { CoreDataHydrator } from '../hydrators/core-data.ts'
+
+export const ageGateKeys = z.object({
+  minimum_age: z.int().min(0).max(150).default(18).describe('In years.'),
+  unknown_age: z
+    .enum(['allow', 'hide'])
+    .default('allow')
+    .describe('What to do for a signed-in viewer without a birth date.'),
+})
+
+export const AgeGatedFilter = defineFilter({
+  name: 'AgeGatedFilter',
+  description: 'Removes sensitive posts, and reposts and quotes of them, for minors and signed-out viewers.',
+  config: ageGateKeys,
+  needs: [CoreDataHydrator],
+  safety: true,
+  reject({ view }, { viewer, now }, { minimum_age, unknown_age }) {
+    if (!view || !shownPosts(view).some(({ sensitive }) => sensitive)) return false
+    if (viewer.id === undefined) return 'sensitive, and the viewer is signed out'
+    if (viewer.birthDate === undefined)
+      return unknown_age === 'hide' && "sensitive, and the viewer's age is unknown"
+    return (
+      now < birthday(viewer.birthDate, minimum_age) && `sensitive, and the viewer is under ${minimum_age}`
+    )
+  },
+})
+
+function birthday(birthDate: number, years: number): number {
+  const date = new Date(birthDate)
+  return date.setUTCFullYear(date.getUTCFullYear() + years)
+}

@@ -1,0 +1,15 @@
+import { z } from 'zod'
+import { duration } from '../../core/components/duration.ts'
+import { defineFilter } from '../../core/components/filter.ts'
+import { CoreDataHydrator } from '../hydrators/core-data.ts'
+
+const HOUR = 3_600_000
+
+export const AgeFilter = defineFilter({
+  name: 'AgeFilter',
+  description: 'Removes what is older than a limit. A repost is as old as the act of reposting.',
+  config: z.object({ max_age: duration.prefault('48h') }),
+  needs: [CoreDataHydrator],
+  reject: ({ time }, { now }, { max_age }) =>
+    time !== undefined && now - time > max_age && `older than ${max_age / HOUR} hours`,
+})

@@ -1,0 +1,30 @@
+import { z } from 'zod'
+import { defineFilter } from '../../core/components/filter.ts'
+import { involvedPosts, roleIn } from '../../core/post.ts'
+import { CoreDataHydrator } from '../hydrators/core-data.ts'
+import { featuresOf, type UserFeatures, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
+
+export const AuthorSocialgraphFilter = defineFilter({
+  name: 'AuthorSocialgraphFilter',
+  description:
+    'Removes accounts that are blocked, muted or block the viewer, and posts by, of, quoting or answering them.',
+  config: z.object({}),
+  needs: [CoreDataHydrator, UserFeaturesHydrator],
+  safety: true,
+  reject({ kind, id, view }, context) {
+    const features = featuresOf(context)
+    if (kind === 'user') return objectionTo(id, features)
+    if (!view) return false
+    for (const post of involvedPosts(view)) {
+      const objection = objectionTo(post.authorId, features)
+      if (objection) return `${objection}, who wrote ${roleIn(view, post)}`
+    }
+    return false
+  },
+})
+
+export function objectionTo(userId: string, { blocked, blockedBy, muted }: UserFeatures): string | false {
+  if (blocked.has(userId)) return `the viewer blocks ${userId}`
+  if (blockedBy.has(userId)) return `the viewer is blocked by ${userId}`
+  return muted.has(userId) && `the viewer mutes ${userId}`
+}

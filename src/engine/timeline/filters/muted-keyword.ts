@@ -1,0 +1,23 @@
+import { z } from 'zod'
+import { defineFilter } from '../../core/components/filter.ts'
+import { involvedPosts, roleIn } from '../../core/post.ts'
+import { CoreDataHydrator } from '../hydrators/core-data.ts'
+import { featuresOf, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
+
+export const MutedKeywordFilter = defineFilter({
+  name: 'MutedKeywordFilter',
+  description: 'Removes posts with a muted keyword in them, or in what they repost, quote or reply to.',
+  config: z.object({}),
+  needs: [CoreDataHydrator, UserFeaturesHydrator],
+  safety: true,
+  reject({ id, source, view }, context) {
+    if (source === 'topic')
+      return featuresOf(context).mutedKeywords.find(id) !== undefined && 'the topic is muted'
+    if (!view) return false
+    for (const post of involvedPosts(view)) {
+      const keyword = featuresOf(context).mutedKeywords.find(post.text ?? '')
+      if (keyword !== undefined) return `${roleIn(view, post)} contains the muted keyword "${keyword}"`
+    }
+    return false
+  },
+})

@@ -1,0 +1,17 @@
+import { z } from 'zod'
+import { defineFilter } from '../../core/components/filter.ts'
+import { CoreDataHydrator } from '../hydrators/core-data.ts'
+import { SeenPostsHydrator } from '../query-hydrators/seen-posts.ts'
+
+export const PreviouslySeenPostsFilter = defineFilter({
+  name: 'PreviouslySeenPostsFilter',
+  description:
+    'Removes posts that the viewer has seen or acted on, and reposts of them. Replies to them stay.',
+  config: z.object({}),
+  needs: [CoreDataHydrator, SeenPostsHydrator],
+  reject({ view }, { query: { seen } }) {
+    if (!view || !seen) return false
+    if (seen.has(view.post.id)) return 'the viewer has seen it'
+    return view.content !== view.post && seen.has(view.content.id) && 'the viewer has seen the reposted post'
+  },
+})

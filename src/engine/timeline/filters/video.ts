@@ -1,0 +1,14 @@
+import { z } from 'zod'
+import { defineFilter } from '../../core/components/filter.ts'
+import { VideoDurationHydrator } from '../hydrators/video-duration.ts'
+
+export const VideoFilter = defineFilter({
+  name: 'VideoFilter',
+  description: 'Keeps only videos, and reposts of them.',
+  config: z.object({
+    min_ms: z.number().nonnegative().default(0).describe('Keep only videos longer than this.'),
+  }),
+  needs: [VideoDurationHydrator],
+  reject: ({ videoMs = 0 }, _context, { min_ms }) =>
+    videoMs <= min_ms && `has no video longer than ${min_ms} ms`,
+})

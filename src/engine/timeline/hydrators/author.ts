@@ -1,0 +1,22 @@
+import { z } from 'zod'
+import { defineHydrator } from '../../core/components/hydrator.ts'
+import type { Author } from '../../core/post.ts'
+import { fromView } from '../views.ts'
+
+declare module '../../core/element.ts' {
+  interface Element {
+    readonly author?: Author
+    /** Who wrote what a repost shows. */
+    readonly originalAuthor?: Author | undefined
+  }
+}
+
+export const AuthorHydrator = defineHydrator({
+  name: 'AuthorHydrator',
+  description: "Adds the author's profile and follower count, and those of a repost's original author.",
+  config: z.object({}),
+  hydrate: fromView(({ post, content }) => ({
+    author: post.author,
+    originalAuthor: content === post ? undefined : content.author,
+  })),
+})

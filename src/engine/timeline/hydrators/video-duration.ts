@@ -1,0 +1,17 @@
+import { z } from 'zod'
+import { defineHydrator } from '../../core/components/hydrator.ts'
+
+import { fromView } from '../views.ts'
+
+declare module '../../core/element.ts' {
+  interface Element {
+    readonly videoMs?: number | undefined
+  }
+}
+
+export const VideoDurationHydrator = defineHydrator({
+  name: 'VideoDurationHydrator',
+  description: "Adds the length of a post's video, or of the video that it reposts.",
+  config: z.object({}),
+  hydrate: fromView(({ content }) => ({ videoMs: content.videoMs })),
+})

@@ -1,0 +1,46 @@
+import { z } from 'zod'
+import { defineQueryHydrator } from '../../core/components/hydrator.ts'
+import type { Context } from '../../core/context.ts'
+import { KeywordMatcher } from '../keywords.ts'
+
+export interface UserFeatures {
+  readonly followed: ReadonlySet<string>
+  readonly blocked: ReadonlySet<string>
+  readonly blockedBy: ReadonlySet<string>
+  readonly muted: ReadonlySet<string>
+  readonly subscribed: ReadonlySet<string>
+  readonly mutedKeywords: KeywordMatcher
+}
+
+declare module '../../core/context.ts' {
+  interface Query {
+    readonly features?: UserFeatures
+  }
+}
+
+export const UserFeaturesHydrator = defineQueryHydrator({
+  name: 'UserFeaturesHydrator',
+  description: "Prepares the viewer's follows, blocks, mutes, subscriptions and muted keywords.",
+  config: z.object({}),
+  safety: true,
+  hydrate: ({ viewer: { relations } }) => ({
+    features: {
+      followed: new Set(relations.follow),
+      blocked: new Set(relations.block),
+      blockedBy: new Set(relations.blocked_by),
+      muted: new Set(relations.mute),
+      subscribed: new Set(relations.subscribe),
+      mutedKeywords: new KeywordMatcher(relations.keyword ?? []),
+    },
+  }),
+})
+
+/** Throws where the features are missing, because "nobody is blocked" would be the wrong guess. */
+export function featuresOf({ query }: Context): UserFeatures {
+  if (!query.features) throw new Error('needs UserFeaturesHydrator')
+  return query.features
+}
+
+export function isInNetwork(authorId: string, context: Context): boolean {
+  return authorId === context.viewer.id || featuresOf(context).followed.has(authorId)
+}

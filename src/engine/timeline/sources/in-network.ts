@@ -1,0 +1,81 @@
+import { z } from 'zod'
+import type { Node } from '../../core/components/node.ts'
+import type { Context } from '../../core/context.ts'
+import { type PostView, threadRoot } from '../../core/post.ts'
+import { fill, type Screen } from '../../core/reading/fill.ts'
+import { defineStream } from '../../core/reading/stream.ts'
+import { featuresOf, isInNetwork, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
+import { viewsOf } from '../views.ts'
+import { newestFirst } from './newest-first.ts'
+import { sourceKeys } from './source-keys.ts'
+
+const config = sourceKeys.extend({
+  replies: z
+    .enum(['conversations', 'all', 'none'])
+    .default('conversations')
+    .describe(
+      '`conversations`: replies to a top post, and replies to its direct replies by followed accounts.',
+    ),
+  originals_per_author: z.int().min(1).optional().describe("The most of one author's own posts per read."),
+  others_per_author: z
+    .int()
+    .min(0)
+    .optional()
+    .describe("The most of one author's replies and reposts per read."),
+})
+
+type Config = z.output<typeof config>
+
+/** The rules drop a few posts of most reads. Reading a little more saves calling every shard again. */
+const FILLING = { overfetch: 0.1, retries: 2, freeEmptyRounds: true }
+
+export const InNetworkSource = defineStream({
+  name: 'InNetworkSource',
+  description: 'Posts by the accounts that the viewer follows, newest first, through all stored history.',
+  config,
+  needs: [UserFeaturesHydrator],
+  enable: (context) => featuresOf(context).followed.size > 0,
+  candidateLimit: ({ limit }) => limit,
+  create(config, node) {
+    const read = newestFirst('in_network', config, node, ({ viewer }) => viewer.relations.follow)
+    return (request, context) => fill(read, networkRules(config, node), request, context, FILLING)
+  },
+})
+
+function networkRules(config: Config, node: Node): Screen {
+  const overQuota = authorQuota(config)
+  return async (elements, context) => {
+    const views = await viewsOf(elements, context)
+    const verdicts = elements.map((element, index) => {
+      const view = views[index]
+      return { element, reason: view && (brokenRule(view, context, config) || overQuota(view)) }
+    })
+    context.tracer.observe?.(node, { name: 'judge', elements, verdicts })
+    return verdicts
+  }
+}
+
+function brokenRule({ post, content, parent }: PostView, context: Context, config: Config): string | false {
+  if (post !== content) return content.authorId === context.viewer.id && "reposts the viewer's own post"
+  if (post.replyTo === undefined || config.replies === 'all') return false
+  if (config.replies === 'none') return 'is a reply'
+  if (!parent) return 'replies to a post that is gone'
+  if (parent.replyTo === undefined) return false
+  if (parent.replyTo !== threadRoot(post, parent)) return 'is deep in a thread'
+  return !isInNetwork(parent.authorId, context) && "replies to a stranger's reply"
+}
+
+function authorQuota({
+  originals_per_author,
+  others_per_author,
+}: Config): (view: PostView) => string | false {
+  const taken = new Map<string, number>()
+  return ({ post }) => {
+    const isOriginal = post.replyTo === undefined && post.repostOf === undefined
+    const quota = (isOriginal ? originals_per_author : others_per_author) ?? Number.POSITIVE_INFINITY
+    const key = `${isOriginal} ${post.authorId}`
+    const count = (taken.get(key) ?? 0) + 1
+    taken.set(key, count)
+    return count > quota && 'its author has filled their share'
+  }
+}

@@ -1,0 +1,35 @@
+import type { Node } from '../../core/components/node.ts'
+import type { Context } from '../../core/context.ts'
+import type { TimeKey } from '../../core/ports.ts'
+import type { Read } from '../../core/reading/stream.ts'
+import { postQuery, type SourceKeys } from './source-keys.ts'
+
+/** Reads posts newest first. The position is the last post's key, so new posts do not shift a page. */
+export function newestFirst(
+  source: string,
+  keys: SourceKeys,
+  node: Node,
+  authorsOf?: (context: Context) => readonly string[] | undefined,
+): Read {
+  const last = node.slot<TimeKey>()
+  return async (request, context) => {
+    const { restartedFrom } = context.scroll
+    const top: TimeKey | undefined = restartedFrom === undefined ? undefined : [restartedFrom + 1, 0]
+    const { hits, next } = await context.posts.newest({
+      ...postQuery(request, context, keys),
+      authorIds: authorsOf?.(context),
+      below: last.read(request.positions) ?? top,
+    })
+    return {
+      elements: hits.map(({ id, key }) => ({
+        kind: 'post',
+        id,
+        time: key[0],
+        source,
+        cursor: last.moveTo(key),
+      })),
+      exhausted: !next,
+      tail: next && last.moveTo(next),
+    }
+  }
+}

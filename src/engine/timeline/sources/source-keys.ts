@@ -1,0 +1,33 @@
+import { z } from 'zod'
+import { duration } from '../../core/components/duration.ts'
+import type { Context } from '../../core/context.ts'
+import type { PostQuery } from '../../core/ports.ts'
+import type { ReadRequest } from '../../core/reading/stream.ts'
+
+/** The keys that every source of posts has. */
+export const sourceKeys = z.object({
+  limit: z.int().min(1).max(2000).default(200).describe('How many candidates a pipeline takes per ranking.'),
+  max_age: duration.optional().describe('Leave out posts this old or older.'),
+  videos_only: z
+    .boolean()
+    .default(false)
+    .describe('Take only posts with a video of their own that are not replies.'),
+  skip_seen: z
+    .boolean()
+    .default(false)
+    .describe('Pass over seen posts while scanning, to reach the next best.'),
+})
+
+export type SourceKeys = z.output<typeof sourceKeys>
+
+export function postQuery({ count, range = {} }: ReadRequest, { now }: Context, keys: SourceKeys): PostQuery {
+  const bounds = [range.after, keys.max_age === undefined ? undefined : now - keys.max_age]
+  const given = bounds.filter((bound) => bound !== undefined)
+  const after = given.length > 0 ? Math.max(...given) : undefined
+  return {
+    count,
+    range: { after, until: range.until },
+    skipSeen: keys.skip_seen,
+    videosOnly: keys.videos_only,
+  }
+}

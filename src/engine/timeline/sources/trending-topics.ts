@@ -1,0 +1,78 @@
+import { z } from 'zod'
+import { recentActions } from '../../../common/model/decayed-count.ts'
+import { duration } from '../../core/components/duration.ts'
+import type { Context } from '../../core/context.ts'
+import type { Element } from '../../core/element.ts'
+import type { Post } from '../../core/post.ts'
+import { STAY } from '../../core/reading/cursor.ts'
+import { listedOnce } from '../../core/reading/queue.ts'
+import { defineStream } from '../../core/reading/stream.ts'
+import { lastGate } from '../gate.ts'
+
+const HASHTAG = /(?<![\p{L}\p{N}/&])#[\p{L}\p{M}\p{N}_]*\p{L}[\p{L}\p{M}\p{N}_]*/gu
+const LONGEST_TAG = 100
+
+/** How many of the most popular posts, and as many of the newest, are counted. */
+const SAMPLE = 300
+
+export const TrendingTopicsStream = defineStream({
+  name: 'TrendingTopicsStream',
+  description:
+    'The hashtags that the most authors use in popular and new posts. Items have `data`: `topic`, `posts`, `authors`.',
+  config: z.object({
+    limit: z.int().min(1).max(100).default(10).describe('The most topics in one scroll.'),
+    max_age: duration.prefault('48h').describe('Older posts are not counted.'),
+    min_authors: z.int().min(1).default(2).describe('So that one account cannot start a trend.'),
+  }),
+  create({ limit, max_age, min_authors }, node) {
+    // A topic gives away a word of its posts, so only posts that the viewer may see are counted.
+    const gate = lastGate({ unknown_age: 'hide' })
+    return listedOnce(node, async (request, context) => {
+      const rulings = await gate(await sample(context, max_age), context, request)
+      const posts = rulings.flatMap(({ element, reason }) => (reason ? [] : (element.view?.content ?? [])))
+      const uses = posts.flatMap((post) => hashtagsOf(post).map((tag) => ({ tag, post })))
+      return [...Map.groupBy(uses, ({ tag }) => tag)]
+        .map(([tag, own]) =>
+          topic(
+            tag,
+            own.map(({ post }) => post),
+            context.now,
+          ),
+        )
+        .filter(({ data }) => data.authors >= min_authors)
+        .sort((a, b) => b.score - a.score)
+        .slice(0, limit)
+    })
+  },
+})
+
+async function sample({ posts, now }: Context, maxAge: number): Promise<Element[]> {
+  const query = { count: SAMPLE, range: { after: now - maxAge }, skipSeen: false }
+  const [popular, newest] = await Promise.all([
+    posts.best({ ...query, except: [], by: { activeSince: 0 } }),
+    posts.newest(query),
+  ])
+  const ids = new Set([...popular.hits, ...newest.hits].map(({ id }) => id))
+  return [...ids].map((id) => ({ kind: 'post', id, cursor: STAY }))
+}
+
+function hashtagsOf({ text = '' }: Post): string[] {
+  const tags = text.normalize('NFKC').toLowerCase().match(HASHTAG) ?? []
+  return [...new Set(tags)].filter((tag) => tag.length <= LONGEST_TAG)
+}
+
+interface Topic extends Element {
+  readonly score: number
+  readonly data: { readonly topic: string; readonly posts: number; readonly authors: number }
+}
+
+/** Each author counts once, by their most popular post. */
+function topic(tag: string, posts: readonly Post[], now: number): Topic {
+  const byAuthor = [...Map.groupBy(posts, ({ authorId }) => authorId).values()]
+  const weights = byAuthor.map(
+    (own) => 1 + Math.log1p(Math.max(...own.map(({ heat }) => recentActions(heat, now)))),
+  )
+  const score = weights.reduce((sum, weight) => sum + weight, 0)
+  const data = { topic: tag.slice(1), posts: posts.length, authors: byAuthor.length }
+  return { kind: 'item', id: tag, source: 'topic', score, data, cursor: STAY }
+}

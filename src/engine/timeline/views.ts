@@ -1,0 +1,91 @@
+import type { FieldsFor } from '../core/components/hydrator.ts'
+import type { Context } from '../core/context.ts'
+import type { Element } from '../core/element.ts'
+import type { PostStore } from '../core/ports.ts'
+import type { Post, PostView } from '../core/post.ts'
+
+/** Enough for a repost of a repost of a quote of a repost. It also ends chains that go in a circle. */
+const MOST_ROUNDS = 5
+
+interface Wanted {
+  /** With what they quote or reply to. */
+  readonly whole: readonly string[]
+  readonly bare: readonly string[]
+}
+
+/** Loads posts with what they point at: one batch per level, however many posts there are. */
+export async function loadViews(ids: readonly string[], store: PostStore): Promise<(PostView | undefined)[]> {
+  const posts = await loadLinked({ whole: ids, bare: [] }, store)
+  return ids.map((id) => viewOf(id, posts))
+}
+
+/** What each post shows, which for a repost is its original. */
+export async function loadContents(ids: readonly string[], store: PostStore): Promise<(Post | undefined)[]> {
+  const posts = await loadLinked({ whole: [], bare: ids }, store)
+  return ids.map((id) => originalOf(id, posts, MOST_ROUNDS))
+}
+
+async function loadLinked(first: Wanted, store: PostStore): Promise<ReadonlyMap<string, Post>> {
+  const posts = new Map<string, Post>()
+  let wanted = first
+  for (let round = 0; round < MOST_ROUNDS && wanted.whole.length + wanted.bare.length > 0; round++) {
+    const found = await store.get([...wanted.whole, ...wanted.bare])
+    for (const post of found.values()) posts.set(post.id, post)
+    wanted = linksOf(wanted, found)
+  }
+  return posts
+}
+
+/** A repost stands for its original, which is wanted in the same way. */
+function linksOf(wanted: Wanted, posts: ReadonlyMap<string, Post>): Wanted {
+  const whole: string[] = []
+  const bare = wanted.bare.flatMap((id) => posts.get(id)?.repostOf ?? [])
+  for (const id of wanted.whole) {
+    const post = posts.get(id)
+    if (post?.repostOf !== undefined) whole.push(post.repostOf)
+    if (post?.quoteOf !== undefined) bare.push(post.quoteOf)
+    if (post?.replyTo !== undefined) bare.push(post.replyTo)
+  }
+  return { whole, bare }
+}
+
+function viewOf(id: string, posts: ReadonlyMap<string, Post>): PostView | undefined {
+  const post = posts.get(id)
+  // Stopping a level early leaves a round for the original's own links, which must be checked too.
+  const content = originalOf(id, posts, MOST_ROUNDS - 2)
+  if (!post || !content) return undefined
+  const quoted = originalOf(content.quoteOf, posts, MOST_ROUNDS)
+  return { post, content, quoted, parent: originalOf(content.replyTo, posts, MOST_ROUNDS) }
+}
+
+function originalOf(
+  id: string | undefined,
+  posts: ReadonlyMap<string, Post>,
+  hops: number,
+): Post | undefined {
+  const post = id === undefined ? undefined : posts.get(id)
+  if (post?.repostOf === undefined) return post
+  return hops > 0 ? originalOf(post.repostOf, posts, hops - 1) : undefined
+}
+
+/** The views of the posts among the elements. Hydrators that are given one batch share one load. */
+export function viewsOf(elements: readonly Element[], context: Context): Promise<(PostView | undefined)[]> {
+  return context.once(elements, async () => {
+    const ids = elements.filter(({ kind }) => kind === 'post').map(({ id }) => id)
+    const views = (await loadViews(ids, context.posts)).values()
+    return elements.map(({ kind }) => (kind === 'post' ? views.next().value : undefined))
+  })
+}
+
+/** A `hydrate` function that derives fields from each post's view. Other elements get none. */
+export function fromView(
+  derive: (view: PostView, context: Context) => Omit<FieldsFor, 'id'>,
+): (elements: readonly Element[], context: Context) => Promise<FieldsFor[]> {
+  return async (elements, context) => {
+    const views = await viewsOf(elements, context)
+    return elements.map(({ id }, index) => {
+      const view = views[index]
+      return view ? Object.assign(derive(view, context), { id }) : { id }
+    })
+  }
+}

@@ -1,0 +1,120 @@
+import { readFile, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { Command, InvalidArgumentError } from 'commander'
+import { isMap, parseDocument, visit } from 'yaml'
+import { z } from 'zod'
+import { type Manifest, parseManifest } from '../../common/model/manifest.ts'
+import { DEFAULT_WEIGHING, type Weighing } from '../../common/model/weighted-score.ts'
+import { weighingKeys, weighingOf } from '../../engine/timeline/scorers/weighted.ts'
+import type { LoggedAction } from '../training/dataset.ts'
+import { type Evaluation, evaluate, METHODS } from '../training/evaluation/evaluate.ts'
+import { METHOD_NAMES, reportOf } from '../training/evaluation/report.ts'
+import { readModel } from '../training/model-folder.ts'
+import { evenSample, findTargets, startOfLast } from '../training/targets.ts'
+import { timeArgument } from './arguments.ts'
+import { counted } from './data-options.ts'
+import { progressBar } from './progress-bars.ts'
+import { addTrainingData, readTrainingData, type TrainingData } from './training-data.ts'
+
+interface EvalOptions extends TrainingData {
+  readonly model: string
+  readonly from?: number
+  readonly until?: number
+  readonly sample?: number
+  readonly template?: string
+  readonly report?: string
+  readonly json?: boolean
+}
+
+/** The share of the targets to replay when nothing says where the held-out ones begin. */
+const LAST_SHARE = 0.2
+
+const EXAMPLE = `
+Give it all the data: what comes before --from makes the histories and counts.
+
+Example:
+  freshet train --events events.jsonl --until 2026-11-01 --out models/mine
+  freshet eval --events events.jsonl --from 2026-11-01 --model models/mine`
+
+export function evalCommand(): Command {
+  return addTrainingData(new Command('eval').description('Replay held-out actions through a model'))
+    .requiredOption('--model <dir>', 'the model to evaluate')
+    .option(
+      '--from <time>',
+      "replay actions from this time on (default: after the model's training data)",
+      timeArgument,
+    )
+    .option('--until <time>', 'leave out everything from this time on', timeArgument)
+    .option('--sample <count>', 'replay only this many actions, evenly spread', countArgument)
+    .option('--template <file>', "weigh the ranker's heads as this template's WeightedScorer does")
+    .option('--report <file>', 'where the HTML report goes (default: report.html in the model folder)')
+    .option('--json', 'print JSON instead of a table')
+    .addHelpText('after', EXAMPLE)
+    .action(run)
+}
+
+async function run(options: EvalOptions): Promise<void> {
+  const { template, report = join(options.model, 'report.html') } = options
+  const model = await readModel(options.model)
+  const manifest = parseManifest(model.manifest)
+  const weighing = template === undefined ? DEFAULT_WEIGHING : await weighingIn(template)
+  const { log, origin } = await readTrainingData(options, options.until)
+  const targets = heldOut(findTargets(log), manifest, options)
+
+  const bar = progressBar('Replaying {bar} {value}/{total} actions, {eta_formatted} left')
+  bar.start(targets.length, 0)
+  const onProgress = (done: number): void => bar.update(done)
+  const evaluation = await evaluate(model, log, targets, { weighing, onProgress }).finally(() => bar.stop())
+  console.log(options.json ? JSON.stringify(evaluation) : tableOf(evaluation))
+  await writeFile(report, await reportOf(evaluation, manifest, origin.source))
+  console.error(`Wrote the report to ${report}`)
+}
+
+function heldOut(
+  all: readonly LoggedAction[],
+  { trainedOn }: Manifest,
+  options: EvalOptions,
+): LoggedAction[] {
+  const trainedTo = Date.parse(trainedOn.to)
+  const unseen = all.find(({ at }) => at > trainedTo)?.at
+  const from = options.from ?? unseen ?? startOfLast(all, LAST_SHARE)
+  const targets = all.filter(({ at }) => at >= from)
+  const [first] = targets
+  if (!first)
+    throw new Error("There is nothing to replay: no first action on someone else's post from --from on.")
+  if (first.at <= trainedTo) {
+    console.error(
+      `The model was trained on data up to ${trainedOn.to}. If that is this data, the figures are too high.`,
+    )
+  }
+  return evenSample(targets, options.sample ?? Infinity)
+}
+
+async function weighingIn(path: string): Promise<Weighing> {
+  const document = parseDocument(await readFile(path, 'utf8'))
+  const found: unknown[] = []
+  visit(document, (_key, node) => {
+    if (isMap(node) && node.get('_type') === 'WeightedScorer') found.push(node.toJS(document))
+  })
+  if (found.length === 0) throw new Error(`${path} has no WeightedScorer`)
+  const keys = weighingKeys.safeParse(found[0])
+  if (!keys.success)
+    throw new Error(`The WeightedScorer of ${path} is not valid:\n${z.prettifyError(keys.error)}`)
+  return weighingOf(keys.data)
+}
+
+function tableOf(evaluation: Evaluation): string {
+  const line = (name: string, ...cells: string[]): string =>
+    name.padEnd(28) + cells.map((cell) => cell.padStart(9)).join('')
+  const rows = METHODS.map((method) => {
+    const { hr10, ndcg10 } = evaluation[method]
+    return line(METHOD_NAMES[method], hr10.toFixed(4), ndcg10.toFixed(4))
+  })
+  const found = `Retrieval found ${(100 * evaluation.retrieved).toFixed(1)}% of ${counted(evaluation.targets, 'action')}.`
+  return [line('Method', 'HR@10', 'NDCG@10'), ...rows, '', found].join('\n')
+}
+
+function countArgument(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a whole number from 1.')
+  return Number(text)
+}

@@ -1,0 +1,124 @@
+import { Command } from 'commander'
+import { z } from 'zod'
+import { type Explanation, explanationSchema, type Scores } from '../../common/api/explanation.ts'
+import { printable } from '../import/printable.ts'
+import { apiKey } from './secrets.ts'
+
+interface ExplainOptions {
+  readonly url: string
+  readonly feed: string
+  readonly viewer?: string
+  readonly post?: string
+  readonly limit?: string
+  readonly cursor?: string
+  readonly param?: readonly string[]
+  readonly json?: boolean
+}
+
+const TIMEOUT_MS = 60_000
+
+const HELP = `
+It asks a running Freshet, with FRESHET_API_KEY from the environment or .dev.vars, and changes nothing.
+
+Example:
+  freshet explain --viewer demo --post p42`
+
+export function explainCommand(): Command {
+  return new Command('explain')
+    .description("Say why a post is or is not in a viewer's feed")
+    .argument('[post]', "the post's id")
+    .option('--post <id>', 'the same, as a flag')
+    .option('--viewer <id>', 'whose feed (default: a signed-out reader)')
+    .option('--feed <name>', 'which feed', 'for-you')
+    .option('--url <url>', 'where Freshet runs', 'http://localhost:8787')
+    .option('--limit <count>', 'how many items count as served (default: 200)')
+    .option('--cursor <cursor>', 'start from this cursor instead of the top')
+    .option('--param <name=value...>', 'parameters that the feed declares')
+    .option('--json', 'print the answer as the API gives it')
+    .addHelpText('after', HELP)
+    .action(async (post: string | undefined, options: ExplainOptions) => {
+      const explanation = await ask(addressOf({ ...options, post: post ?? options.post }))
+      const lines = options.json ? JSON.stringify(explanation, null, 2).split('\n') : describe(explanation)
+      console.log(lines.map(printable).join('\n'))
+    })
+}
+
+function addressOf({ url, feed, viewer, post, limit, cursor, param = [] }: ExplainOptions): URL {
+  if (post === undefined) throw new Error('Name the post, as in: freshet explain --viewer demo --post p42')
+  const address = URL.parse(url)
+  if (!address || !/^https?:$/.test(address.protocol) || address.username || address.password) {
+    throw new Error('--url must be like http://localhost:8787 or https://feeds.example.com')
+  }
+  address.pathname = `${address.pathname.replace(/\/+$/, '')}/v1/feeds/${encodeURIComponent(feed)}/explain`
+  for (const [name, value] of [
+    ...param.map(nameAndValue),
+    ...Object.entries({ viewer, post, limit, cursor }),
+  ]) {
+    if (value !== undefined) address.searchParams.set(name, value)
+  }
+  return address
+}
+
+function nameAndValue(text: string): [string, string] {
+  const [, name, value] = /^(\w+)=(.*)$/s.exec(text) ?? []
+  if (name === undefined || value === undefined) throw new Error('--param must be like lang=en')
+  return [name, value]
+}
+
+const refusal = z.object({ error: z.object({ message: z.string() }) })
+
+async function ask(address: URL): Promise<Explanation> {
+  const headers = { authorization: `Bearer ${apiKey().trim()}` }
+  const signal = AbortSignal.timeout(TIMEOUT_MS)
+  const response = await fetch(address, { headers, signal, redirect: 'manual' }).catch(() => {
+    throw new Error(`No answer from ${address.origin}. Check --url, and that Freshet is running`)
+  })
+  if (response.status === 401) {
+    throw new Error(`${address.origin} refused the API key. Set FRESHET_API_KEY to that deployment's key`)
+  }
+  const body = await response.json().catch(() => undefined)
+  const explanation = explanationSchema.safeParse(body)
+  if (explanation.success) return explanation.data
+  const message = refusal.safeParse(body).data?.error.message
+  throw new Error(printable(message ?? `${address.origin} answered ${response.status}. Is it Freshet?`))
+}
+
+function describe({ outcome, component, rank, reason, scores, steps, ...page }: Explanation): string[] {
+  const heading = [outcome, component && `by ${component}`, rank && `at rank ${rank}`]
+    .filter(Boolean)
+    .join(' ')
+  const way = steps.map((step) => [step.event, step.component, step.reason ?? ''])
+  return [
+    `${heading} (${page.template})`,
+    reason,
+    ...(page.degraded.length > 0 ? [`Made without ${page.degraded.join(', ')}, which failed.`] : []),
+    ...section('Steps', way),
+    ...(scores ? describeScores(scores) : []),
+  ]
+}
+
+function describeScores({ actions, scorers }: Scores): string[] {
+  const terms = actions.map(({ action, probability, weight, contribution }) => [
+    action,
+    short(probability),
+    `x ${weight}`,
+    `= ${short(contribution)}`,
+  ])
+  const chain = scorers.map(({ component, multiplier, score }) => [
+    component,
+    multiplier === undefined ? '' : `x ${short(multiplier)}`,
+    `= ${short(score)}`,
+  ])
+  return [...section('Predicted actions (probability x weight)', terms), ...section('Score', chain)]
+}
+
+function section(title: string, rows: readonly string[][]): string[] {
+  if (rows.length === 0) return []
+  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0))
+  const aligned = rows.map((row) => row.map((cell, column) => cell.padEnd(widthOf(column))))
+  return ['', title, ...aligned.map((cells) => `  ${cells.join('  ').trimEnd()}`)]
+}
+
+function short(value: number): string {
+  return `${Number(value.toPrecision(3))}`
+}

@@ -1,0 +1,137 @@
+import { pipeline } from 'node:stream/promises'
+import { Command } from 'commander'
+import type { FeedEvent } from '../../common/events/schema.ts'
+import { EventsEndpoint } from '../import/endpoint.ts'
+import { dataFiles } from '../import/options.ts'
+import { printable } from '../import/printable.ts'
+import { Progress } from '../import/progress.ts'
+import type { Rejection } from '../import/read.ts'
+import { RejectsFile } from '../import/rejects-file.ts'
+import { quoted } from '../import/rows.ts'
+import { sendInOrder } from '../import/send.ts'
+import { type DatedPost, newerPost, shifted } from '../import/shift.ts'
+import { Spool } from '../import/spool.ts'
+import { toWire } from '../import/wire.ts'
+import { addDataOptions, counted, type DataOptions, readDataEvents } from './data-options.ts'
+import { apiKey } from './secrets.ts'
+
+interface ImportOptions extends DataOptions {
+  url?: string
+  shiftToNow?: boolean
+  dryRun?: boolean
+  rejects?: string
+}
+
+interface Survey {
+  rejected: number
+  newestPost?: DatedPost
+}
+
+const REJECTS_FILE = 'freshet-rejects.jsonl'
+const SOME_ROWS_REJECTED = 2
+
+const HELP = `
+Example:
+  freshet import --url http://localhost:8787 --posts posts.csv --actions actions.csv.gz \\
+    --map text=headline --action favorite=like --shift-to-now
+
+The API key is FRESHET_API_KEY, from the environment or .dev.vars. An import can be run again.
+Exit status: 0 all rows stored, 1 stopped, 2 stored all but the rows in the rejects file.`
+
+export function importCommand(): Command {
+  const command = new Command('import')
+    .description('Load files into a running Freshet')
+    .option('--url <url>', 'where Freshet runs')
+    .option('--shift-to-now', 'move all times equally, so that the newest post is now')
+    .option('--dry-run', 'check the files and print their events, but send nothing')
+    .option('--rejects <file>', `where bad rows go, with reasons (default: ${REJECTS_FILE})`)
+  return addDataOptions(command).addHelpText('after', HELP).action(runImport)
+}
+
+async function runImport(options: ImportOptions): Promise<void> {
+  using progress = new Progress()
+  const endpoint = options.dryRun ? undefined : await connect(options.url, progress)
+  using spool = new Spool()
+  const { rejected, newestPost } = await readInto(spool, options, progress)
+  const offset = options.shiftToNow ? offsetToNow(newestPost) : 0
+  const events = spool.events().map((event) => shifted(event, offset))
+  const skipped = rejected > 0 ? ` Rejected ${counted(rejected, 'row')}.` : ''
+  if (endpoint) {
+    const stored = await store(events, spool.size, endpoint, progress)
+    console.log(`Stored ${counted(stored, 'event')}.${skipped}`)
+  } else {
+    await print(events)
+    console.error(`Checked ${counted(spool.size, 'event')}, and sent nothing.${skipped}`)
+  }
+  if (rejected > 0) process.exitCode = SOME_ROWS_REJECTED
+}
+
+/** An empty batch shows a wrong address or key before a large file has been read. */
+async function connect(url: string | undefined, progress: Progress): Promise<EventsEndpoint> {
+  if (!url) throw new Error('Say where Freshet runs with --url, or only check the files with --dry-run')
+  const endpoint = new EventsEndpoint({ url, apiKey: apiKey(), onRetry: (line) => progress.log(line) })
+  await endpoint.store([])
+  return endpoint
+}
+
+/** A dry run writes no file unless it is asked to. */
+function openRejects(options: ImportOptions): RejectsFile | undefined {
+  if (options.dryRun && options.rejects === undefined) return undefined
+  const inputs = dataFiles(options).map(({ path }) => path)
+  return new RejectsFile(options.rejects ?? REJECTS_FILE, inputs)
+}
+
+async function readInto(spool: Spool, options: ImportOptions, progress: Progress): Promise<Survey> {
+  using rejects = openRejects(options)
+  const survey: Survey = { rejected: 0 }
+  const onRejection = (rejection: Rejection): void => {
+    survey.rejected++
+    rejects?.add(rejection)
+  }
+  progress.begin('Read')
+  for await (const event of readDataEvents(options, { log: (line) => progress.log(line), onRejection })) {
+    spool.add(event)
+    survey.newestPost = newerPost(survey.newestPost, event)
+    if (spool.size % 1000 === 0) progress.update(spool.size)
+  }
+  progress.end()
+  if (survey.rejected > 0 && rejects) progress.log(`The bad rows and their reasons are in ${rejects.path}.`)
+  return survey
+}
+
+function offsetToNow(newest: DatedPost | undefined): number {
+  if (!newest) throw new Error('--shift-to-now needs a post with a time, and the files have none')
+  const was = new Date(newest.time).toISOString()
+  console.error(
+    printable(`Moving all times so that the newest post, ${quoted(newest.id)} of ${was}, is now.`),
+  )
+  return Date.now() - newest.time
+}
+
+async function store(
+  events: Iterable<FeedEvent>,
+  total: number,
+  endpoint: EventsEndpoint,
+  progress: Progress,
+): Promise<number> {
+  progress.begin('Stored', total)
+  try {
+    return await sendInOrder(events, endpoint, (stored) => progress.update(stored))
+  } catch (cause) {
+    const state = `${progress.done.toLocaleString('en-US')} of ${counted(total, 'event')} are confirmed as stored`
+    const reason = cause instanceof Error ? cause.message : cause
+    throw new Error(`${reason}\n${state}. Run the same command again to finish.`, { cause })
+  } finally {
+    progress.end()
+  }
+}
+
+async function print(events: IteratorObject<FeedEvent>): Promise<void> {
+  const lines = events.map((event) => `${printable(toWire(event))}\n`)
+  try {
+    await pipeline(lines, process.stdout, { end: false })
+  } catch (error) {
+    // A reader such as `head` has had enough.
+    if (!(error instanceof Error && 'code' in error && error.code === 'EPIPE')) throw error
+  }
+}

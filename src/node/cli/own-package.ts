@@ -1,0 +1,15 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+
+/** Where this package is: a checkout, or a folder in some node_modules. */
+export const PACKAGE_ROOT = join(import.meta.dirname, '../../..')
+
+/** The version of a tool or an optional package that Freshet is tested with. */
+export function testedVersion(name: string): string {
+  const manifest: { devDependencies: Record<string, string> } = JSON.parse(
+    readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8'),
+  )
+  const version = manifest.devDependencies[name]
+  if (version === undefined) throw new Error(`Freshet's package.json has no version for ${name}`)
+  return version
+}

@@ -1,0 +1,138 @@
+import type { EventOf, FeedEvent } from '../../common/events/schema.ts'
+import { type Engagement, groupByPost } from '../../common/model/features.ts'
+import type { PostContent } from '../../common/model/types.ts'
+
+/** What each user engaged with, oldest first. */
+export type Histories = ReadonlyMap<string, readonly Engagement[]>
+
+export interface LoggedPost extends PostContent {
+  /** Its place among the posts of the log. */
+  readonly slot: number
+  readonly time: number
+  readonly isReply: boolean
+  readonly videoMs: number | undefined
+}
+
+export interface LoggedAction {
+  readonly userId: string
+  readonly post: LoggedPost
+  readonly action: string
+  readonly value: number | undefined
+  readonly surface: string | undefined
+  readonly undo: boolean
+  readonly at: number
+}
+
+export interface Impression {
+  readonly userId: string
+  readonly posts: readonly LoggedPost[]
+  readonly at: number
+}
+
+/** Each list runs oldest first. A repost stands for its original, and what was deleted is left out. */
+export interface Log {
+  readonly posts: readonly LoggedPost[]
+  /** With every repeat and undo. */
+  readonly actions: readonly LoggedAction[]
+  readonly impressions: readonly Impression[]
+  readonly follows: readonly Timed<Extract<FeedEvent, { target_id: string }>>[]
+}
+
+type Timed<Event> = Event & { readonly at: number }
+type Events = AsyncIterable<FeedEvent> | Iterable<FeedEvent>
+
+/** Guards against reposts that form a circle. */
+const MOST_REPOST_HOPS = 8
+
+/** Puts events in time order, whatever their order of arrival. Those from `until` on are left out. */
+export async function readLog(events: Events, until = Infinity): Promise<Log> {
+  const kept: Timed<FeedEvent>[] = []
+  let clock = 0
+  for await (const event of events) {
+    // An export has 16 KB of these for each user, and they name no post.
+    if (event.type === 'seen.filter') continue
+    // A post that was imported or edited has a later `at`, but it existed before.
+    const time = (event.type === 'post' ? event.created_at : undefined) ?? event.at
+    if (time !== undefined && time >= until) continue
+    // An event without a time counts as arriving after those before it.
+    clock = Math.max(clock, time ?? clock + 1)
+    kept.push({ ...event, at: event.at ?? time ?? clock })
+  }
+  return toLog(kept.sort((a, b) => a.at - b.at))
+}
+
+function toLog(events: readonly Timed<FeedEvent>[]): Log {
+  const deletedUsers = new Set(events.flatMap((event) => (event.type === 'user.delete' ? event.id : [])))
+  const { posts, originalOf } = livePosts(events, deletedUsers)
+  const actions: LoggedAction[] = []
+  const impressions: Impression[] = []
+  const follows: Log['follows'][number][] = []
+  for (const event of events) {
+    if (!('user_id' in event) || deletedUsers.has(event.user_id)) continue
+    const { user_id: userId, at } = event
+    if (event.type === 'follow' || event.type === 'unfollow') follows.push(event)
+    if (event.type === 'seen') {
+      impressions.push({ userId, at, posts: event.post_ids.flatMap((id) => originalOf(id) ?? []) })
+    }
+    if (event.type !== 'action') continue
+    const { action, value, surface, undo = false } = event
+    const post = originalOf(event.post_id)
+    if (post) actions.push({ userId, post, action, value, surface, undo, at })
+  }
+  return { posts, actions, impressions, follows }
+}
+
+function livePosts(
+  events: readonly Timed<FeedEvent>[],
+  deletedUsers: ReadonlySet<string>,
+): { posts: LoggedPost[]; originalOf(id: string): LoggedPost | undefined } {
+  const written = new Map<string, Timed<EventOf<'post'>>>()
+  for (const event of events) {
+    // The first wording stays, since an edit would show earlier readers the future.
+    if (event.type !== 'post' || written.has(event.id) || deletedUsers.has(event.author_id)) continue
+    written.set(event.id, event)
+  }
+  for (const event of events) if (event.type === 'post.delete') written.delete(event.id)
+
+  const posts = [...written.values()]
+    .filter((event) => event.repost_of === undefined)
+    .sort((a, b) => (a.created_at ?? a.at) - (b.created_at ?? b.at))
+    .map(toPost)
+  const byId = new Map(posts.map((post) => [post.id, post]))
+  const originalOf = (id: string, hops = MOST_REPOST_HOPS): LoggedPost | undefined => {
+    const reposted = written.get(id)?.repost_of
+    if (reposted === undefined) return byId.get(id)
+    return hops > 0 ? originalOf(reposted, hops - 1) : undefined
+  }
+  return { posts, originalOf }
+}
+
+function toPost(event: Timed<EventOf<'post'>>, slot: number): LoggedPost {
+  return {
+    id: event.id,
+    authorId: event.author_id,
+    text: event.text ?? '',
+    slot,
+    time: event.created_at ?? event.at,
+    isReply: event.reply_to !== undefined,
+    videoMs: event.video_ms,
+  }
+}
+
+/** The actions that stand just before `until`, as in the stores: of two that conflict, the later wins. */
+export function standingActions({ actions }: Log, until = Infinity): LoggedAction[] {
+  const latest = new Map<string, LoggedAction>()
+  for (const action of actions) {
+    if (action.at < until) latest.set([action.userId, action.post.id, action.action].join('\0'), action)
+  }
+  return [...latest.values()].filter(({ undo }) => !undo).sort((a, b) => a.at - b.at)
+}
+
+export function historiesOf(log: Log, until = Infinity): Histories {
+  const byUser = Map.groupBy(standingActions(log, until), ({ userId }) => userId)
+  return new Map(Array.from(byUser, ([userId, actions]) => [userId, groupByPost(actions)]))
+}
+
+export async function readHistories(events: Events, until = Infinity): Promise<Histories> {
+  return historiesOf(await readLog(events, until))
+}

@@ -1,0 +1,111 @@
+import { isNegativeAction } from '../../../common/events/actions.ts'
+import { withAction } from '../../../common/model/decayed-count.ts'
+import type { ModelFiles } from '../../../common/model/types.ts'
+import { DEFAULT_WEIGHING, type Weighing } from '../../../common/model/weighted-score.ts'
+import type { Log, LoggedAction, LoggedPost } from '../dataset.ts'
+import { mean } from '../mean.ts'
+import { Leaderboard } from '../replay/leaderboard.ts'
+import { evidenceIn, momentsOf, Outcomes } from '../replay/moments.ts'
+import { Replay } from '../replay/replay.ts'
+import { gainAt } from '../targets.ts'
+import { OfflineFeed } from './offline-feed.ts'
+import { type Bin, Reliability } from './reliability.ts'
+
+export const METHODS = ['newest', 'popular', 'edge', 'ranker'] as const
+
+export type Method = (typeof METHODS)[number]
+
+export interface Quality {
+  readonly hr10: number
+  readonly ndcg10: number
+}
+
+export interface Evaluation extends Readonly<Record<Method, Quality>> {
+  readonly targets: number
+  /** The share of the targets that retrieval found. */
+  readonly retrieved: number
+  /** By head. Empty when the model predicts actions on impressions and the data has none. */
+  readonly calibration: Readonly<Record<string, readonly Bin[]>>
+}
+
+export interface EvaluationOptions {
+  readonly weighing?: Weighing
+  onProgress?(done: number): void
+}
+
+const TOP = 10
+const POPULAR_HALF_LIFE = 3_600_000
+
+/** Ranks the posts that exist at the time of each target, with what was known strictly before it. */
+export async function evaluate(
+  model: ModelFiles,
+  log: Log,
+  targets: readonly LoggedAction[],
+  { weighing = DEFAULT_WEIGHING, onProgress }: EvaluationOptions = {},
+): Promise<Evaluation> {
+  const popular = new Leaderboard()
+  const replay = new Replay(log, ({ post, action, undo, at }) => {
+    if (!undo && !isNegativeAction(action))
+      popular.set(post, withAction(popular.scoreOf(post), at, POPULAR_HALF_LIFE))
+  })
+  const feed = await OfflineFeed.create(model, log, replay)
+  const { heads, trainedOn } = feed.ranker.spec
+  const outcomes = new Outcomes(log)
+  const reliability = new Reliability(heads)
+  const ranks: Record<Method, number>[] = []
+
+  for (const { userId, post, surface, at } of targets) {
+    const reader = await feed.readerAt(userId, at)
+    const eligible = replay.eligibleFor(userId)
+    const edge = feed.edge(reader)
+    const reranked = await feed.rerank(reader, surface, edge, weighing)
+    const isTarget = (other: { post: LoggedPost }): boolean => other.post === post
+    ranks.push({
+      newest: replay.newest(TOP, eligible).indexOf(post),
+      popular: popular.best(TOP, eligible).indexOf(post),
+      edge: edge.findIndex(isTarget),
+      ranker: reranked.findIndex(isTarget),
+    })
+    for (const one of reranked) {
+      reliability.add(one.predictions ?? {}, isTarget(one) ? outcomes.of(userId, post, heads) : [])
+    }
+    onProgress?.(ranks.length)
+  }
+
+  const quality = (method: Method): Quality => qualityOf(ranks.map((rank) => rank[method]))
+  return {
+    targets: targets.length,
+    newest: quality('newest'),
+    popular: quality('popular'),
+    edge: quality('edge'),
+    ranker: quality('ranker'),
+    retrieved: mean(ranks.map(({ edge }) => Number(edge >= 0))),
+    calibration: trainedOn === 'impressions' ? await onImpressions(model, log, targets) : reliability.bins(),
+  }
+}
+
+function qualityOf(ranks: readonly number[]): Quality {
+  const gains = ranks.map(gainAt)
+  return { hr10: mean(gains.map(Math.sign)), ndcg10: mean(gains) }
+}
+
+/** A ranker that learned from impressions predicts what follows once a post is shown, so it is checked on those. */
+async function onImpressions(
+  model: ModelFiles,
+  log: Log,
+  targets: readonly LoggedAction[],
+): Promise<Evaluation['calibration']> {
+  if (evidenceIn(log) !== 'impressions') return {}
+  const feed = await OfflineFeed.create(model, log, new Replay(log))
+  const { heads, slots } = feed.ranker.spec
+  const outcomes = new Outcomes(log)
+  const reliability = new Reliability(heads)
+  for (const { userId, at, surface, posts } of momentsOf(log, 'impressions')) {
+    if (at < (targets[0]?.at ?? Infinity)) continue
+    const shown = posts.slice(0, slots)
+    const predicted = await feed.predict(await feed.readerAt(userId, at), surface, shown)
+    for (const [index, post] of shown.entries())
+      reliability.add(predicted[index] ?? {}, outcomes.of(userId, post, heads))
+  }
+  return reliability.bins()
+}

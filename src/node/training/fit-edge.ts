@@ -1,0 +1,120 @@
+import {
+  DEFAULT_EDGE_WEIGHTS,
+  EDGE_TERMS,
+  type EdgeTerm,
+  type EdgeWeights,
+  edgeTerms,
+} from '../../common/model/edge-score.ts'
+import type { Towers } from '../../common/model/types.ts'
+import { readerOf } from '../../common/model/viewer-summary.ts'
+import { seededRandom } from '../../common/random.ts'
+import type { Log, LoggedAction } from './dataset.ts'
+import { drawContemporaries } from './replay/contemporaries.ts'
+import { Replay } from './replay/replay.ts'
+import { evenSample } from './targets.ts'
+
+/** One target among its contemporaries. The target comes first. */
+interface Choice {
+  /** For each term, its value for each post. */
+  readonly terms: ReadonlyMap<EdgeTerm, Float64Array>
+  /** With the weights of the moment. */
+  readonly logits: Float64Array
+}
+
+const MOST_TARGETS = 6000
+const RIVALS = 48
+const SWEEPS = 40
+/** How hard the default weights pull. With few targets, they mostly stay. */
+const PRIOR = 10
+const LARGEST_STEP = 0.5
+
+/** Whatever the data says, a post must not gain by growing older, or lose by being like what the viewer likes. */
+const LEAST: Partial<EdgeWeights> = {
+  similarity: 0,
+  freshness: 0.05,
+  novelty: 0,
+  liveliness: 0,
+  affinity: 0,
+  hurry: 0,
+}
+
+/**
+ * Fits the weights of the edge score by softmax regression. The towers must not have been trained on the
+ * targets, or their similarity would be trusted too far.
+ */
+export async function fitEdge(
+  log: Log,
+  targets: readonly LoggedAction[],
+  towers: Towers,
+  seed: number,
+): Promise<EdgeWeights> {
+  const choices = await replayChoices(log, evenSample(targets, MOST_TARGETS), towers, seed)
+  const weights = { ...DEFAULT_EDGE_WEIGHTS }
+  for (const term of EDGE_TERMS) move(choices, term, weights[term])
+  for (let sweep = 0; sweep < SWEEPS; sweep++) {
+    for (const term of EDGE_TERMS) {
+      const step = Math.max(
+        newtonStep(choices, term, weights[term]),
+        (LEAST[term] ?? -Infinity) - weights[term],
+      )
+      weights[term] += step
+      move(choices, term, step)
+    }
+  }
+  for (const term of EDGE_TERMS) weights[term] = Number(weights[term].toFixed(3))
+  return weights
+}
+
+async function replayChoices(
+  log: Log,
+  targets: readonly LoggedAction[],
+  towers: Towers,
+  seed: number,
+): Promise<Choice[]> {
+  const vectors = await towers.embedPosts(log.posts)
+  const replay = new Replay(log)
+  const random = seededRandom(seed)
+  const choices: Choice[] = []
+  for (const { userId, post: chosen, at } of targets) {
+    replay.advance(at)
+    const history = replay.history(userId, towers.historyLength)
+    const reader = readerOf(userId, at, history, await towers.embedViewer(userId, history))
+    const drawn = drawContemporaries(replay, userId, chosen, RIVALS, random)
+    const rows = drawn.map(({ post }) =>
+      edgeTerms(reader, replay.candidate(userId, post, vectors[post.slot])),
+    )
+    choices.push({
+      terms: new Map(EDGE_TERMS.map((term) => [term, Float64Array.from(rows, (row) => row[term])])),
+      logits: Float64Array.from(drawn, ({ offset }) => offset),
+    })
+  }
+  return choices
+}
+
+function move(choices: readonly Choice[], term: EdgeTerm, step: number): void {
+  for (const { terms, logits } of choices) {
+    terms.get(term)?.forEach((value, post) => {
+      logits[post] = (logits[post] ?? 0) + step * value
+    })
+  }
+}
+
+function newtonStep(choices: readonly Choice[], term: EdgeTerm, weight: number): number {
+  let slope = PRIOR * (DEFAULT_EDGE_WEIGHTS[term] - weight)
+  let curvature = PRIOR
+  for (const { terms, logits } of choices) {
+    const values = terms.get(term) ?? new Float64Array()
+    let mass = 0
+    let first = 0
+    let second = 0
+    values.forEach((value, post) => {
+      const odds = Math.exp(logits[post] ?? 0)
+      mass += odds
+      first += odds * value
+      second += odds * value * value
+    })
+    slope += (values[0] ?? 0) - first / mass
+    curvature += second / mass - (first / mass) ** 2
+  }
+  return Math.max(-LARGEST_STEP, Math.min(LARGEST_STEP, slope / curvature))
+}

@@ -1,0 +1,24 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { onnxRuntime, type Runtime } from '../../common/model/runtime.ts'
+import { VectorIndex } from '../../common/model/vector-index.ts'
+
+/** The Adam moments of an unused row decay into denormal numbers, on which processors are very slow. */
+const FLUSH_DENORMALS = { session: { set_denormal_as_zero: '1' } }
+
+/** onnxruntime-node, loaded on first use so that commands without a model do not need its binary. */
+export function nodeRuntime(threads = 1): Runtime {
+  return async (model) => {
+    process.env.ORT_DISABLE_TELEMETRY ??= '1'
+    const library = await import('onnxruntime-node')
+    return onnxRuntime(library, { intraOpNumThreads: threads, logSeverityLevel: 3, extra: FLUSH_DENORMALS })(
+      model,
+    )
+  }
+}
+
+/** The vector scan of the shards, in Node. */
+export function nodeIndex(dimensions: number): VectorIndex {
+  const kernel = readFileSync(join(import.meta.dirname, '../../common/model/scan.wasm'))
+  return new VectorIndex(Reflect.construct(WebAssembly.Module, [kernel]), dimensions)
+}

@@ -1,0 +1,43 @@
+import type { Random } from '../../common/random.ts'
+import type { Example, Target } from './examples.ts'
+import type { Settings } from './settings.ts'
+
+/** A shorter period would give the same batches in every epoch. */
+const FEWEST_BATCHES = 8
+
+/** Examples from about one time. Against negatives from other years, the towers would learn to tell years apart. */
+export class Period {
+  readonly examples: readonly Example[]
+  readonly #counts = new Map<string, number>()
+  readonly #posts: Target[] = []
+  readonly #targets: number
+
+  constructor(examples: readonly Example[]) {
+    this.examples = examples
+    const targets = examples.flatMap((example) => example.targets)
+    this.#targets = targets.length
+    for (const target of targets) {
+      const count = this.#counts.get(target.postId) ?? 0
+      if (count === 0) this.#posts.push(target)
+      this.#counts.set(target.postId, count + 1)
+    }
+  }
+
+  /** Posts of the period, each as likely as any other. */
+  sample(count: number, random: Random): Target[] {
+    const pick = (): Target | undefined => this.#posts[Math.floor(random() * this.#posts.length)]
+    return Array.from({ length: count }, pick).filter((post) => post !== undefined)
+  }
+
+  /** How often a post is expected in a batch with this many targets and sampled posts. */
+  expectedDraws(postId: string, targets: number, sampled: number): number {
+    return (targets * (this.#counts.get(postId) ?? 0)) / this.#targets + sampled / this.#posts.length
+  }
+}
+
+export function splitIntoPeriods(examples: readonly Example[], { periods, batch }: Settings): Period[] {
+  const sorted = examples.toSorted((a, b) => a.at - b.at)
+  const count = Math.min(periods, Math.ceil(sorted.length / (FEWEST_BATCHES * batch)))
+  const start = (index: number): number => Math.round((index * sorted.length) / count)
+  return Array.from({ length: count }, (_, index) => new Period(sorted.slice(start(index), start(index + 1))))
+}

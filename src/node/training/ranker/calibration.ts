@@ -1,0 +1,45 @@
+import type { Feeds } from '../../../common/model/inputs.ts'
+import { isDuration } from '../../../common/model/weighted-score.ts'
+
+export interface Scored {
+  /** [batch, slots, heads] */
+  readonly logits: Float32Array
+  readonly feeds: Feeds
+}
+
+interface Cell {
+  readonly logit: number
+  readonly outcome: number
+}
+
+const LARGEST_SHIFT = 20
+const HALVINGS = 20
+/** An action that was never seen is rare, not impossible. */
+const UNSEEN = 0.01
+
+/** For each head, what to add to its logits so that it predicts as many actions as there were. */
+export function calibratingShifts(batches: readonly Scored[], heads: readonly string[]): Float32Array {
+  return Float32Array.from(heads, (name, head) => {
+    const cells = batches.flatMap((batch) => cellsOf(batch, head, heads.length))
+    const observed = cells.reduce((total, { outcome }) => total + outcome, UNSEEN)
+    const trials = ({ outcome }: Cell): number => (isDuration(name) ? 1 + outcome : 1)
+    const expected = (shift: number): number =>
+      cells.reduce((total, cell) => total + trials(cell) / (1 + Math.exp(-cell.logit - shift)), 0)
+    return solve(expected, observed)
+  })
+}
+
+function cellsOf({ logits, feeds }: Scored, head: number, heads: number): Cell[] {
+  return Array.from(feeds.loss_offsets?.data ?? [], (offset, slot) => ({
+    logit: (logits[slot * heads + head] ?? 0) + offset,
+    outcome: feeds.loss_outcomes?.data[slot * heads + head] ?? 0,
+  }))
+}
+
+function solve(rising: (shift: number) => number, wanted: number): number {
+  let shift = 0
+  for (let halving = 1; halving <= HALVINGS; halving++) {
+    shift += (Math.sign(wanted - rising(shift)) * LARGEST_SHIFT) / 2 ** halving
+  }
+  return shift
+}

@@ -1,0 +1,58 @@
+import type { RankerSpec } from '../../../common/model/manifest.ts'
+import { idHash, wordsOf } from '../../../common/model/ranker/text.ts'
+import { encodeRows } from '../../../common/model/vocabulary.ts'
+import { isDuration, X_WEIGHTS } from '../../../common/model/weighted-score.ts'
+import type { Log } from '../dataset.ts'
+import { DWELL_TIME, evidenceIn, secondsIn } from '../replay/moments.ts'
+import type { Settings } from '../settings.ts'
+
+const MOST_HEADS = 32
+/** A word or an author of few posts would let the ranker learn by heart how those posts fared. */
+const POSTS_PER_MIN_COUNT = 2
+
+/** Chooses the ranker's heads, and its table rows from what comes before `split`. */
+export function chooseSpec(
+  log: Log,
+  split: number,
+  settings: Settings,
+  simulated: boolean,
+): Omit<RankerSpec, 'version'> {
+  return {
+    heads: simulated ? Object.keys(X_WEIGHTS) : headsIn(log),
+    trainedOn: evidenceIn(log),
+    history: settings.rankerHistory,
+    slots: settings.rankerSlots,
+    knownAuthorsOnly: simulated,
+    vocabulary: encodeRows(new Set(hashesIn(log, split, settings))),
+  }
+}
+
+function headsIn({ actions }: Log): string[] {
+  const names = actions.map(({ action }) => action).filter((name) => !isDuration(name))
+  const heads = frequent(names, 1, MOST_HEADS).sort()
+  return actions.some((action) => secondsIn(action) > 0) ? [...heads, DWELL_TIME] : heads
+}
+
+function hashesIn(log: Log, split: number, { minCount, tableRows, userRows }: Settings): number[] {
+  const posts = log.posts.filter(({ time }) => time < split)
+  const actions = log.actions.filter(({ at }) => at < split)
+  const fewest = minCount * POSTS_PER_MIN_COUNT
+  const words = posts.flatMap((post) => wordsOf(post).map(({ hash }) => hash))
+  const authors = posts.map(({ authorId }) => idHash('author', authorId))
+  const users = actions.map(({ userId }) => idHash('user', userId))
+  const surfaces = actions.flatMap(({ surface }) => (surface === undefined ? [] : idHash('surface', surface)))
+  return [
+    ...frequent(words, fewest, tableRows),
+    ...frequent(authors, fewest, tableRows),
+    ...frequent(users, fewest, userRows),
+    ...frequent(surfaces, fewest, tableRows),
+  ]
+}
+
+/** The most frequent first. */
+function frequent<T>(values: readonly T[], fewest: number, most: number): T[] {
+  const counts = new Map<T, number>()
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1)
+  const often = [...counts].filter(([, count]) => count >= fewest).sort((a, b) => b[1] - a[1])
+  return often.slice(0, most).map(([value]) => value)
+}

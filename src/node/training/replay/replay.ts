@@ -1,0 +1,115 @@
+import { type Activity, NO_ACTIVITY, recounted } from '../../../common/model/activity.ts'
+import type { HistoryEntry } from '../../../common/model/types.ts'
+import type { Candidate } from '../../../common/model/viewer-summary.ts'
+import type { Log, LoggedAction, LoggedPost } from '../dataset.ts'
+import { Leaderboard, lastAccepted } from './leaderboard.ts'
+
+interface Account {
+  /** The actions that stand, oldest first. */
+  readonly actions: LoggedAction[]
+  readonly touched: Set<LoggedPost>
+  readonly follows: Set<string>
+}
+
+/**
+ * What the stores would hold at each moment of a log. It only moves forwards, and has read nothing of
+ * what comes later, so whatever is computed from it cannot see the future.
+ */
+export class Replay {
+  /** The posts that exist, oldest first. */
+  readonly posts: LoggedPost[] = []
+  readonly hottest = new Leaderboard()
+  readonly #log: Log
+  readonly #onAction: ((action: LoggedAction) => void) | undefined
+  readonly #activity = new Map<LoggedPost, Activity>()
+  readonly #accounts = new Map<string, Account>()
+  #now = -Infinity
+  #actions = 0
+  #follows = 0
+
+  constructor(log: Log, onAction?: (action: LoggedAction) => void) {
+    this.#log = log
+    this.#onAction = onAction
+  }
+
+  /** Takes in the posts written up to `now`, and the actions and follows strictly before it. */
+  advance(now: number): void {
+    const { posts, actions, follows } = this.#log
+    this.#now = now
+    for (let post = posts[this.posts.length]; post && post.time <= now; post = posts[this.posts.length]) {
+      this.posts.push(post)
+    }
+    for (let next = actions[this.#actions]; next && next.at < now; next = actions[++this.#actions]) {
+      this.#act(next)
+    }
+    for (let next = follows[this.#follows]; next && next.at < now; next = follows[++this.#follows]) {
+      const followed = this.#account(next.user_id).follows
+      if (next.type === 'follow') followed.add(next.target_id)
+      else followed.delete(next.target_id)
+    }
+  }
+
+  /** The user's newest actions, oldest first. */
+  history(userId: string, length: number): HistoryEntry[] {
+    return this.#account(userId)
+      .actions.slice(-length)
+      .filter(({ post }) => post.time <= this.#now)
+      .map(({ post, action, surface, at }) => ({ post, action, surface, at, postedAt: post.time }))
+  }
+
+  /** Tells the posts that exist, and that the user has neither written nor acted on. */
+  eligibleFor(userId: string): (post: LoggedPost) => boolean {
+    const { touched } = this.#account(userId)
+    return (post) => post.time <= this.#now && post.authorId !== userId && !touched.has(post)
+  }
+
+  newest(count: number, accept: (post: LoggedPost) => boolean): LoggedPost[] {
+    return lastAccepted(this.posts, count, accept)
+  }
+
+  followedBy(userId: string): ReadonlySet<string> {
+    return this.#account(userId).follows
+  }
+
+  candidate(userId: string, post: LoggedPost, vector?: Int8Array): Candidate {
+    const { time, isReply } = post
+    const hasVideo = Boolean(post.videoMs)
+    const activity = this.#activity.get(post) ?? NO_ACTIVITY
+    return {
+      post,
+      time,
+      isReply,
+      hasVideo,
+      activity,
+      followed: this.followedBy(userId).has(post.authorId),
+      vector,
+    }
+  }
+
+  #act(next: LoggedAction): void {
+    const { userId, post, action, undo, at } = next
+    const { actions, touched } = this.#account(userId)
+    const isSame = (other: LoggedAction): boolean => other.post === post && other.action === action
+    const place = touched.has(post) ? actions.findLastIndex(isSame) : -1
+    const [replaced] = place < 0 ? [] : actions.splice(place, 1)
+    if (!undo) {
+      actions.push(next)
+      touched.add(post)
+    }
+    const activity = recounted(
+      this.#activity.get(post) ?? NO_ACTIVITY,
+      action,
+      replaced?.at,
+      undo ? undefined : at,
+    )
+    this.#activity.set(post, activity)
+    this.hottest.set(post, activity.heat)
+    this.#onAction?.(next)
+  }
+
+  #account(userId: string): Account {
+    const account = this.#accounts.get(userId) ?? { actions: [], touched: new Set(), follows: new Set() }
+    this.#accounts.set(userId, account)
+    return account
+  }
+}

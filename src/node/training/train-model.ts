@@ -1,0 +1,45 @@
+import { OnnxTowers } from '../../common/model/towers.ts'
+import type { Log } from './dataset.ts'
+import { type ExportedModel, exportTowers, type Origin } from './export-model.ts'
+import type { Hooks } from './fit.ts'
+import { fitEdge } from './fit-edge.ts'
+import { nodeRuntime } from './node-runtime.ts'
+import { makeRankerExamples } from './ranker/examples.ts'
+import { withRanker } from './ranker/export-ranker.ts'
+import { chooseSpec } from './ranker/spec.ts'
+import { trainRanker } from './ranker/train-ranker.ts'
+import type { Settings } from './settings.ts'
+import { findTargets, startOfLast } from './targets.ts'
+import { trainTowers } from './train-towers.ts'
+
+/** Fewer held-out targets say too little to stop or calibrate by, and are better learned from. */
+const FEWEST_HELD_OUT = 50
+
+/** Trains the towers, the edge score and the ranker. The same log and settings give the same model. */
+export async function trainModel(
+  log: Log,
+  settings: Settings,
+  origin: Origin,
+  hooks: Hooks = {},
+): Promise<ExportedModel> {
+  const targets = findTargets(log)
+  const split = validationStart(targets, settings.validation)
+  const model = exportTowers(await trainTowers(log, split, settings, hooks), settings, log, origin)
+  const towers = new OnnxTowers(model, nodeRuntime(settings.threads))
+
+  // How fast a simulation's posts grow stale says nothing about real ones.
+  const heldOut = origin.simulated ? [] : targets.filter(({ at }) => at >= split)
+  const edge = heldOut.length > 0 ? await fitEdge(log, heldOut, towers, settings.seed) : undefined
+
+  const spec = chooseSpec(log, split, settings, origin.simulated)
+  const examples = makeRankerExamples(log, spec, settings, towers.historyLength)
+  const ranker = await trainRanker(examples, split, spec, settings, hooks)
+  return withRanker({ ...model, manifest: { ...model.manifest, edge } }, spec, ranker, settings)
+}
+
+/** Never, when there are too few targets, or when most of them share one time. */
+function validationStart(targets: ReturnType<typeof findTargets>, share: number): number {
+  const start = startOfLast(targets, share)
+  const heldOut = targets.filter(({ at }) => at >= start).length
+  return heldOut >= FEWEST_HELD_OUT && heldOut < (targets.length * (1 + share)) / 2 ? start : Infinity
+}

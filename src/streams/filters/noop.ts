@@ -1,9 +1,0 @@
-import { z } from 'zod'
-import { defineFilter } from '../../core/filter.ts'
-
-export const NoopStreamFilter = defineFilter({
-  name: 'NoopStreamFilter',
-  description: 'Keeps everything.',
-  config: z.object({}),
-  reject: () => false,
-})

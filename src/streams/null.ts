@@ -1,9 +1,0 @@
-import { z } from 'zod'
-import { defineStream, END } from '../core/stream.ts'
-
-export const NullStream = defineStream({
-  name: 'NullStream',
-  description: 'Has nothing.',
-  config: z.object({}),
-  create: () => () => END,
-})

@@ -1,0 +1,177 @@
+import { type Browser, chromium, type Page } from 'playwright-core'
+import { afterAll, afterEach, beforeAll, describe, expect, inject, it } from 'vitest'
+import { call, ids, send, storedPost, token, worldHeaders } from '../workerd/harness/api.ts'
+import { executablePath } from '../workerd/harness/browser.ts'
+import { ago, follow, HOUR, muteKeyword, post, posts, user } from '../workerd/harness/events.ts'
+import { SECRETS } from '../workerd/harness/server.ts'
+
+describe('the console routes', () => {
+  it.each(['/v1/console', '/v1/console/viewer?viewer=reader'])('keep %s to the backend', async (path) => {
+    expect((await call(path, { credential: null })).status).toBe(401)
+    expect((await call(path, { credential: await token('reader') })).status).toBe(403)
+  })
+
+  it('serve a page that may load and run only what is its own', async () => {
+    const { headers } = await call('/console', { credential: null })
+    expect(headers.get('content-security-policy')).toMatch(/^default-src 'none'; script-src 'self';/)
+    expect(headers.get('content-security-policy')).not.toContain('unsafe')
+  })
+})
+
+describe.skipIf(!executablePath)('the console in a browser', () => {
+  let browser: Browser
+  let tab: Page
+  let mishaps: string[]
+
+  beforeAll(async () => {
+    browser = await chromium.launch({ executablePath })
+  })
+  afterAll(() => browser.close())
+  afterEach(async () => {
+    await tab.context().close()
+    expect(mishaps).toEqual([])
+  })
+
+  async function open({ fragment = `key=${SECRETS.FRESHET_API_KEY}&viewer=reader`, ...options } = {}) {
+    const url = inject('url')
+    const context = await browser.newContext({ extraHTTPHeaders: worldHeaders(), ...options })
+    mishaps = []
+    tab = await context.newPage()
+    tab.on('pageerror', (error) => mishaps.push(error.message))
+    tab.on('request', (request) => request.url().startsWith(url) || mishaps.push(request.url()))
+    tab.on('console', (line) => /Content Security|Trusted/.test(line.text()) && mishaps.push(line.text()))
+    await tab.goto(`${url}/console#${fragment}`)
+  }
+
+  const soon = (read) => expect.poll(() => read(), { timeout: 30_000 })
+  const region = (name) => tab.getByRole('region', { name, exact: true })
+  const button = (name, within = tab) => within.getByRole('button', { name, exact: true })
+  const card = (id) => tab.locator(`[data-id="${id}"]`)
+  const shown = (name = 'Posts') =>
+    region(name)
+      .locator('article')
+      .evaluateAll((cards) => cards.map(({ dataset }) => dataset.id))
+
+  async function press(name, id, notice) {
+    await button(name, card(id)).click()
+    await tab.getByRole('status').getByText(notice).waitFor()
+  }
+
+  it('shows nothing until it has the key, and keeps the key out of the address', async () => {
+    await send(post('p', 'ann'))
+    await open({ fragment: 'key=wrong' })
+    await tab.getByText("not this deployment's API key").waitFor()
+    expect(tab.url()).toMatch(/\/console$/)
+    await tab.getByLabel('API key').fill(SECRETS.FRESHET_API_KEY)
+    await tab.keyboard.press('Enter')
+    await soon(shown).toEqual(['p'])
+    await button('Sign out').click()
+    await tab.reload()
+    await tab.getByLabel('API key').waitFor()
+  })
+
+  it('scrolls to the end, with the funnel of the page on screen', async () => {
+    await send(posts('p', 45), post('own', 'reader'))
+    await open()
+    await soon(() => region('Funnel').innerText()).toMatch(
+      /page 1\s+Candidates\s+46\s+Passed the filters\s+45\s+Selected\s+45\s+Served\s+20/,
+    )
+    expect(await region('Removals').innerText()).toMatch(/SelfTweetFilter\s+1/)
+    expect(await region('Template tree').innerText()).toMatch(/RecentSource\s+46\s+\d/)
+    await soon(async () => {
+      await region('Posts').evaluate((box) => box.scrollTo(0, box.scrollHeight))
+      return region('Funnel').innerText()
+    }).toMatch(/page 3/)
+    expect(await shown()).toEqual(await ids('for-you', 'reader', 20))
+  })
+
+  it('sends likes, follows, mutes and blocks, and shows their effect after a refresh', async () => {
+    await send(post('liked', 'ann'), post('followed', 'bob'), post('muted', 'cat'), post('blocked', 'dan'))
+    await open()
+    await press('Like', 'liked', 'Liked liked')
+    await press('Follow', 'followed', 'Followed bob')
+    await press('Mute', 'muted', 'Muted cat')
+    await press('Block', 'blocked', 'Blocked dan')
+    await button('Refresh').click()
+    await soon(shown).toEqual(['followed'])
+    expect(await card('followed').innerText()).toContain('in network')
+    expect((await storedPost('liked')).counts).toEqual({ like: 1 })
+
+    await button('Unmute cat').click()
+    await tab.getByText('Unmuted cat').waitFor()
+    await button('Refresh').click()
+    await soon(shown).toEqual(['followed', 'muted'])
+  })
+
+  it('switches the viewer and the feed', async () => {
+    await send(post('a', 'ann'), post('b', 'bob'))
+    await open()
+    await tab.getByLabel('Viewer').fill('ann')
+    await tab.keyboard.press('Enter')
+    await soon(shown).toEqual(['b'])
+    await tab.getByLabel(/^Feed/).selectOption('author')
+    await tab.getByLabel('author_id').fill('ann')
+    await tab.keyboard.press('Enter')
+    await soon(shown).toEqual(['a'])
+  })
+
+  it('answers why and why not, by keyboard alone', async () => {
+    await send(
+      post('p', 'ann'),
+      post('hidden', 'bob', { text: 'the finale' }),
+      muteKeyword('reader', 'finale'),
+    )
+    await open()
+    await card('p').waitFor()
+    const focused = () =>
+      tab.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent)
+    for (let presses = 0; (await focused()) !== 'Why this post?'; presses++) {
+      expect(presses).toBeLessThan(20)
+      await tab.keyboard.press('Tab')
+    }
+    await tab.keyboard.press('Enter')
+    await soon(() => region('Explanation').innerText()).toMatch(/served\s+Rank 1.*OutOfNetworkScorer × 0.75/s)
+    await soon(focused).toBe('Explanation')
+    await tab.keyboard.press('Escape')
+    expect(await focused()).toBe('Why this post?')
+    await tab.getByRole('link', { name: 'Skip the feed' }).press('Enter')
+    await tab.keyboard.type('hidden\n')
+    await soon(() => region('Explanation').innerText()).toMatch(/MutedKeywordFilter.*"finale"/s)
+  })
+
+  it('previews an edit beside the deployed feed, and points at the line of a mistake', async () => {
+    await send(follow('reader', 'ann'), post('a', 'ann', { created_at: ago(HOUR) }), post('b', 'bob'))
+    await open()
+    await button('Template').click()
+    const editor = tab.getByLabel('Template', { exact: true })
+    expect(await editor.inputValue()).toContain('CandidatePipeline')
+    await editor.fill('_type: InNetworkSource')
+    await soon(() => shown('Preview')).toEqual(['a'])
+    expect((await shown('Deployed')).sort()).toEqual(['a', 'b'])
+
+    await editor.fill('_type: InNetworkSource\nlimt: 5\n')
+    await button('Line 2').click()
+    expect(await tab.getByLabel('Problems').innerText()).toContain('Did you mean limit?')
+    expect(await editor.evaluate((area) => area.value.slice(area.selectionStart, area.selectionEnd))).toBe(
+      'limt: 5',
+    )
+  })
+
+  it("shows users' text as text, within a phone's width, in light and dark", async () => {
+    const text = `<img src="/x" onerror="alert(1)"><b>bold</b> ${'w'.repeat(300)}`
+    await send(user('ann', { name: text }), post('p', 'ann', { text }))
+    await open({ viewport: { width: 360, height: 700 } })
+    expect(await card('p').locator('.text').textContent()).toBe(text)
+    expect(await card('p').locator('img, b').count()).toBe(0)
+    const width = () => tab.evaluate(() => document.documentElement.scrollWidth)
+    expect(await width()).toBe(360)
+    await button('Template').click()
+    await region('Preview').locator('article').waitFor()
+    expect(await width()).toBe(360)
+
+    const background = () => tab.evaluate(() => getComputedStyle(document.body).backgroundColor)
+    const light = await background()
+    await tab.emulateMedia({ colorScheme: 'dark' })
+    expect(await background()).not.toBe(light)
+  })
+})

@@ -1,0 +1,85 @@
+import { expect, inject, it, onTestFinished } from 'vitest'
+import { call, ids, page, send, useServer, worldHeaders } from '../../workerd/harness/api.ts'
+import {
+  act,
+  ago,
+  DAY,
+  deletePost,
+  follow,
+  idsOf,
+  like,
+  post,
+  posts,
+  range,
+} from '../../workerd/harness/events.ts'
+import { startWorkerd } from '../../workerd/harness/server.ts'
+
+/** Room for a few hundred posts in each shard. */
+const SMALL = { FRESHET_HOT_MB: '0.3' }
+
+async function smallServer() {
+  const { miniflare, url } = await startWorkerd(inject('worker'), { bindings: SMALL })
+  onTestFinished(() => miniflare.dispose())
+  useServer(url)
+  const names = range(4).map((index) => `${worldHeaders()['x-world']}shard-${index}`)
+  return {
+    statuses: async () => (await call('/v1/status')).json.shards,
+    evict: () =>
+      Promise.all(names.map((name) => miniflare.unsafeEvictDurableObject('freshet', 'PostShard', { name }))),
+  }
+}
+
+const AUTHORS = range(20).map((n) => `author${n}`)
+const byAuthors = (all) => all.map((event, n) => ({ ...event, author_id: AUTHORS[n % 20] }))
+
+it('keeps to its budget, and pages on into older posts without a gap, whatever order they came in', async () => {
+  const server = await smallServer()
+  const all = byAuthors(posts('p', 3000))
+  await send(
+    AUTHORS.map((author) => follow('reader', author)),
+    all.filter((_, n) => n % 3 === 0),
+  )
+  await page('following', 'reader')
+  await send(
+    all.filter((_, n) => n % 3 === 1).reverse(),
+    all.filter((_, n) => n % 3 === 2),
+  )
+  await send(
+    range(200).map((n) => deletePost(`p${n}`)),
+    { ...all[2999], created_at: ago(0) },
+    { ...all[200], created_at: ago(DAY) },
+  )
+
+  const expected = ['p2999', ...idsOf(all).slice(201, 2999), 'p200']
+  expect(await ids('following', 'reader')).toEqual(expected)
+  const statuses = await server.statuses()
+  expect(statuses.reduce((sum, { hot_bytes }) => sum + hot_bytes, 0)).toBeLessThanOrEqual(300_000)
+  expect(statuses.filter(({ posts, hot_posts }) => hot_posts > 200 && hot_posts < posts)).toHaveLength(4)
+  await server.evict()
+  expect(await ids('following', 'reader')).toEqual(expected)
+})
+
+it('wakes from its packs with the changes that came after them', async () => {
+  const server = await smallServer()
+  const similar = () =>
+    page('similar', 'reader', { post_id: 'seed', limit: 50 }).then(({ items }) => idsOf(items))
+  await send(
+    posts('p', 400),
+    post('seed', 'a', { text: 'rye bread' }),
+    post('gone', 'b', { text: 'rye bread' }),
+  )
+  await send(range(9000).map((n) => act('fan', `p${n % 400}`, `action${Math.floor(n / 400)}`)))
+  await expect
+    .poll(async () => (await server.statuses()).every(({ packed }) => packed), { timeout: 60_000 })
+    .toBe(true)
+
+  await send(
+    deletePost('gone'),
+    post('late', 'c', { text: 'dark rye bread' }),
+    range(40).map((n) => like(`fan${n}`, 'p7')),
+  )
+  const before = [await similar(), await ids('trending', undefined)]
+  expect([before[0][0], before[1][0]]).toEqual(['late', 'p7'])
+  await server.evict()
+  expect([await similar(), await ids('trending', undefined)]).toEqual(before)
+})

@@ -1,7 +1,5 @@
 // What a project's own components are written with. It also loads in Node, where templates are
 // checked. Everything here is a promise to users, so it is exported on purpose.
-import './engine/timeline/index.ts'
-
 export { z } from 'zod'
 export { duration } from './engine/core/components/duration.ts'
 export { defineFilter } from './engine/core/components/filter.ts'

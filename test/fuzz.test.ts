@@ -12,7 +12,7 @@ import {
 } from '../src/common/model/ranker/protocol.ts'
 import { bloomFilter } from '../src/edge/http/page-params.ts'
 import { CursorTokens, InvalidCursorError } from '../src/edge/paging/cursor-token.ts'
-import { firstBookmark } from '../src/edge/paging/scroll.ts'
+import { firstPagePayload } from '../src/edge/paging/scroll.ts'
 import { bloomAdd, bloomHas } from '../src/edge/storage/seen/bloom.ts'
 
 const RUNS = { seed: 20_261_220, numRuns: Number(process.env.PROPERTY_RUNS ?? 1000) }
@@ -26,7 +26,7 @@ describe('a cursor', () => {
   const position = fc.jsonValue({ maxDepth: 3 }).map((value) => JSON.parse(JSON.stringify(value)))
   const bookmarks = fc
     .array(fc.tuple(fc.nat(), position), { maxLength: 5 })
-    .map((positions) => ({ ...firstBookmark(0), positions: new Map(positions) }))
+    .map((positions) => ({ ...firstPagePayload(0), positions: new Map(positions) }))
 
   it('opens as it was sealed', () =>
     fc.assert(

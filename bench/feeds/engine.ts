@@ -3,7 +3,7 @@ import assert from 'node:assert/strict'
 import { readFileSync } from 'node:fs'
 import { parse, stringify } from 'yaml'
 import { CursorTokens } from '../../src/edge/paging/cursor-token.ts'
-import { firstBookmark } from '../../src/edge/paging/scroll.ts'
+import { firstPagePayload } from '../../src/edge/paging/scroll.ts'
 import { Positions } from '../../src/engine/core/reading/cursor.ts'
 import { wholeCursor } from '../../src/engine/core/reading/stream.ts'
 import { compile, testContext } from '../../test/engine/harness.ts'
@@ -47,7 +47,7 @@ export async function timeEngine() {
   const tokens = new CursorTokens(['bench'])
   const walks = []
   for (const _ of range(200)) {
-    let token = await tokens.seal(firstBookmark(Date.now()), 'bench')
+    let token = await tokens.seal(firstPagePayload(Date.now()), 'bench')
     let [reading, elements] = [0, []]
     const start = performance.now()
     for (const page of range(PAGES)) {

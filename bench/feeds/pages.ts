@@ -3,10 +3,10 @@ import { call, median, percentile, range, tokenFor } from './client.ts'
 import { postNumber } from './load.ts'
 
 export function readersOf(load) {
-  return Promise.all(range(load.viewers).map((n) => readerOf(load.viewer(n))))
+  return Promise.all(range(load.viewers).map((n) => summarizeViewer(load.viewer(n))))
 }
 
-export async function readerOf(viewer) {
+export async function summarizeViewer(viewer) {
   return { ...viewer, credential: await tokenFor(viewer.id) }
 }
 

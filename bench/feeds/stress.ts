@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { call, median, range, sendAll } from './client.ts'
 import { authorId, postId } from './load.ts'
-import { readerOf, readersOf, readPage } from './pages.ts'
+import { readersOf, readPage, summarizeViewer } from './pages.ts'
 
 /** Waits until no shard has upkeep to do. */
 export async function settled(url) {
@@ -43,7 +43,7 @@ export async function timeWake({ url, miniflare }, load) {
 export async function timeBigFollower(url, load) {
   const viewer = { ...load.viewer(-1), follows: new Set(range(10_000).map(authorId)) }
   await sendAll(url, load.viewerEvents(viewer))
-  const reader = await readerOf(viewer)
+  const reader = await summarizeViewer(viewer)
   const time = async (feed) => {
     const times = []
     for (const _ of range(31)) times.push((await readPage(url, load, reader, feed)).ms)

@@ -16,8 +16,8 @@ export interface OutboxOptions {
 const REPORTS_PER_BATCH = 200
 const IDS_PER_REPORT = 100
 
-const MOST_REPORTS = 5000
-const LONGEST_PAUSE_MS = 60_000
+const MAX_REPORTS = 5000
+const MAX_PAUSE_MS = 60_000
 
 /** Sends one viewer's reports in batches, and keeps each until the server has confirmed or rejected it. */
 export class Outbox {
@@ -49,7 +49,7 @@ export class Outbox {
       this.#lastTime = Math.max(Date.now(), this.#lastTime + 1)
       this.#backlog.add({ ...part, user_id: this.#viewer, at: this.#lastTime })
     }
-    if (this.size > MOST_REPORTS) this.#makeRoom()
+    if (this.size > MAX_REPORTS) this.#makeRoom()
     void this.#backlog.sync()
     this.#schedule()
   }
@@ -74,7 +74,7 @@ export class Outbox {
       return true
     } catch (error) {
       this.#cancelTimer()
-      this.#schedule(pauseAfter(error, this.#failures++, LONGEST_PAUSE_MS))
+      this.#schedule(pauseAfter(error, this.#failures++, MAX_PAUSE_MS))
       this.#options.onError?.(error, [])
       return false
     } finally {
@@ -104,8 +104,8 @@ export class Outbox {
     const { reports } = this.#backlog
     const seen = reports.filter(({ type }) => type === 'seen')
     const others = reports.filter(({ type }) => type !== 'seen')
-    const full = new FreshetError({ code: 'queue_full', message: `Over ${MOST_REPORTS} reports are unsent` })
-    this.#drop([...seen, ...others].slice(0, reports.length - MOST_REPORTS), full)
+    const full = new FreshetError({ code: 'queue_full', message: `Over ${MAX_REPORTS} reports are unsent` })
+    this.#drop([...seen, ...others].slice(0, reports.length - MAX_REPORTS), full)
   }
 
   #drop(reports: DatedReport[], error: unknown): void {

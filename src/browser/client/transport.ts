@@ -27,7 +27,7 @@ export interface Call {
 
 const FIRST_PAUSE_MS = 250
 /** Somebody is looking at a spinner, so a longer wait is the app's to decide. */
-const LONGEST_WAIT_MS = 10_000
+const MAX_WAIT_MS = 10_000
 
 /** Makes requests. Every route is safe to repeat: a cursor gives the same page, and events carry their time. */
 export class Transport {
@@ -47,8 +47,8 @@ export class Transport {
         return await this.send<T>(call)
       } catch (error) {
         if (!(error instanceof FreshetError) || !error.isTemporary) throw error
-        if (failures >= retries || error.retryAfterMs > LONGEST_WAIT_MS) throw error
-        await new Promise((resolve) => setTimeout(resolve, pauseAfter(error, failures, LONGEST_WAIT_MS)))
+        if (failures >= retries || error.retryAfterMs > MAX_WAIT_MS) throw error
+        await new Promise((resolve) => setTimeout(resolve, pauseAfter(error, failures, MAX_WAIT_MS)))
       }
     }
   }

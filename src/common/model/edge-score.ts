@@ -1,7 +1,7 @@
 import { BURST_HALF_LIFE, interestIn } from './activity.ts'
 import { recentActions } from './decayed-count.ts'
 import { similarity } from './vectors.ts'
-import { affinityFor, type Candidate, type Reader, stirredAt } from './viewer-summary.ts'
+import { affinityFor, type Candidate, lastActivityAt, type ViewerSummary } from './viewer-summary.ts'
 
 /** The weights of a model that has fitted none. */
 export const DEFAULT_EDGE_WEIGHTS = {
@@ -27,10 +27,10 @@ export const EDGE_TERMS = Object.keys(DEFAULT_EDGE_WEIGHTS) as EdgeTerm[]
 const HALF_LIFE = 12 * 3_600_000
 const A_MOMENT = 10 * 60_000
 /** Beyond this, a power of e is zero or infinite. */
-const LARGEST_EXPONENT = 600
+const MAX_EXPONENT = 600
 
 /** The logarithm of each factor of the edge score. */
-export function edgeTerms(reader: Reader, candidate: Candidate, halfLife = HALF_LIFE): EdgeWeights {
+export function edgeTerms(reader: ViewerSummary, candidate: Candidate, halfLife = HALF_LIFE): EdgeWeights {
   const { now } = reader
   const { time, activity, vector } = candidate
   // A hyperbola and not an exponential, so that posts of years ago still differ and do not all reach zero.
@@ -42,7 +42,7 @@ export function edgeTerms(reader: Reader, candidate: Candidate, halfLife = HALF_
     similarity: reader.vector && vector ? similarity(reader.vector, vector) : 0,
     freshness: fading(time, halfLife),
     novelty,
-    liveliness: fading(stirredAt(candidate), A_MOMENT),
+    liveliness: fading(lastActivityAt(candidate), A_MOMENT),
     engagement: Math.log1p(recentActions(activity.heat, now)),
     burst: Math.log1p(recentActions(activity.burst, now, BURST_HALF_LIFE)),
     popularity,
@@ -58,5 +58,5 @@ export function edgeTerms(reader: Reader, candidate: Candidate, halfLife = HALF_
 export function edgeScore(terms: EdgeWeights, weights: EdgeWeights): number {
   let exponent = 0
   for (const term of EDGE_TERMS) exponent += weights[term] * terms[term]
-  return Math.exp(Math.max(-LARGEST_EXPONENT, Math.min(LARGEST_EXPONENT, exponent)))
+  return Math.exp(Math.max(-MAX_EXPONENT, Math.min(MAX_EXPONENT, exponent)))
 }

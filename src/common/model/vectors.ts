@@ -1,10 +1,10 @@
-const LARGEST_INT8 = 127
+const MAX_INT8 = 127
 
 /** The size of one int8 step, when the largest of the values is to use the whole range. */
 export function quantizationStep(values: Float32Array): number {
   let largest = 0
   for (const value of values) largest = Math.max(largest, Math.abs(value))
-  return largest === 0 ? 1 : largest / LARGEST_INT8
+  return largest === 0 ? 1 : largest / MAX_INT8
 }
 
 /** Keeps a vector's direction in int8. Its length is lost, which a cosine does not need. */

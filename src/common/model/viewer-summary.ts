@@ -15,7 +15,7 @@ export interface Candidate {
 }
 
 /** The viewer at the moment of ranking. */
-export interface Reader {
+export interface ViewerSummary {
   readonly id: string
   readonly now: number
   /** Oldest first. */
@@ -34,12 +34,12 @@ const PROMPTLY = 2 * 3_600_000
 /** Counted as late, so that one early action does not make a habit. */
 const IMAGINED_POSTS = 2
 
-export function readerOf(
+export function summarizeViewer(
   id: string,
   now: number,
   history: readonly HistoryEntry[],
   vector?: Int8Array,
-): Reader {
+): ViewerSummary {
   const engagements = groupByPost(history)
   const affinity = new Map<string, number>()
   for (const engagement of engagements) {
@@ -61,12 +61,12 @@ export function readerOf(
   }
 }
 
-export function affinityFor({ affinity }: Reader, { post }: Candidate): number {
+export function affinityFor({ affinity }: ViewerSummary, { post }: Candidate): number {
   const count = affinity.get(post.authorId) ?? 0
   return Math.sign(count) * Math.log1p(Math.abs(count))
 }
 
 /** When the post was last acted on, or else written. */
-export function stirredAt({ time, activity }: Candidate): number {
+export function lastActivityAt({ time, activity }: Candidate): number {
   return Math.max(time, activity.actedAt ?? time)
 }

@@ -9,7 +9,7 @@ export interface Contribution {
   readonly product: number
 }
 
-export interface Weighing {
+export interface ActionWeights {
   readonly weights: Readonly<Record<string, number>>
   /** The weight of an action that `weights` does not name. A negative action gets its opposite. */
   readonly otherActions: number
@@ -53,7 +53,7 @@ export const X_WEIGHTS = {
   dwell_time: 0.004,
 }
 
-export const DEFAULT_WEIGHING: Weighing = {
+export const DEFAULT_ACTION_WEIGHTS: ActionWeights = {
   weights: X_WEIGHTS,
   otherActions: 1,
   edgePower: 0.25,
@@ -73,7 +73,7 @@ export function isDuration(head: string): boolean {
  * Scores candidates by their predictions. The scores of those without any are on another scale, so they
  * keep their proportions and move behind every predicted candidate that does more good than harm.
  */
-export function weigh(candidates: readonly Predicted[], weighing: Weighing): Weighed[] {
+export function weigh(candidates: readonly Predicted[], weighing: ActionWeights): Weighed[] {
   const lift = offsetFor(weighing.weights)
   const weighed = candidates.map((candidate) => {
     if (!candidate.predictions) return undefined
@@ -94,7 +94,7 @@ export function weigh(candidates: readonly Predicted[], weighing: Weighing): Wei
 
 function contributionsOf(
   { predictions = {}, videoMs = 0 }: Predicted,
-  weighing: Weighing,
+  weighing: ActionWeights,
 ): Record<string, Contribution> {
   const entries = Object.entries(predictions).map(([action, probability]) => {
     const counts = action !== 'video_view' || videoMs > weighing.minVideoMs
@@ -104,14 +104,14 @@ function contributionsOf(
   return Object.fromEntries(entries)
 }
 
-function weightOf(action: string, { weights, otherActions }: Weighing): number {
+function weightOf(action: string, { weights, otherActions }: ActionWeights): number {
   if (Object.hasOwn(weights, action)) return weights[action] ?? 0
   if (isDuration(action)) return 0
   return isNegativeAction(action) ? -otherActions : otherActions
 }
 
 /** Keeps the order but makes every score non-negative, so that a later multiplier below 1 always demotes. */
-function offsetFor(weights: Weighing['weights']): (sum: number) => number {
+function offsetFor(weights: ActionWeights['weights']): (sum: number) => number {
   let negative = 0
   let total = 0
   for (const [action, weight] of Object.entries(weights)) {

@@ -2,8 +2,8 @@ import commonWordLists from './common-words.json' with { type: 'json' }
 import stopWordLists from './stop-words.json' with { type: 'json' }
 
 /** A post's subject shows in its opening. The limits also bound the work for a very long text. */
-const MOST_CHARACTERS = 2000
-const MOST_WORDS = 48
+const MAX_CHARACTERS = 2000
+const MAX_WORDS = 48
 
 const LINK = /https?:\/\/\S+/g
 const LATIN_ACCENTS = /(?<=\p{Script=Latin})\p{M}+/gu
@@ -47,7 +47,7 @@ export function weighWords(text: string): Map<string, number> {
   const stopWords = stopWordsFor(words)
   const weights = new Map<string, number>()
   for (const word of words) {
-    if (weights.size === MOST_WORDS) break
+    if (weights.size === MAX_WORDS) break
     if (stopWords.some((list) => list.has(word))) continue
     weights.set(...weighedStem(word))
   }
@@ -56,16 +56,16 @@ export function weighWords(text: string): Map<string, number> {
 
 /** A few thousand words make up most text, and a page weighs a viewer's whole history. */
 const weighed = new Map<string, [stem: string, weight: number]>()
-const MOST_REMEMBERED = 20_000
-const LONGEST_REMEMBERED = 12
+const MAX_REMEMBERED = 20_000
+const MAX_REMEMBERED_LENGTH = 12
 
 function weighedStem(word: string): [stem: string, weight: number] {
   const known = weighed.get(word)
   if (known) return known
   const result: [string, number] = [stem(word), weightOf(word)]
-  if (weighed.size === MOST_REMEMBERED) weighed.clear()
+  if (weighed.size === MAX_REMEMBERED) weighed.clear()
   // V8 keeps a longer word as a slice, which would hold on to the whole text.
-  if (word.length <= LONGEST_REMEMBERED) weighed.set(word, result)
+  if (word.length <= MAX_REMEMBERED_LENGTH) weighed.set(word, result)
   return result
 }
 
@@ -75,7 +75,7 @@ function weightOf(word: string): number {
 }
 
 function splitWords(text: string): string[] {
-  const opening = text.slice(0, MOST_CHARACTERS).replace(LINK, ' ')
+  const opening = text.slice(0, MAX_CHARACTERS).replace(LINK, ' ')
   const plain = opening.normalize('NFKD').replace(LATIN_ACCENTS, '').normalize('NFC').toLowerCase()
   return (plain.match(WORD) ?? []).flatMap((run) => (UNSPACED.test(run) ? segment(run) : run))
 }

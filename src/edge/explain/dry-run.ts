@@ -7,8 +7,8 @@ export function dryRun(services: Services): Services {
   return {
     ...services,
     context: { ...services.context, isDryRun: true },
-    openReader: async (query) => ({
-      ...(await services.openReader(query)),
+    openViewerStore: async (query) => ({
+      ...(await services.openViewerStore(query)),
       save: discard,
       remember: discard,
     }),

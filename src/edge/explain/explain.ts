@@ -1,12 +1,12 @@
 import type { Explanation, Finding } from '../../common/api/explanation.ts'
 import type { Context } from '../../engine/core/context.ts'
 import type { Post } from '../../engine/core/post.ts'
-import type { Screen } from '../../engine/core/reading/fill.ts'
+import type { FilterChain } from '../../engine/core/reading/fill.ts'
 import type { Template } from '../../engine/templates/template.ts'
 import { type Page, type PageRequest, type Services, servePage } from '../paging/page.ts'
 import { dryRun } from './dry-run.ts'
 import { notServed, served } from './findings.ts'
-import { Trail } from './post-tracer.ts'
+import { PostTracer } from './post-tracer.ts'
 import { probe } from './probe.ts'
 
 export interface Question {
@@ -20,9 +20,9 @@ export interface Question {
 /** A page as it was made, with what made it. */
 interface Run {
   readonly page: Page
-  readonly trail: Trail
+  readonly trail: PostTracer
   readonly template: Template
-  readonly gate: Screen
+  readonly gate: FilterChain
   readonly context: Context
 }
 
@@ -36,18 +36,18 @@ export async function explain(question: Question, services: Services): Promise<E
 }
 
 async function watchPage({ postId, request }: Question, services: Services): Promise<Run> {
-  const trail = new Trail(postId)
+  const trail = new PostTracer(postId)
   let template: Template | undefined
   let context: Context | undefined
   function templateFor(viewerKey: string): Template {
     template = request.templateFor(viewerKey)
     return template
   }
-  const gate: Screen = async (elements, given, read) => {
+  const gate: FilterChain = async (elements, given, read) => {
     context = given
-    const rulings = await services.gate(elements, given, read)
-    trail.noteGate(rulings)
-    return rulings
+    const filtered = await services.gate(elements, given, read)
+    trail.noteGate(filtered)
+    return filtered
   }
   const page = await servePage(
     { ...request, templateFor, tracer: trail, isTrial: true },

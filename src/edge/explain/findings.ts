@@ -1,20 +1,20 @@
 import type { Finding, Step } from '../../common/api/explanation.ts'
 import { isWithin } from '../../common/api/template-paths.ts'
-import { GATE, type SourceTally, type Trail } from './post-tracer.ts'
+import { GATE, type PostTracer, type SourceTally } from './post-tracer.ts'
 
 /** What is known of a post that is not among the items. */
 export interface Evidence {
   /** The run that made the items. */
-  readonly real: Trail
+  readonly real: PostTracer
   /** The run in which the sources found nothing but the post. */
-  readonly probed: Trail
+  readonly probed: PostTracer
   /** How many items were read. */
   readonly items: number
   /** True sentences about the viewer and the post, for when no component has a reason. */
   readonly facts: readonly string[]
 }
 
-export function served(rank: number, real: Trail): Finding {
+export function served(rank: number, real: PostTracer): Finding {
   const sources = new Set(real.standing.map(({ component }) => component))
   const from = sources.size > 0 ? `, retrieved by ${[...sources].join(', ')}` : ''
   const removal = real.removals[0]
@@ -54,7 +54,7 @@ function hasUnreadWayIn({ real, probed }: Evidence): boolean {
   return probed.standing.length > 0 && !probed.standing.some(wasRead)
 }
 
-function filtered({ component, reason = '' }: Step, real: Trail, note = ''): Finding {
+function filtered({ component, reason = '' }: Step, real: PostTracer, note = ''): Finding {
   return {
     outcome: 'filtered',
     component,

@@ -1,6 +1,6 @@
 import type { Step } from '../../common/api/explanation.ts'
 import { isInside, isWithin } from '../../common/api/template-paths.ts'
-import type { Ruling } from '../../engine/core/components/filter.ts'
+import type { FilteredElement } from '../../engine/core/components/filter.ts'
 import type { Element } from '../../engine/core/element.ts'
 import type { Observation } from '../../engine/core/tracing/observation.ts'
 import type { Identity, Tracer } from '../../engine/core/tracing/tracer.ts'
@@ -15,7 +15,7 @@ export interface SourceTally extends Identity {
 }
 
 /** Follows one post through one run of a template. */
-export class Trail implements Tracer {
+export class PostTracer implements Tracer {
   /** One for each ranking that scored the post. */
   readonly scorecards: Scorecard[] = []
   readonly #postId: string
@@ -34,14 +34,14 @@ export class Trail implements Tracer {
 
   observe(sender: Identity, observation: Observation): void {
     if (observation.name === 'read') this.#noteRead(sender, observation)
-    else if (observation.name === 'judge') this.#noteVerdicts(sender, observation)
+    else if (observation.name === 'filter') this.#noteFilterResults(sender, observation)
     else if (observation.name === 'score') this.#noteScore(sender, observation)
     else this.#noteRanking(sender, observation)
   }
 
   /** The gate's filters have no place in the template, so its rulings come this way. */
-  noteGate(rulings: readonly Ruling[]): void {
-    const { reason, filter } = rulings.find(({ element }) => this.isPost(element)) ?? {}
+  noteGate(filtered: readonly FilteredElement[]): void {
+    const { reason, filter } = filtered.find(({ element }) => this.isPost(element)) ?? {}
     if (reason && filter) this.#steps.push({ event: 'removed', component: filter.type, path: GATE, reason })
   }
 
@@ -105,9 +105,9 @@ export class Trail implements Tracer {
     if (elements.some(this.isPost) && this.#isSource(path)) this.#add('retrieved', sender)
   }
 
-  #noteVerdicts(sender: Identity, { elements, verdicts }: Observation & { name: 'judge' }): void {
+  #noteFilterResults(sender: Identity, { elements, results }: Observation & { name: 'filter' }): void {
     const reasons = elements.flatMap((element, index) =>
-      this.isPost(element) ? [verdicts[index]?.reason] : [],
+      this.isPost(element) ? [results[index]?.reason] : [],
     )
     const reason = reasons.find(Boolean) || undefined
     const inner = this.#takeInnerSteps(sender).find((step) => step.reason === reason)

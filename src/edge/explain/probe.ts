@@ -3,9 +3,9 @@ import { type Context, createContext } from '../../engine/core/context.ts'
 import type { PostQuery, PostStore, ScoredHit } from '../../engine/core/ports.ts'
 import type { Post } from '../../engine/core/post.ts'
 import { Positions, STAY } from '../../engine/core/reading/cursor.ts'
-import { fill, keepAll, type Screen } from '../../engine/core/reading/fill.ts'
+import { type FilterChain, fill, keepAll } from '../../engine/core/reading/fill.ts'
 import type { Template } from '../../engine/templates/template.ts'
-import { Trail } from './post-tracer.ts'
+import { PostTracer } from './post-tracer.ts'
 
 /** More than a template gives of one post and what it injects around it, so that every part is read. */
 const READ = 100
@@ -17,9 +17,9 @@ const READ = 100
 export async function probe(
   postId: string,
   post: Post | undefined,
-  { template, gate, context }: { template: Template; gate: Screen; context: Context },
-): Promise<Trail> {
-  const trail = new Trail(postId)
+  { template, gate, context }: { template: Template; gate: FilterChain; context: Context },
+): Promise<PostTracer> {
+  const trail = new PostTracer(postId)
   const planted = plantedIn(context, post, trail)
   const request = { count: READ, positions: Positions.START }
   if (post) await fill(template.root.read, keepAll, request, planted)
@@ -27,7 +27,7 @@ export async function probe(
   return trail
 }
 
-function plantedIn(context: Context, post: Post | undefined, tracer: Trail): Context {
+function plantedIn(context: Context, post: Post | undefined, tracer: PostTracer): Context {
   const forgetful = { get: async () => undefined, put: async () => {} }
   return createContext({
     ...context,

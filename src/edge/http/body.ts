@@ -4,8 +4,8 @@ import { LIMITS } from '../../common/events/limits.ts'
 import { ApiError } from './errors.ts'
 
 /** Reads a JSON body without rounding long integers. An empty body is an empty object. */
-export async function readJson(request: Request, mostBytes: number = LIMITS.bodyBytes): Promise<unknown> {
-  const bytes = await readAtMost(request, mostBytes)
+export async function readJson(request: Request, maxBytes: number = LIMITS.bodyBytes): Promise<unknown> {
+  const bytes = await readAtMost(request, maxBytes)
   try {
     const text = new TextDecoder('utf-8', { fatal: true, ignoreBOM: false }).decode(bytes)
     return text.trim() === '' ? {} : parseExactJson(text)

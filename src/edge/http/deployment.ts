@@ -8,7 +8,7 @@ import { KvCache } from '../storage/kv/cache.ts'
 import { accountStore } from '../storage/posts/account-store.ts'
 import { ShardedPostStore } from '../storage/posts/post-store.ts'
 import { Shards } from '../storage/posts/shards.ts'
-import { openReader } from '../storage/viewer/viewer-store.ts'
+import { openViewerStore } from '../storage/viewer/viewer-store.ts'
 import { Authenticator, type Caller } from './auth.ts'
 import { allowOrigins } from './cors.ts'
 import { Metrics } from './metrics.ts'
@@ -60,7 +60,7 @@ export class Deployment {
         accounts: accountStore(this.shards, readFrom),
         defer,
       },
-      openReader: (query) => openReader(this.env, query),
+      openViewerStore: (query) => openViewerStore(this.env, query),
       postStore: (loadSeen) => new ShardedPostStore(readFrom, loadSeen),
       cache: (scope) => new KvCache(this.env, scope, defer),
     }

@@ -27,7 +27,7 @@ export function invalid(code: string, issues: Issue[]): ApiError {
 }
 
 /** Enough to show what is wrong with one value, without an answer that is larger than its request. */
-const MOST_ISSUES = 20
+const MAX_ISSUES = 20
 
 export function issuesOf(error: z.ZodError): Issue[] {
   const issues = error.issues.flatMap((issue): Issue[] => {
@@ -37,7 +37,7 @@ export function issuesOf(error: z.ZodError): Issue[] {
       message: 'is not a known field',
     }))
   })
-  return issues.slice(0, MOST_ISSUES)
+  return issues.slice(0, MAX_ISSUES)
 }
 
 export function parse<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {

@@ -11,7 +11,7 @@ export function requireFeed({ catalog }: Deployment, name: string): Feed {
   return feed
 }
 
-export function viewerOf(caller: Caller, asked: string | undefined, feed: Feed): string | undefined {
+export function authorizeViewer(caller: Caller, asked: string | undefined, feed: Feed): string | undefined {
   if (caller.role === 'viewer') {
     if (asked !== undefined && asked !== caller.viewerId)
       throw forbidden("A token reads only its own viewer's feeds")

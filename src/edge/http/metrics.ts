@@ -2,7 +2,7 @@ import { type TraceRow, TraceSummary } from '../../engine/core/tracing/trace-sum
 import type { RequestRecord } from './request-record.ts'
 
 /** Analytics Engine takes 250 points in an invocation, each with 96 bytes of index and 16 KB of blobs. */
-const MOST_POINTS = 250
+const MAX_POINTS = 250
 const INDEX_BYTES = 96
 const BLOB_CHARACTERS = 1000
 
@@ -31,7 +31,7 @@ export class Metrics {
   write(record: RequestRecord, status: number): void {
     const { feed, template, trace } = record
     if (feed === undefined || template === undefined) return
-    const rows = mostTelling(trace?.rows ?? [], MOST_POINTS - 1)
+    const rows = mostTelling(trace?.rows ?? [], MAX_POINTS - 1)
     const points = [requestPoint(record, status), ...rows.map((row) => componentPoint(row, 1 / this.#share))]
     // Cloudflare samples by index, so a template with a small share of viewers keeps its points.
     const indexes = [encoder.encode(template).slice(0, INDEX_BYTES).buffer]

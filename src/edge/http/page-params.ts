@@ -4,9 +4,9 @@ import { LIMITS } from '../../common/events/limits.ts'
 import { id, optional } from '../../common/events/values.ts'
 
 const LIMIT_ERROR = 'must be a whole number from 1 to 100'
-const MOST_FILTERS = 8
-const LARGEST_FILTER = 64 * 1024
-const TOO_LARGE = `must decode to at most ${LARGEST_FILTER} bytes`
+const MAX_FILTERS = 8
+const MAX_FILTER = 64 * 1024
+const TOO_LARGE = `must decode to at most ${MAX_FILTER} bytes`
 
 function digitsAsNumber(value: unknown): unknown {
   return typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value
@@ -17,10 +17,10 @@ const BASE64 = /^[\w+/-]+={0,2}$/
 
 const bits = z
   .string('must be base64')
-  .max(Math.ceil(LARGEST_FILTER / 3) * 4, { error: TOO_LARGE, abort: true })
+  .max(Math.ceil(MAX_FILTER / 3) * 4, { error: TOO_LARGE, abort: true })
   .refine((text) => BASE64.test(text) && text.replaceAll('=', '').length % 4 !== 1, 'must be base64')
   .transform((text) => base64url.decode(text.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '')))
-  .refine(({ length }) => length <= LARGEST_FILTER, TOO_LARGE)
+  .refine(({ length }) => length <= MAX_FILTER, TOO_LARGE)
 
 export const bloomFilter = z.strictObject({
   bits,
@@ -42,9 +42,7 @@ export const pageBody = z.strictObject({
   ...pageParams.shape,
   params: templateParams,
   seen_ids: optional(z.array(id).max(LIMITS.seenIds, `must hold at most ${LIMITS.seenIds} ids`)),
-  bloom_filters: optional(
-    z.array(bloomFilter).max(MOST_FILTERS, `must hold at most ${MOST_FILTERS} filters`),
-  ),
+  bloom_filters: optional(z.array(bloomFilter).max(MAX_FILTERS, `must hold at most ${MAX_FILTERS} filters`)),
 })
 
 export const DEFAULT_LIMIT = 20

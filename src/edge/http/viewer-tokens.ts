@@ -19,7 +19,7 @@ const JWKS_ALGORITHMS = [
 
 /** A phone sends one token for many requests. A key that is withdrawn from the JWKS counts for this much longer. */
 const REMEMBERED_FOR = 60_000
-const MOST_REMEMBERED = 2000
+const MAX_REMEMBERED = 2000
 
 /** Verifies JWTs against the shared secret, the one that it replaces, and the JWKS. */
 export class ViewerTokens {
@@ -46,7 +46,7 @@ export class ViewerTokens {
     this.#verified.delete(token)
     const { sub: subject, exp = 0 } = await this.#verify(token)
     this.#verified.set(token, { subject, until: Math.min(exp * 1000, Date.now() + REMEMBERED_FOR) })
-    if (this.#verified.size > MOST_REMEMBERED) this.#verified.delete(this.#verified.keys().next().value ?? '')
+    if (this.#verified.size > MAX_REMEMBERED) this.#verified.delete(this.#verified.keys().next().value ?? '')
     return subject
   }
 

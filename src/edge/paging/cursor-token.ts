@@ -3,7 +3,7 @@ import { base64url } from 'jose'
 import type { Position } from '../../engine/core/reading/cursor.ts'
 
 /** What a cursor token says. */
-export interface Bookmark {
+export interface CursorPayload {
   /** Random, and the same on every page of a scroll. */
   readonly scrollId: number
   /** Epoch seconds. */
@@ -42,7 +42,7 @@ export class CursorTokens {
   }
 
   /** `audience` is not in the token, but the token opens only for the same one. */
-  async seal(bookmark: Bookmark, audience: string): Promise<string> {
+  async seal(bookmark: CursorPayload, audience: string): Promise<string> {
     const { scrollId, startedAt, page, fingerprint, restarted, overflowId, positions } = bookmark
     const payload: Payload = [
       scrollId,
@@ -59,7 +59,7 @@ export class CursorTokens {
     return base64url.encode(Uint8Array.from([VERSION, ...iv, ...new Uint8Array(sealed)]))
   }
 
-  async open(token: string, audience: string): Promise<Bookmark> {
+  async open(token: string, audience: string): Promise<CursorPayload> {
     const bytes = tokenBytes(token)
     if (bytes[0] !== VERSION)
       throw new InvalidCursorError('The cursor is damaged, or from a newer release of Freshet')
@@ -71,7 +71,7 @@ export class CursorTokens {
         bytes.subarray(1 + NONCE_BYTES),
       )
       const plain = await opening.catch(() => undefined)
-      if (plain) return bookmarkOf(decode(new Uint8Array(plain)))
+      if (plain) return decodePayload(decode(new Uint8Array(plain)))
     }
     throw new InvalidCursorError('The cursor was altered, or belongs to another viewer or feed')
   }
@@ -111,7 +111,7 @@ function tokenBytes(token: string): Uint8Array {
   return bytes
 }
 
-function bookmarkOf([
+function decodePayload([
   scrollId,
   startedAt,
   page,
@@ -119,7 +119,7 @@ function bookmarkOf([
   restarted,
   overflowId,
   ...flat
-]: Payload): Bookmark {
+]: Payload): CursorPayload {
   const positions = new Map<number, Position>()
   for (let index = 0; index < flat.length; index += 2)
     positions.set(flat[index] as number, flat[index + 1] ?? null)

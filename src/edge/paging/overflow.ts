@@ -4,8 +4,8 @@ import { type Position, type SlotValues, StoredPosition } from '../../engine/cor
 export type Overflow = ReadonlyMap<number, StoredPosition>
 
 /** In characters of JSON. A token then stays under about 1,000 characters, which any URL can carry. */
-const LARGEST_IN_TOKEN = 200
-const MOST_IN_TOKEN = 600
+const MAX_POSITION_LENGTH = 200
+const MAX_IN_TOKEN = 600
 
 export interface Split {
   readonly inToken: ReadonlyMap<number, Position>
@@ -18,14 +18,14 @@ export interface Split {
 export function splitPositions(positions: SlotValues, stored: Overflow): Split {
   const inToken = new Map<number, Position>()
   const overflow = new Map<number, StoredPosition>()
-  let room = MOST_IN_TOKEN
+  let room = MAX_IN_TOKEN
   for (const [slot, position] of positions) {
     if (position instanceof StoredPosition) {
       overflow.set(slot, position)
       continue
     }
     const json = JSON.stringify(position)
-    if (json.length > Math.min(room, LARGEST_IN_TOKEN)) {
+    if (json.length > Math.min(room, MAX_POSITION_LENGTH)) {
       overflow.set(slot, new StoredPosition(new TextEncoder().encode(json)))
     } else {
       inToken.set(slot, position)

@@ -4,16 +4,16 @@ import type { Cache, Context } from '../../engine/core/context.ts'
 import { type Element, restore } from '../../engine/core/element.ts'
 import type { Meta } from '../../engine/core/meta.ts'
 import type { PostStore } from '../../engine/core/ports.ts'
-import { fill, type Screen } from '../../engine/core/reading/fill.ts'
+import { type FilterChain, fill } from '../../engine/core/reading/fill.ts'
 import { type Batch, wholeCursor } from '../../engine/core/reading/stream.ts'
 import { compositeTracer, FailureTracer, type Tracer } from '../../engine/core/tracing/tracer.ts'
 import type { Template } from '../../engine/templates/template.ts'
 import type { SeenData, SeenSet } from '../storage/seen/seen-set.ts'
-import type { Reader, ReaderQuery } from '../storage/viewer/viewer-store.ts'
+import type { ViewerQuery, ViewerStore } from '../storage/viewer/viewer-store.ts'
 import type { CursorTokens } from './cursor-token.ts'
 import type { PageRecord } from './page-record.ts'
 import { contextFor } from './request-context.ts'
-import { firstBookmark, Scroll, stateKeys } from './scroll.ts'
+import { firstPagePayload, Scroll, stateKeys } from './scroll.ts'
 
 export interface PageRequest {
   /** A cursor opens only for the feed and the viewer that it was made for. */
@@ -43,11 +43,11 @@ export interface Page {
 
 /** What serving a page takes from its surroundings. */
 export interface Services {
-  readonly gate: Screen
+  readonly gate: FilterChain
   readonly tokens: CursorTokens
   /** What every component is given as it is. */
   readonly context: Pick<Context, 'towers' | 'ranker' | 'accounts' | 'defer' | 'isDryRun'>
-  openReader(query: ReaderQuery): Promise<Reader>
+  openViewerStore(query: ViewerQuery): Promise<ViewerStore>
   postStore(loadSeen: () => Promise<SeenSet>): PostStore
   cache(scope: string): Cache
 }
@@ -56,10 +56,10 @@ export async function servePage(request: PageRequest, services: Services): Promi
   const { viewerId, cursor: token } = request
   const audience = JSON.stringify([request.feed, viewerId])
   const now = Date.now()
-  const bookmark = token === undefined ? firstBookmark(now) : await services.tokens.open(token, audience)
+  const bookmark = token === undefined ? firstPagePayload(now) : await services.tokens.open(token, audience)
   const template = request.templateFor(viewerId ?? `${bookmark.scrollId}`)
   const { historyLength } = services.context.towers
-  const reader = await services.openReader({ viewerId, historyLength, stateKeys: stateKeys(bookmark) })
+  const reader = await services.openViewerStore({ viewerId, historyLength, stateKeys: stateKeys(bookmark) })
 
   // Other parameters make another feed of a template, and its positions mean nothing there.
   const variant = JSON.stringify([template.name, template.fingerprint, [...request.params], request.meta])
@@ -100,17 +100,17 @@ function readPage(
   template: Template,
   count: number,
   scroll: Scroll,
-  gate: Screen,
+  gate: FilterChain,
   context: Context,
 ): Promise<Batch> {
-  const screen: Screen = async (...input) => {
-    const rulings = await gate(...input)
-    if (scroll.restartedFrom === undefined) return rulings
-    return rulings.map((ruling) =>
-      scroll.served(ruling.element) ? { ...ruling, reason: 'already served' } : ruling,
+  const filter: FilterChain = async (...input) => {
+    const filtered = await gate(...input)
+    if (scroll.restartedFrom === undefined) return filtered
+    return filtered.map((entry) =>
+      scroll.served(entry.element) ? { ...entry, reason: 'already served' } : entry,
     )
   }
-  return fill(template.root.read, screen, { count, positions: scroll.positions }, context, {
+  return fill(template.root.read, filter, { count, positions: scroll.positions }, context, {
     keepSurplus: true,
   })
 }
@@ -119,12 +119,12 @@ function readPage(
 async function answerAgain(
   earlier: PageRecord,
   scroll: Scroll,
-  gate: Screen,
+  gate: FilterChain,
   context: Context,
 ): Promise<Page> {
   const request = { count: earlier.elements.length, positions: scroll.positions }
-  const rulings = await gate(earlier.elements.map(restore), context, request)
-  const elements = rulings.filter(({ reason }) => !reason).map(({ element }) => element)
+  const filtered = await gate(earlier.elements.map(restore), context, request)
+  const elements = filtered.filter(({ reason }) => !reason).map(({ element }) => element)
   return { elements, cursor: earlier.cursor, template: earlier.template, degraded: [] }
 }
 

@@ -2,12 +2,12 @@ import { type Cache, type Context, createContext, type Memory } from '../../engi
 import type { Position } from '../../engine/core/reading/cursor.ts'
 import type { Tracer } from '../../engine/core/tracing/tracer.ts'
 import { NOTHING_SEEN, SeenSet } from '../storage/seen/seen-set.ts'
-import type { Reader } from '../storage/viewer/viewer-store.ts'
+import type { ViewerStore } from '../storage/viewer/viewer-store.ts'
 import type { PageRequest, Services } from './page.ts'
 import type { Scroll } from './scroll.ts'
 
 export interface Opened {
-  readonly reader: Reader
+  readonly reader: ViewerStore
   readonly scroll: Scroll
   readonly tracer: Tracer
   readonly now: number
@@ -62,7 +62,7 @@ function isPersonal({ seen, cursor }: PageRequest): boolean {
   return cursor !== undefined || seen.filters.length + seen.fingerprints.length > 0
 }
 
-function seenLoader({ seen }: PageRequest, reader: Reader): () => Promise<SeenSet> {
+function seenLoader({ seen }: PageRequest, reader: ViewerStore): () => Promise<SeenSet> {
   let loading: Promise<SeenSet> | undefined
   return () => {
     loading ??= reader
@@ -72,7 +72,7 @@ function seenLoader({ seen }: PageRequest, reader: Reader): () => Promise<SeenSe
   }
 }
 
-function memoryOf({ params, isTrial }: PageRequest, reader: Reader): Memory {
+function memoryOf({ params, isTrial }: PageRequest, reader: ViewerStore): Memory {
   const scoped = (key: string): string => JSON.stringify([key, ...params])
   return {
     async get<T extends Position>(key: string): Promise<T | undefined> {

@@ -4,17 +4,17 @@ import type { ScrollHistory } from '../../engine/core/ports.ts'
 import { type Position, Positions, type StoredPosition } from '../../engine/core/reading/cursor.ts'
 import type { Template } from '../../engine/templates/template.ts'
 import type { StateEntries } from '../storage/viewer/scroll-state.ts'
-import type { Bookmark } from './cursor-token.ts'
+import type { CursorPayload } from './cursor-token.ts'
 import { decodeOverflow, encodeOverflow, type Overflow, splitPositions } from './overflow.ts'
 import { decodeRecord, encodeRecord, type PageRecord } from './page-record.ts'
 
 /** How many served elements a scroll remembers. At eight bytes each, this bounds a page's record. */
-const MOST_SERVED = 20_000
+const MAX_SERVED = 20_000
 
 /** What the positions of a page belong to. */
 type Origin = Pick<Template, 'name' | 'fingerprint'>
 
-export function firstBookmark(now: number): Bookmark {
+export function firstPagePayload(now: number): CursorPayload {
   const startedAt = Math.ceil(now / 1000)
   return {
     scrollId: randomId(),
@@ -28,7 +28,7 @@ export function firstBookmark(now: number): Bookmark {
 }
 
 /** What to fetch for a bookmark: its overflow, and the records of its own page and the two before. */
-export function stateKeys(bookmark: Bookmark): string[] {
+export function stateKeys(bookmark: CursorPayload): string[] {
   if (bookmark.page === 0) return []
   const pages = [bookmark.page, bookmark.page - 1, bookmark.page - 2].filter((page) => page >= 0)
   const overflow = bookmark.overflowId === null ? [] : [overflowKey(bookmark)]
@@ -44,13 +44,13 @@ export function stateKeys(bookmark: Bookmark): string[] {
 export class Scroll implements ScrollHistory {
   readonly positions: Positions
   readonly restartedFrom: number | undefined
-  readonly #bookmark: Bookmark
+  readonly #bookmark: CursorPayload
   readonly #template: Origin
   readonly #state: StateEntries
   readonly #overflow: Overflow
   readonly #served: ReadonlySet<number>
 
-  constructor(bookmark: Bookmark, template: Origin, state: StateEntries) {
+  constructor(bookmark: CursorPayload, template: Origin, state: StateEntries) {
     this.#bookmark = bookmark
     this.#template = template
     this.#state = state
@@ -86,10 +86,10 @@ export class Scroll implements ScrollHistory {
   }
 
   /** The bookmark of the next page, and the state that must be stored before it is handed out. */
-  advance(positions: Positions): { bookmark: Bookmark; state: StateEntries } {
+  advance(positions: Positions): { bookmark: CursorPayload; state: StateEntries } {
     const { inToken, overflow, isUnchanged } = splitPositions(positions.bySlot, this.#overflow)
     const storedId = isUnchanged ? this.#bookmark.overflowId : randomId()
-    const bookmark: Bookmark = {
+    const bookmark: CursorPayload = {
       ...this.#bookmark,
       page: this.#bookmark.page + 1,
       fingerprint: this.#template.fingerprint,
@@ -102,7 +102,7 @@ export class Scroll implements ScrollHistory {
   }
 
   recordOf(elements: readonly Element[], cursor: string | null, digest: number | null): StateEntries {
-    const served = [...this.#served, ...elements.flatMap(servedKeys).map(fingerprint)].slice(-MOST_SERVED)
+    const served = [...this.#served, ...elements.flatMap(servedKeys).map(fingerprint)].slice(-MAX_SERVED)
     const record = { digest, template: this.#template.name, elements: elements.map(save), cursor, served }
     return new Map([[recordKey(this.#bookmark, this.#bookmark.page), encodeRecord(record)]])
   }
@@ -123,11 +123,11 @@ function repostKey(postId: string): string {
 }
 
 /** The leading 1 is the version of what is stored under these keys. */
-function recordKey({ scrollId, startedAt }: Bookmark, page: number): string {
+function recordKey({ scrollId, startedAt }: CursorPayload, page: number): string {
   return `1/${startedAt}-${scrollId}/page/${page}`
 }
 
-function overflowKey({ scrollId, startedAt, overflowId }: Bookmark): string {
+function overflowKey({ scrollId, startedAt, overflowId }: CursorPayload): string {
   return `1/${startedAt}-${scrollId}/positions/${overflowId}`
 }
 

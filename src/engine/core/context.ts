@@ -1,10 +1,31 @@
+import type { RankerClient } from '../../common/model/ranker/client.ts'
+import type { HistoryEntry, Towers } from '../../common/model/types.ts'
 import type { Meta } from './meta.ts'
+import type {
+  AccountStore,
+  PostStore,
+  ScrollHistory,
+  SeenPosts,
+  UserFeatures,
+  ViewerRecord,
+} from './ports.ts'
 import type { Position } from './reading/cursor.ts'
 import type { Tracer } from './tracing/tracer.ts'
 
-/** What query hydrators found out about the request. Each adds its fields by augmenting this. */
-// biome-ignore lint/suspicious/noEmptyInterface: only an interface can be augmented
-export interface Query {}
+/**
+ * What query hydrators found out about the request. A field is absent until its hydrator has run.
+ * A project's own query hydrators add their fields by augmenting this interface.
+ */
+export interface Query {
+  /** Set by UserFeaturesHydrator. */
+  readonly features?: UserFeatures
+  /** Set by SeenPostsHydrator. */
+  readonly seen?: { has(postId: string): boolean }
+  /** Set by ActionHistoryHydrator: the viewer's actions, oldest first, without those on deleted posts. */
+  readonly history?: readonly HistoryEntry[]
+  /** Set by ActionHistoryHydrator, unless the history shows no interest in anything. */
+  readonly viewerVector?: Int8Array | undefined
+}
 
 /** Holds values for a while, apart for each template, viewer and set of parameters. It may forget at any time. */
 export interface Cache {
@@ -28,6 +49,14 @@ export interface Context {
   /** The request parameters that the feed declares. */
   readonly params: ReadonlyMap<string, string>
   readonly meta: Meta
+  readonly viewer: ViewerRecord
+  readonly posts: PostStore
+  readonly accounts: AccountStore
+  readonly seen: SeenPosts
+  readonly scroll: ScrollHistory
+  readonly towers: Towers
+  /** Absent when the deployment names no ranker endpoint. */
+  readonly ranker?: RankerClient | undefined
   readonly cache: Cache
   readonly memory: Memory
   readonly tracer: Tracer

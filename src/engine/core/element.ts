@@ -1,8 +1,13 @@
+import type { Contribution, Predictions } from '../../common/model/weighted-score.ts'
+import type { Author, PostView, VisibilityResult } from './post.ts'
 import { type Cursor, combine, type Position, STAY } from './reading/cursor.ts'
 
 export type ElementKind = 'post' | 'user' | 'item'
 
-/** One entry of a feed. Hydrators and scorers add their fields by augmenting this interface. */
+/**
+ * One entry of a feed. A stream sets the first fields, and hydrators and scorers set the rest.
+ * A project's own components add their fields by augmenting this interface.
+ */
 export interface Element {
   readonly kind: ElementKind
   readonly id: string
@@ -16,6 +21,30 @@ export interface Element {
   readonly score?: number | undefined
   /** Shown to the client as it is. Posts bring their own instead. */
   readonly data?: Position | undefined
+
+  /** Set by CoreDataHydrator. Absent for a deleted post, a repost of one, and what is not a post. */
+  readonly view?: PostView
+  /** Set by CoreDataHydrator for a suggested account that is not deleted. */
+  readonly account?: Author
+  /** Set by AuthorHydrator. */
+  readonly author?: Author
+  /** Set by AuthorHydrator for a repost: who wrote the original. */
+  readonly originalAuthor?: Author | undefined
+  /** Set by InNetworkHydrator: whether the viewer is the author or follows them. */
+  readonly inNetwork?: boolean
+  /** Set by SubscriptionHydrator: the authors whose subscribers alone may see this. */
+  readonly subscriptionAuthorIds?: readonly string[]
+  /** Set by VideoDurationHydrator. */
+  readonly videoMs?: number | undefined
+  /** Set by VisibilityHydrator. */
+  readonly visibility?: VisibilityResult
+
+  /** Set by EdgeScorer: its own score, whatever later scorers make of `score`. */
+  readonly edgeScore?: number
+  /** Set by RankerScorer, by action: a probability, or seconds for a name that ends in `_time`. */
+  readonly predictions?: Predictions
+  /** Set by WeightedScorer, by action: what each prediction added to the weighted sum. */
+  readonly contributions?: Readonly<Record<string, Contribution>>
 }
 
 /** For an object that is still being put together. */

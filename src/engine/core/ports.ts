@@ -1,22 +1,6 @@
-import type { RankerClient } from '../../common/model/ranker/client.ts'
-import type { Towers } from '../../common/model/types.ts'
 import type { Element } from './element.ts'
 import type { Author, Post } from './post.ts'
 import type { TimeRange } from './reading/stream.ts'
-
-/** What social components may ask of a request. Storage stands behind these interfaces. */
-declare module './context.ts' {
-  interface Context {
-    readonly viewer: ViewerRecord
-    readonly posts: PostStore
-    readonly accounts: AccountStore
-    readonly towers: Towers
-    /** Absent when the deployment names no endpoint. */
-    readonly ranker?: RankerClient | undefined
-    readonly seen: SeenPosts
-    readonly scroll: ScrollHistory
-  }
-}
 
 export interface ActionRecord {
   readonly postId: string
@@ -35,6 +19,17 @@ export interface ViewerRecord {
   readonly relations: Readonly<Partial<Record<Relation, readonly string[]>>>
   /** The newest actions, oldest first. */
   readonly actions: readonly ActionRecord[]
+}
+
+/** The viewer's relations, prepared for quick lookups. */
+export interface UserFeatures {
+  readonly followed: ReadonlySet<string>
+  readonly blocked: ReadonlySet<string>
+  readonly blockedBy: ReadonlySet<string>
+  readonly muted: ReadonlySet<string>
+  readonly subscribed: ReadonlySet<string>
+  /** `find` gives the first muted keyword that a text contains. */
+  readonly mutedKeywords: { find(text: string): string | undefined }
 }
 
 export interface SeenPosts {

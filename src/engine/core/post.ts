@@ -2,6 +2,10 @@ import type { Activity } from '../../common/model/activity.ts'
 
 export type Visibility = 'allow' | 'interstitial' | 'no_recommend' | 'drop'
 
+/** What the labels of a post, and of the posts that it shows, mean for one viewer. */
+export type VisibilityResult =
+  { readonly action: 'allow' | 'interstitial' } | { readonly action: 'drop'; readonly reason: string }
+
 /** What the app sent about a post, apart from its id, author and time. */
 export interface PostBody {
   readonly text?: string | undefined

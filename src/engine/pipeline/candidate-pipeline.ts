@@ -72,6 +72,6 @@ export const CandidatePipeline = defineStream({
       return session.serve(request, ranking, drained.read(request.positions.after(ranking)) === true)
     }
 
-    return (request, context) => fill(readSession, stages.screen, request, context)
+    return (request, context) => fill(readSession, stages.recheck, request, context)
   },
 })

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { child } from '../core/components/component.ts'
 import { defineRanker, sortedBy } from '../core/components/ranker.ts'
 import { Positions } from '../core/reading/cursor.ts'
-import { SCORER, scoreInTurn } from './scorer.ts'
+import { applyScorers, SCORER } from './scorer.ts'
 
 export const ScoreRanker = defineRanker({
   name: 'ScoreRanker',
@@ -10,7 +10,7 @@ export const ScoreRanker = defineRanker({
   config: z.object({ scorers: z.array(child(SCORER)).describe('Run in order.') }),
   members: ({ scorers }) => scorers,
   async rank(elements, context, { scorers }) {
-    const scored = await scoreInTurn(scorers, elements, context, Positions.START)
+    const scored = await applyScorers(scorers, elements, context, Positions.START)
     return sortedBy(elements, (_, index) => -(scored[index]?.score ?? Number.NEGATIVE_INFINITY))
   },
 })

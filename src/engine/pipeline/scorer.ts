@@ -5,8 +5,8 @@ import {
   buildNeeds,
   type FieldsFor,
   type FieldsSpec,
-  keepingIdentity,
   type Needs,
+  withIdentityOf,
 } from '../core/components/hydrator.ts'
 import type { Node } from '../core/components/node.ts'
 import type { Context } from '../core/context.ts'
@@ -87,12 +87,12 @@ function scored(candidates: readonly Element[], results: readonly FieldsFor[]): 
     const score = results[index]?.score ?? candidate.score
     if (score !== undefined && !Number.isFinite(score))
       throw new Error(`gave ${candidate.id} the score ${score}`)
-    return keepingIdentity({ ...candidate, ...results[index], score }, candidate)
+    return withIdentityOf({ ...candidate, ...results[index], score }, candidate)
   })
 }
 
 /** Runs scorers one after another, skipping one that fails. */
-export async function scoreInTurn(
+export async function applyScorers(
   scorers: readonly Scorer[],
   candidates: readonly Element[],
   context: Context,

@@ -6,7 +6,7 @@ import {
   type Kind,
   type Spec,
 } from '../core/components/component.ts'
-import type { Ruling } from '../core/components/filter.ts'
+import type { FilteredElement } from '../core/components/filter.ts'
 import type { Context } from '../core/context.ts'
 import type { Element } from '../core/element.ts'
 
@@ -14,7 +14,7 @@ import type { Element } from '../core/element.ts'
 export interface Funnel {
   readonly retrieved: readonly Element[]
   /** Each with its filter and the reason. */
-  readonly removed: readonly Ruling[]
+  readonly removed: readonly FilteredElement[]
   readonly selected: readonly Element[]
 }
 

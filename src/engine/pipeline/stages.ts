@@ -1,4 +1,4 @@
-import { type Filter, judgeInTurn, type Ruling } from '../core/components/filter.ts'
+import { applyFilters, type Filter, type FilteredElement } from '../core/components/filter.ts'
 import {
   distinct,
   type Hydrator,
@@ -10,10 +10,10 @@ import {
 import type { Context } from '../core/context.ts'
 import type { Element } from '../core/element.ts'
 import { type Cursor, STAY } from '../core/reading/cursor.ts'
-import type { Screen } from '../core/reading/fill.ts'
+import type { FilterChain } from '../core/reading/fill.ts'
 import type { ReadRequest, Stream } from '../core/reading/stream.ts'
 import { orElse } from '../core/tracing/tracer.ts'
-import { type Scorer, scoreInTurn } from './scorer.ts'
+import { applyScorers, type Scorer } from './scorer.ts'
 import type { Selector } from './selector.ts'
 
 export interface StageConfig {
@@ -31,7 +31,7 @@ export interface Ranking {
   /** Those that passed the filters. */
   readonly scored: readonly Element[]
   readonly selected: readonly Element[]
-  readonly removed: readonly Ruling[]
+  readonly removed: readonly FilteredElement[]
   /** The indexes of the candidates that were neither. */
   readonly waiting: ReadonlySet<number>
   /** What the scorers remember. */
@@ -75,15 +75,15 @@ export class Stages {
 
   async rank(retrieved: readonly Element[], context: Context, request: ReadRequest): Promise<Ranking> {
     const hydrated = await hydrateElements(this.#early, retrieved, context)
-    const rulings = await judge(this.#config.filters, hydrated, context, request)
-    const standing = [...rulings.keys()].filter((index) => !rulings[index]?.reason)
+    const filtered = await applyTolerantly(this.#config.filters, hydrated, context, request)
+    const standing = [...filtered.keys()].filter((index) => !filtered[index]?.reason)
 
-    const scored = await scoreInTurn(this.#config.scorers, keptBy(rulings), context, request.positions)
+    const scored = await applyScorers(this.#config.scorers, keptBy(filtered), context, request.positions)
     const { selected, removed, unselected } = await this.#select(scored, context, request)
     return {
       scored,
       selected,
-      removed: [...rulings.filter(({ reason }) => reason), ...removed],
+      removed: [...filtered.filter(({ reason }) => reason), ...removed],
       waiting: new Set(standing.filter((_, place) => unselected.has(scored[place] as Element))),
       cursor:
         selected.length > 0 ? this.#config.scorers.flatMap((scorer) => scorer.remember(selected)) : STAY,
@@ -91,10 +91,10 @@ export class Stages {
   }
 
   /** Checks candidates again as they are served, since much can change after a ranking. */
-  readonly screen: Screen = async (elements, given, request) => {
+  readonly recheck: FilterChain = async (elements, given, request) => {
     const context = await hydrateQuery(this.#screening, given)
     const hydrated = await hydrateElements(this.#screening, elements, context)
-    return judge(
+    return applyTolerantly(
       [...this.#config.filters, ...this.#config.post_selection_filters],
       hydrated,
       context,
@@ -105,17 +105,17 @@ export class Stages {
   /** Selects again without what the post-selection filters removed, so that the next best move up. */
   async #select(scored: readonly Element[], context: Context, request: ReadRequest): Promise<Selection> {
     const { selector, post_selection_filters } = this.#config
-    const removed: Ruling[] = []
+    const removed: FilteredElement[] = []
     let remaining = scored
     for (let round = 1; ; round++) {
       const chosen = selector ? await orElse(selector.select(remaining, context), remaining) : remaining
       const hydrated = await hydrateElements(this.#late, chosen, context)
-      const rulings = await judge(post_selection_filters, hydrated, context, request)
-      const dropped = new Set(chosen.filter((_, index) => rulings[index]?.reason))
+      const filtered = await applyTolerantly(post_selection_filters, hydrated, context, request)
+      const dropped = new Set(chosen.filter((_, index) => filtered[index]?.reason))
       const unselected = new Set(remaining).difference(new Set(chosen))
-      removed.push(...rulings.filter(({ reason }) => reason))
+      removed.push(...filtered.filter(({ reason }) => reason))
       if (dropped.size === 0 || unselected.size === 0 || round === SELECTION_ROUNDS) {
-        return { selected: keptBy(rulings), removed, unselected }
+        return { selected: keptBy(filtered), removed, unselected }
       }
       remaining = remaining.filter((candidate) => !dropped.has(candidate))
     }
@@ -124,26 +124,26 @@ export class Stages {
 
 interface Selection {
   readonly selected: readonly Element[]
-  readonly removed: readonly Ruling[]
+  readonly removed: readonly FilteredElement[]
   readonly unselected: ReadonlySet<Element>
 }
 
-function keptBy(rulings: readonly Ruling[]): Element[] {
-  return rulings.filter(({ reason }) => !reason).map(({ element }) => element)
+function keptBy(filtered: readonly FilteredElement[]): Element[] {
+  return filtered.filter(({ reason }) => !reason).map(({ element }) => element)
 }
 
 /** In a pipeline a filter that fails is skipped, unless it is a safety filter. */
-function judge(
+function applyTolerantly(
   filters: readonly Filter[],
   elements: readonly Element[],
   context: Context,
   request: ReadRequest,
-): Promise<readonly Ruling[]> {
+): Promise<readonly FilteredElement[]> {
   const skippable = filters.map(
-    ({ node, judge }): Pick<Filter, 'node' | 'judge'> => ({
+    ({ node, apply }): Pick<Filter, 'node' | 'apply'> => ({
       node,
-      judge: (...input) => orElse(judge(...input), []),
+      apply: (...input) => orElse(apply(...input), []),
     }),
   )
-  return judgeInTurn(skippable, elements, context, request)
+  return applyFilters(skippable, elements, context, request)
 }

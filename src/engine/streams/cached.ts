@@ -9,7 +9,7 @@ import { listedOnce } from '../core/reading/queue.ts'
 import { defineStream, inRange, STREAM } from '../core/reading/stream.ts'
 import { compositeTracer, FailureTracer } from '../core/tracing/tracer.ts'
 
-const LONGEST_EMPTY = 900_000
+const MAX_EMPTY = 900_000
 
 export const CachedStream = defineStream({
   name: 'CachedStream',
@@ -42,7 +42,7 @@ export const CachedStream = defineStream({
       )
       const saved = batch.elements.map(save)
       if (ttl > 0 && failures.components.length === 0) {
-        context.cache.put(node.path, saved, saved.length > 0 ? ttl : Math.min(ttl / 4, LONGEST_EMPTY))
+        context.cache.put(node.path, saved, saved.length > 0 ? ttl : Math.min(ttl / 4, MAX_EMPTY))
       }
       return saved
     }

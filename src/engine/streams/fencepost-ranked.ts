@@ -15,7 +15,7 @@ type Fencepost = readonly [time: number, head: readonly SavedElement[]]
 type Chain = readonly Fencepost[]
 
 /** Older visits lose their ranking, and their elements appear in time order. */
-const MOST_FENCEPOSTS = 20
+const MAX_FENCEPOSTS = 20
 
 const config = z.object({
   inner: child(STREAM).describe('Must run newest first.'),
@@ -84,7 +84,7 @@ async function visit(keys: z.output<typeof config>, key: string, context: Contex
   const fresh = elements.filter((element) => !known.has(keyOf(element)))
   if (fresh.length === 0) return chain
   const head = chain.length > 0 || keys.rank_seed ? await keys.head_ranker.rank(fresh, context) : fresh
-  const longer: Chain = [[range.until, head.map(save)], ...chain.slice(0, MOST_FENCEPOSTS - 1)]
+  const longer: Chain = [[range.until, head.map(save)], ...chain.slice(0, MAX_FENCEPOSTS - 1)]
   await context.memory.put(key, longer)
   return longer
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { child } from '../core/components/component.ts'
 import { FILTER } from '../core/components/filter.ts'
-import { type FillOptions, fill, screenWith } from '../core/reading/fill.ts'
+import { type FillOptions, fill, filterChain } from '../core/reading/fill.ts'
 import { defineStream, type Read, STREAM } from '../core/reading/stream.ts'
 
 const sharedKeys = z.object({
@@ -13,12 +13,12 @@ const sharedKeys = z.object({
 
 function filtered(config: z.output<typeof sharedKeys>, own: FillOptions): Read {
   const { stream, stream_filter, retry_count, overfetch_ratio } = config
-  const screen = screenWith([stream_filter])
+  const filter = filterChain([stream_filter])
   const options = { ...own, retries: retry_count, overfetch: Math.max(0, overfetch_ratio) }
   return (request, context) =>
     context.meta.skip_filters
       ? stream.read(request, context)
-      : fill(stream.read, screen, request, context, options)
+      : fill(stream.read, filter, request, context, options)
 }
 
 export const FilteredStream = defineStream({

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import type { Definition } from '../core/components/component.ts'
 import { metaSchema } from '../core/meta.ts'
-import type { Screen } from '../core/reading/fill.ts'
+import type { FilterChain } from '../core/reading/fill.ts'
 import { ageGateKeys } from '../timeline/filters/age-gated.ts'
 import { lastGate } from '../timeline/gate.ts'
 import { parseWithBooleans } from './booleans.ts'
@@ -9,7 +9,7 @@ import { BUILT_INS } from './built-ins.ts'
 import { paramsSchema } from './params.ts'
 import { Registry } from './registry.ts'
 import { suggestion } from './suggestion.ts'
-import { compileTemplate, type Surroundings, type Template } from './template.ts'
+import { compileTemplate, type Template, type TemplateEnvironment } from './template.ts'
 import { type TemplateFiles, TemplateLibrary } from './template-library.ts'
 import { type Problem, TemplateError, YamlFile } from './yaml-file.ts'
 
@@ -45,8 +45,8 @@ export interface Findings {
 
 /** A deployment's feeds and templates. Each template is compiled once, when it is first used. */
 export class Catalog {
-  readonly gate: Screen
-  readonly #surroundings: Surroundings
+  readonly gate: FilterChain
+  readonly #surroundings: TemplateEnvironment
   readonly #feedsFile: YamlFile
   readonly #feeds: ReadonlyMap<string, Feed>
   readonly #compiled = new Map<string, Template>()

@@ -28,18 +28,18 @@ export function findTagged(
   return undefined
 }
 
-const DEEPEST = 100
-const MOST_VALUES = 200_000
+const MAX_DEPTH = 100
+const MAX_VALUES = 200_000
 
 /** What is too much about a parsed file, counting each alias as what it stands for. */
 export function excessOf(root: unknown): string | undefined {
   let count = 0
   function visit(value: unknown, depth: number): string | undefined {
     count += 1
-    if (depth > DEEPEST)
-      return `a template may nest at most ${DEEPEST} levels deep, and an alias must not contain itself`
-    if (count > MOST_VALUES)
-      return `a template may hold at most ${MOST_VALUES} values, with its aliases expanded`
+    if (depth > MAX_DEPTH)
+      return `a template may nest at most ${MAX_DEPTH} levels deep, and an alias must not contain itself`
+    if (count > MAX_VALUES)
+      return `a template may hold at most ${MAX_VALUES} values, with its aliases expanded`
     for (const [, inner] of entriesOf(value)) {
       const excess = visit(inner, depth + 1)
       if (excess) return excess

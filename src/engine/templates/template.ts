@@ -22,16 +22,16 @@ export interface Template {
   readonly warnings: readonly Problem[]
 }
 
-export interface Surroundings {
+export interface TemplateEnvironment {
   readonly registry: Registry
   readonly library: TemplateLibrary
 }
 
 /** References can multiply a template, so this counts them expanded. */
-const MOST_COMPONENTS = 2000
+const MAX_COMPONENTS = 2000
 
 /** Throws a `TemplateError` that lists every problem found. */
-export function compileTemplate(name: string, file: YamlFile, surroundings: Surroundings): Template {
+export function compileTemplate(name: string, file: YamlFile, surroundings: TemplateEnvironment): Template {
   const compiler = new Compiler(surroundings)
   const root = compiler.stream(file.value, { file, keys: [], identity: name, via: [name] })
   if (!root) throw new TemplateError(compiler.problems)
@@ -57,11 +57,11 @@ class Compiler {
   readonly warnings: Problem[] = []
   readonly parameters = new Map<string, Problem>()
   readonly referenced = new Map<string, unknown>()
-  readonly #surroundings: Surroundings
+  readonly #surroundings: TemplateEnvironment
   #slots = 0
   #components = 0
 
-  constructor(surroundings: Surroundings) {
+  constructor(surroundings: TemplateEnvironment) {
     this.#surroundings = surroundings
   }
 
@@ -72,9 +72,9 @@ class Compiler {
   /** Gives undefined for a component with anything wrong in it, but goes on looking for more. */
   #component<Instance>(kind: Kind<Instance>, template: unknown, place: Place): Instance | undefined {
     this.#components += 1
-    if (this.#components > MOST_COMPONENTS) {
+    if (this.#components > MAX_COMPONENTS) {
       throw new TemplateError([
-        place.file.problem(place.keys, `a template may have at most ${MOST_COMPONENTS} components`),
+        place.file.problem(place.keys, `a template may have at most ${MAX_COMPONENTS} components`),
       ])
     }
     if (!isMap(template)) return this.#report(place, `must be a map with the _type of ${article(kind)}`)

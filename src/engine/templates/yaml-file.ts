@@ -28,7 +28,7 @@ export class TemplateError extends Error {
   }
 }
 
-const MOST_CHARACTERS = 512 * 1024
+const MAX_CHARACTERS = 512 * 1024
 
 /** The parser's own words for these say what is wrong, but not what to do. */
 const REMEDIES: Readonly<Record<string, string>> = {
@@ -45,8 +45,8 @@ export class YamlFile {
 
   constructor(name: string, text: string) {
     this.name = name
-    if (text.length > MOST_CHARACTERS) {
-      const message = `a template may have at most ${MOST_CHARACTERS} characters`
+    if (text.length > MAX_CHARACTERS) {
+      const message = `a template may have at most ${MAX_CHARACTERS} characters`
       throw new TemplateError([{ file: name, line: 1, path: '', message }])
     }
     const options = { lineCounter: this.#lines, prettyErrors: false, merge: true, intAsBigInt: true }

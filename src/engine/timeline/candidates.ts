@@ -1,5 +1,5 @@
 import type { PostContent } from '../../common/model/types.ts'
-import { type Candidate, type Reader, readerOf } from '../../common/model/viewer-summary.ts'
+import { type Candidate, summarizeViewer, type ViewerSummary } from '../../common/model/viewer-summary.ts'
 import type { Context } from '../core/context.ts'
 import type { Post, PostView } from '../core/post.ts'
 
@@ -8,8 +8,8 @@ export function contentOf({ id, authorId, text = '' }: Post): PostContent {
 }
 
 /** The viewer as the models see them. Needs the ActionHistoryHydrator. */
-export function readerIn({ viewer, now, query }: Context): Reader {
-  return readerOf(viewer.id ?? '', now, query.history ?? [], query.viewerVector)
+export function viewerSummaryIn({ viewer, now, query }: Context): ViewerSummary {
+  return summarizeViewer(viewer.id ?? '', now, query.history ?? [], query.viewerVector)
 }
 
 /** A post as the models see it. A repost is its original, as fresh as the repost. */

@@ -1,6 +1,6 @@
 import type { z } from 'zod'
 import { standalone } from '../core/components/component.ts'
-import { type Screen, screenWith } from '../core/reading/fill.ts'
+import { type FilterChain, filterChain } from '../core/reading/fill.ts'
 import { AgeGatedFilter, type ageGateKeys } from './filters/age-gated.ts'
 import { AuthorSocialgraphFilter } from './filters/author-socialgraph.ts'
 import { CoreDataHydrationFilter } from './filters/core-data-hydration.ts'
@@ -12,8 +12,8 @@ import { VFFilter } from './filters/vf.ts'
  * The check that every element passes on its way out, whatever produced it and whatever its
  * template leaves out. These are all safety filters, so what cannot be checked is not served.
  */
-export function lastGate(agePolicy: z.input<typeof ageGateKeys>): Screen {
-  return screenWith([
+export function lastGate(agePolicy: z.input<typeof ageGateKeys>): FilterChain {
+  return filterChain([
     standalone(CoreDataHydrationFilter),
     standalone(VFFilter),
     standalone(AuthorSocialgraphFilter),

@@ -17,7 +17,7 @@ const TOKEN = new RegExp(
 const ACCENTS_AND_INVISIBLES = /[\u0300-\u036f]|\p{Default_Ignorable_Code_Point}/gu
 
 const NOT_ASCII = /\P{ASCII}/u
-const MOST_SEARCHES = 100
+const MAX_SEARCHES = 100
 
 interface Token {
   readonly sigil: string
@@ -56,7 +56,7 @@ export class KeywordMatcher {
 
   /** Splitting a text costs as much as many searches through it, and most texts have no keyword. */
   #mayContain(folded: string): boolean {
-    return this.#firstWords.length > MOST_SEARCHES || this.#firstWords.some((word) => folded.includes(word))
+    return this.#firstWords.length > MAX_SEARCHES || this.#firstWords.some((word) => folded.includes(word))
   }
 }
 

@@ -5,7 +5,7 @@ import type { PostStore } from '../core/ports.ts'
 import type { Post, PostView } from '../core/post.ts'
 
 /** Enough for a repost of a repost of a quote of a repost. It also ends chains that go in a circle. */
-const MOST_ROUNDS = 5
+const MAX_ROUNDS = 5
 
 interface Wanted {
   /** With what they quote or reply to. */
@@ -22,13 +22,13 @@ export async function loadViews(ids: readonly string[], store: PostStore): Promi
 /** What each post shows, which for a repost is its original. */
 export async function loadContents(ids: readonly string[], store: PostStore): Promise<(Post | undefined)[]> {
   const posts = await loadLinked({ whole: [], bare: ids }, store)
-  return ids.map((id) => originalOf(id, posts, MOST_ROUNDS))
+  return ids.map((id) => originalOf(id, posts, MAX_ROUNDS))
 }
 
 async function loadLinked(first: Wanted, store: PostStore): Promise<ReadonlyMap<string, Post>> {
   const posts = new Map<string, Post>()
   let wanted = first
-  for (let round = 0; round < MOST_ROUNDS && wanted.whole.length + wanted.bare.length > 0; round++) {
+  for (let round = 0; round < MAX_ROUNDS && wanted.whole.length + wanted.bare.length > 0; round++) {
     const found = await store.get([...wanted.whole, ...wanted.bare])
     for (const post of found.values()) posts.set(post.id, post)
     wanted = linksOf(wanted, found)
@@ -52,10 +52,10 @@ function linksOf(wanted: Wanted, posts: ReadonlyMap<string, Post>): Wanted {
 function viewOf(id: string, posts: ReadonlyMap<string, Post>): PostView | undefined {
   const post = posts.get(id)
   // Stopping a level early leaves a round for the original's own links, which must be checked too.
-  const content = originalOf(id, posts, MOST_ROUNDS - 2)
+  const content = originalOf(id, posts, MAX_ROUNDS - 2)
   if (!post || !content) return undefined
-  const quoted = originalOf(content.quoteOf, posts, MOST_ROUNDS)
-  return { post, content, quoted, parent: originalOf(content.replyTo, posts, MOST_ROUNDS) }
+  const quoted = originalOf(content.quoteOf, posts, MAX_ROUNDS)
+  return { post, content, quoted, parent: originalOf(content.replyTo, posts, MAX_ROUNDS) }
 }
 
 function originalOf(

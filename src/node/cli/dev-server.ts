@@ -21,7 +21,7 @@ export interface DevServer {
 }
 
 const HOST = '127.0.0.1'
-const LONGEST_START = 120_000
+const MAX_START = 120_000
 
 /** Starts `wrangler dev`, and waits until it answers. All that it writes is under `state`, so several can run. */
 export async function startDevServer({ port, state, model, settings }: ServerOptions): Promise<DevServer> {
@@ -43,7 +43,7 @@ export async function startDevServer({ port, state, model, settings }: ServerOpt
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, stop)
 
   const url = `http://${HOST}:${port}`
-  const deadline = Date.now() + LONGEST_START
+  const deadline = Date.now() + MAX_START
   while (!(await answers(url))) {
     // After a failed build Wrangler waits for an edit, and would never end by itself.
     if (Date.now() > deadline) stop()

@@ -4,8 +4,8 @@ import { Command, InvalidArgumentError } from 'commander'
 import { isMap, parseDocument, visit } from 'yaml'
 import { z } from 'zod'
 import { type Manifest, parseManifest } from '../../common/model/manifest.ts'
-import { DEFAULT_WEIGHING, type Weighing } from '../../common/model/weighted-score.ts'
-import { weighingKeys, weighingOf } from '../../engine/timeline/scorers/weighted.ts'
+import { type ActionWeights, DEFAULT_ACTION_WEIGHTS } from '../../common/model/weighted-score.ts'
+import { actionWeightKeys, actionWeightsOf } from '../../engine/timeline/scorers/weighted.ts'
 import type { LoggedAction } from '../training/dataset.ts'
 import { type Evaluation, evaluate, METHODS } from '../training/evaluation/evaluate.ts'
 import { METHOD_NAMES, reportOf } from '../training/evaluation/report.ts'
@@ -57,7 +57,7 @@ async function run(options: EvalOptions): Promise<void> {
   const { template, report = join(options.model, 'report.html') } = options
   const model = await readModel(options.model)
   const manifest = parseManifest(model.manifest)
-  const weighing = template === undefined ? DEFAULT_WEIGHING : await weighingIn(template)
+  const weighing = template === undefined ? DEFAULT_ACTION_WEIGHTS : await weighingIn(template)
   const { log, origin } = await readTrainingData(options, options.until)
   const targets = heldOut(findTargets(log), manifest, options)
 
@@ -90,17 +90,17 @@ function heldOut(
   return evenSample(targets, options.sample ?? Infinity)
 }
 
-async function weighingIn(path: string): Promise<Weighing> {
+async function weighingIn(path: string): Promise<ActionWeights> {
   const document = parseDocument(await readFile(path, 'utf8'))
   const found: unknown[] = []
   visit(document, (_key, node) => {
     if (isMap(node) && node.get('_type') === 'WeightedScorer') found.push(node.toJS(document))
   })
   if (found.length === 0) throw new Error(`${path} has no WeightedScorer`)
-  const keys = weighingKeys.safeParse(found[0])
+  const keys = actionWeightKeys.safeParse(found[0])
   if (!keys.success)
     throw new Error(`The WeightedScorer of ${path} is not valid:\n${z.prettifyError(keys.error)}`)
-  return weighingOf(keys.data)
+  return actionWeightsOf(keys.data)
 }
 
 function tableOf(evaluation: Evaluation): string {

@@ -3,7 +3,7 @@ import { DAY, MINUTE, type Post, type World } from './world.ts'
 import { writeQuote, writeReply, writeRepost } from './writing.ts'
 
 /** A visit is over within this time, replies to replies included. */
-export const LONGEST_VISIT = 10 * MINUTE
+export const MAX_VISIT = 10 * MINUTE
 
 const POSTS_GLANCED_AT = 70
 const POSTS_READ = 10

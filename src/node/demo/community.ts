@@ -1,5 +1,5 @@
 import type { FeedEvent } from '../../common/events/schema.ts'
-import { browse, LONGEST_VISIT } from './browsing.ts'
+import { browse, MAX_VISIT } from './browsing.ts'
 import { Dice } from './dice.ts'
 import { connect } from './graph.ts'
 import { inventDemoViewer, inventPerson, type Person } from './people.ts'
@@ -19,8 +19,8 @@ export interface CommunityOptions {
   days?: number
 }
 
-const FEWEST_USERS = 20
-const FEWEST_DAYS = 3
+const MIN_USERS = 20
+const MIN_DAYS = 3
 const POSTS_PER_DAY = 1.45
 const VISITS_PER_DAY = 1.3
 /** The demo reader has been away for this long, so there is plenty that they have not seen. */
@@ -39,8 +39,8 @@ interface Moment {
  * await sendEvents(simulateCommunity({ now: Date.now() }), { url, apiKey })
  */
 export function simulateCommunity({ now, seed = 1, users = 120, days = 6 }: CommunityOptions): FeedEvent[] {
-  if (!Number.isInteger(users) || users < FEWEST_USERS || !(days >= FEWEST_DAYS && days < Infinity)) {
-    throw new RangeError(`A simulated community needs at least ${FEWEST_USERS} users and ${FEWEST_DAYS} days`)
+  if (!Number.isInteger(users) || users < MIN_USERS || !(days >= MIN_DAYS && days < Infinity)) {
+    throw new RangeError(`A simulated community needs at least ${MIN_USERS} users and ${MIN_DAYS} days`)
   }
   const world = new World(new Dice(seed), Math.round(now))
   const reader = inventDemoViewer(world.dice)
@@ -66,7 +66,7 @@ function schedule(dice: Dice, people: readonly Person[], days: number): Moment[]
     Array.from({ length: Math.round(perDay * days) }, () => ({
       person,
       kind,
-      time: -dice.between(kind === 'browse' ? LONGEST_VISIT : 0, days * DAY),
+      time: -dice.between(kind === 'browse' ? MAX_VISIT : 0, days * DAY),
     }))
   const all = people.flatMap((person) => [
     ...moments(person, 'write', person.writing * POSTS_PER_DAY),

@@ -10,7 +10,7 @@ export interface DateStyle {
 
 type DayParts = readonly [year: string, month: string, day: string]
 
-const LONGEST_TIME = 100
+const MAX_TIME = 100
 const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',
 )
@@ -25,7 +25,7 @@ const MONTH_THEN_DAY = /^(?<month>[a-z]{3,})\.?[ -](?<day>\d\d?)(?:st|nd|rd|th)?
 
 /** Reads a time as databases, spreadsheets and people write it, and gives epoch milliseconds. */
 export function readTime(value: string, style: DateStyle): number {
-  const time = value.length > LONGEST_TIME ? undefined : readSpelling(tidy(value), style)
+  const time = value.length > MAX_TIME ? undefined : readSpelling(tidy(value), style)
   if (time !== undefined) return time
   if (/^\d{5}([.,]\d+)?$|E\+\d+$/i.test(value)) {
     throw new RowError(`${quoted(value)} is a spreadsheet's number, not a time. Format the column as dates`)
@@ -43,7 +43,7 @@ export function evidentOrder(value: string): DateOrder | undefined {
 }
 
 function dayText(value: string): string {
-  return tidy(value.slice(0, LONGEST_TIME)).replace(CLOCK, '')
+  return tidy(value.slice(0, MAX_TIME)).replace(CLOCK, '')
 }
 
 function tidy(value: string): string {

@@ -2,7 +2,7 @@ import { pipeline, Readable } from 'node:stream'
 import { CsvError, type Options, parse } from 'csv-parse'
 import { parse as parseWhole } from 'csv-parse/sync'
 import { countLineEnds } from './decode.ts'
-import { LONGEST_RECORD, type Row, type Table } from './rows.ts'
+import { MAX_RECORD, type Row, type Table } from './rows.ts'
 
 const DELIMITERS = [',', '\t', ';', '|']
 const LINES_SEARCHED = 30
@@ -60,7 +60,7 @@ async function* readRows(header: Header, text: AsyncIterable<string>, quoting: b
     raw: true,
     relax_quotes: true,
     relax_column_count: true,
-    max_record_size: LONGEST_RECORD,
+    max_record_size: MAX_RECORD,
   })
   // A failure reaches the loop below, so the callback has nothing to do.
   const records: AsyncIterable<{ record: string[]; raw: string }> = pipeline(

@@ -15,7 +15,7 @@ export interface EndpointOptions {
 
 const RETRIES = 6
 const RETRY_DELAY_MS = 500
-const LONGEST_WAIT_MS = 60_000
+const MAX_WAIT_MS = 60_000
 /** One batch can create a thousand Durable Objects. */
 const REQUEST_TIMEOUT_MS = 180_000
 const TRANSIENT_STATUSES = new Set([429, 502, 503, 504])
@@ -75,7 +75,7 @@ export class EventsEndpoint {
       const message = printable(outcome.message)
       if (!outcome.isTransient) throw new Error(message)
       if (retry === RETRIES) throw new Error(`${message} (tried ${RETRIES + 1} times)`)
-      const wait = Math.min(Math.max(outcome.retryAfterMs ?? 0, retryDelayMs * 2 ** retry), LONGEST_WAIT_MS)
+      const wait = Math.min(Math.max(outcome.retryAfterMs ?? 0, retryDelayMs * 2 ** retry), MAX_WAIT_MS)
       onRetry?.(`${message}. Trying again in ${wait / 1000} s`)
       await sleep(wait)
     }

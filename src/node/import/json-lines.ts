@@ -1,5 +1,5 @@
 import { isExactNumber, parseExactJson } from '../../common/events/json.ts'
-import { LONGEST_RECORD, type Row, type Table } from './rows.ts'
+import { MAX_RECORD, type Row, type Table } from './rows.ts'
 
 export function jsonLinesTable(sample: string, text: AsyncIterable<string>): Table {
   const keys = sample.split('\n').flatMap((raw) => toRow(raw, 0).columns)
@@ -17,7 +17,7 @@ async function* readRows(text: AsyncIterable<string>): AsyncGenerator<Row> {
       line++
       if (raw.trim() !== '') yield toRow(raw, line)
     }
-    if (unfinished.length > LONGEST_RECORD) throw new Error(`line ${line + 1} is longer than 8 MiB`)
+    if (unfinished.length > MAX_RECORD) throw new Error(`line ${line + 1} is longer than 8 MiB`)
   }
   if (unfinished.trim() !== '') yield toRow(unfinished, line + 1)
 }

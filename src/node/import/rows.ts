@@ -25,7 +25,7 @@ export class RowError extends Error {}
 export type Notify = (message: string) => void
 
 /** Far above the largest valid event. It stops one runaway record from filling memory. */
-export const LONGEST_RECORD = 8 * 1024 * 1024
+export const MAX_RECORD = 8 * 1024 * 1024
 
 /** A value as a message shows it. */
 export function quoted(value: string): string {

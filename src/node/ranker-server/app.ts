@@ -12,10 +12,15 @@ import {
   tensorSchema,
   writeMessage,
 } from '../../common/model/ranker/protocol.ts'
-import { RANKER_NAME, RANKER_OUTPUT, type Ranker, type Signature } from '../../common/model/ranker/ranker.ts'
+import {
+  RANKER_NAME,
+  RANKER_OUTPUT,
+  type RankerModel,
+  type Signature,
+} from '../../common/model/ranker/ranker.ts'
 import type { Session } from '../../common/model/runtime.ts'
 
-const LARGEST_BODY = 64 * 2 ** 20
+const MAX_BODY = 64 * 2 ** 20
 const MODEL_PATHS = ['/v2/models/:name/versions/:version', '/v2/models/:name']
 
 const requestSchema = z.object({
@@ -33,7 +38,7 @@ const requestSchema = z.object({
 })
 
 /** The KServe v2 protocol over HTTP, for one ranker. With a token, all but the health routes need it. */
-export function rankerApp(ranker: Ranker, session: Session, token: string | undefined): Hono {
+export function rankerApp(ranker: RankerModel, session: Session, token: string | undefined): Hono {
   const { version } = ranker.spec
   const signature = ranker.signature()
   const app = new Hono()
@@ -46,7 +51,7 @@ export function rankerApp(ranker: Ranker, session: Session, token: string | unde
   const model = new Hono()
   model.get('/', (c) => c.json(metadataOf(signature, served(c, version))))
   model.get('/ready', (c) => c.json({ name: RANKER_NAME, version: served(c, version), ready: true }))
-  model.post('/infer', bodyLimit({ maxSize: LARGEST_BODY }), (c) =>
+  model.post('/infer', bodyLimit({ maxSize: MAX_BODY }), (c) =>
     infer(c, session, signature, served(c, version)),
   )
   for (const path of MODEL_PATHS) app.route(path, model)

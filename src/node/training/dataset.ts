@@ -42,7 +42,7 @@ type Timed<Event> = Event & { readonly at: number }
 type Events = AsyncIterable<FeedEvent> | Iterable<FeedEvent>
 
 /** Guards against reposts that form a circle. */
-const MOST_REPOST_HOPS = 8
+const MAX_REPOST_HOPS = 8
 
 /** Puts events in time order, whatever their order of arrival. Those from `until` on are left out. */
 export async function readLog(events: Events, until = Infinity): Promise<Log> {
@@ -99,7 +99,7 @@ function livePosts(
     .sort((a, b) => (a.created_at ?? a.at) - (b.created_at ?? b.at))
     .map(toPost)
   const byId = new Map(posts.map((post) => [post.id, post]))
-  const originalOf = (id: string, hops = MOST_REPOST_HOPS): LoggedPost | undefined => {
+  const originalOf = (id: string, hops = MAX_REPOST_HOPS): LoggedPost | undefined => {
     const reposted = written.get(id)?.repost_of
     if (reposted === undefined) return byId.get(id)
     return hops > 0 ? originalOf(reposted, hops - 1) : undefined

@@ -6,7 +6,7 @@ import {
   edgeTerms,
 } from '../../common/model/edge-score.ts'
 import type { Towers } from '../../common/model/types.ts'
-import { readerOf } from '../../common/model/viewer-summary.ts'
+import { summarizeViewer } from '../../common/model/viewer-summary.ts'
 import { seededRandom } from '../../common/random.ts'
 import type { Log, LoggedAction } from './dataset.ts'
 import { drawContemporaries } from './replay/contemporaries.ts'
@@ -21,12 +21,12 @@ interface Choice {
   readonly logits: Float64Array
 }
 
-const MOST_TARGETS = 6000
+const MAX_TARGETS = 6000
 const RIVALS = 48
 const SWEEPS = 40
 /** How hard the default weights pull. With few targets, they mostly stay. */
 const PRIOR = 10
-const LARGEST_STEP = 0.5
+const MAX_STEP = 0.5
 
 /** Whatever the data says, a post must not gain by growing older, or lose by being like what the viewer likes. */
 const LEAST: Partial<EdgeWeights> = {
@@ -48,7 +48,7 @@ export async function fitEdge(
   towers: Towers,
   seed: number,
 ): Promise<EdgeWeights> {
-  const choices = await replayChoices(log, evenSample(targets, MOST_TARGETS), towers, seed)
+  const choices = await replayChoices(log, evenSample(targets, MAX_TARGETS), towers, seed)
   const weights = { ...DEFAULT_EDGE_WEIGHTS }
   for (const term of EDGE_TERMS) move(choices, term, weights[term])
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
@@ -78,7 +78,7 @@ async function replayChoices(
   for (const { userId, post: chosen, at } of targets) {
     replay.advance(at)
     const history = replay.history(userId, towers.historyLength)
-    const reader = readerOf(userId, at, history, await towers.embedViewer(userId, history))
+    const reader = summarizeViewer(userId, at, history, await towers.embedViewer(userId, history))
     const drawn = drawContemporaries(replay, userId, chosen, RIVALS, random)
     const rows = drawn.map(({ post }) =>
       edgeTerms(reader, replay.candidate(userId, post, vectors[post.slot])),
@@ -116,5 +116,5 @@ function newtonStep(choices: readonly Choice[], term: EdgeTerm, weight: number):
     slope += (values[0] ?? 0) - first / mass
     curvature += second / mass - (first / mass) ** 2
   }
-  return Math.max(-LARGEST_STEP, Math.min(LARGEST_STEP, slope / curvature))
+  return Math.max(-MAX_STEP, Math.min(MAX_STEP, slope / curvature))
 }

@@ -3,7 +3,7 @@ import type { Example, Target } from './examples.ts'
 import type { Settings } from './settings.ts'
 
 /** A shorter period would give the same batches in every epoch. */
-const FEWEST_BATCHES = 8
+const MIN_BATCHES = 8
 
 /** Examples from about one time. Against negatives from other years, the towers would learn to tell years apart. */
 export class Period {
@@ -37,7 +37,7 @@ export class Period {
 
 export function splitIntoPeriods(examples: readonly Example[], { periods, batch }: Settings): Period[] {
   const sorted = examples.toSorted((a, b) => a.at - b.at)
-  const count = Math.min(periods, Math.ceil(sorted.length / (FEWEST_BATCHES * batch)))
+  const count = Math.min(periods, Math.ceil(sorted.length / (MIN_BATCHES * batch)))
   const start = (index: number): number => Math.round((index * sorted.length) / count)
   return Array.from({ length: count }, (_, index) => new Period(sorted.slice(start(index), start(index + 1))))
 }

@@ -27,7 +27,7 @@ const TABLE_DEVIATION = 0.05
 /** The learned part starts small, so that training sets out from plain word matching. */
 const OUTPUT_GAIN = 0.05
 /** The transformer decides how much a post of the history counts, but cannot silence it. */
-const LEAST_GATE = 0.25
+const MIN_GATE = 0.25
 const FIRST_TEMPERATURE = 0.1
 
 interface TowerInputs {
@@ -88,7 +88,7 @@ export class TowerGraphs {
       'user.norm',
       asRows(transformer('user', sequences, this.#settings, CAUSAL, this.#drop)),
     )
-    const gate = (name: string): Tensor => add(sigmoid(linear(name, states, 1, OUTPUT_GAIN)), LEAST_GATE) // [rows, 1]
+    const gate = (name: string): Tensor => add(sigmoid(linear(name, states, 1, OUTPUT_GAIN)), MIN_GATE) // [rows, 1]
     const meanOf = (x: Tensor, fade: number): Tensor =>
       asRows(matmul(prefixShares(length, fade), reshape(x, [histories, length, sizeOf(x, -1)])))
 

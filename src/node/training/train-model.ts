@@ -13,7 +13,7 @@ import { findTargets, startOfLast } from './targets.ts'
 import { trainTowers } from './train-towers.ts'
 
 /** Fewer held-out targets say too little to stop or calibrate by, and are better learned from. */
-const FEWEST_HELD_OUT = 50
+const MIN_HELD_OUT = 50
 
 /** Trains the towers, the edge score and the ranker. The same log and settings give the same model. */
 export async function trainModel(
@@ -41,5 +41,5 @@ export async function trainModel(
 function validationStart(targets: ReturnType<typeof findTargets>, share: number): number {
   const start = startOfLast(targets, share)
   const heldOut = targets.filter(({ at }) => at >= start).length
-  return heldOut >= FEWEST_HELD_OUT && heldOut < (targets.length * (1 + share)) / 2 ? start : Infinity
+  return heldOut >= MIN_HELD_OUT && heldOut < (targets.length * (1 + share)) / 2 ? start : Infinity
 }

@@ -2,7 +2,7 @@ import { mkdir, rm, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Feeds } from '../../common/model/inputs.ts'
 import { describeTensor } from '../../common/model/ranker/protocol.ts'
-import { RANKER_NAME, type Ranker, rankerIn } from '../../common/model/ranker/ranker.ts'
+import { RANKER_NAME, type RankerModel, rankerIn } from '../../common/model/ranker/ranker.ts'
 import type { ModelFiles } from '../../common/model/types.ts'
 
 /** Writes the ranker into a model repository for Triton, in place of any earlier version. */
@@ -15,7 +15,7 @@ export async function writeTritonRepository(repository: string, model: ModelFile
   await writeFile(join(folder, 'config.pbtxt'), configOf(ranker))
 }
 
-function configOf(ranker: Ranker): string {
+function configOf(ranker: RankerModel): string {
   const { inputs, outputs } = ranker.signature()
   return `name: "${RANKER_NAME}"
 platform: "onnxruntime_onnx"

@@ -3,8 +3,8 @@ import { NO_ACTIVITY, recounted } from '../../../src/common/model/activity.ts'
 import { DEFAULT_EDGE_WEIGHTS, edgeScore, edgeTerms } from '../../../src/common/model/edge-score.ts'
 import { CircuitBreaker } from '../../../src/common/model/ranker/breaker.ts'
 import { rankerIn } from '../../../src/common/model/ranker/ranker.ts'
-import { type Candidate, readerOf } from '../../../src/common/model/viewer-summary.ts'
-import { DEFAULT_WEIGHING, weigh, X_WEIGHTS } from '../../../src/common/model/weighted-score.ts'
+import { type Candidate, summarizeViewer } from '../../../src/common/model/viewer-summary.ts'
+import { DEFAULT_ACTION_WEIGHTS, weigh, X_WEIGHTS } from '../../../src/common/model/weighted-score.ts'
 import { readModel } from '../../../src/node/training/model-folder.ts'
 import { nodeRuntime } from '../../../src/node/training/node-runtime.ts'
 
@@ -28,7 +28,10 @@ function candidate(n: number, text = `Note ${n} on ${['otters', 'tubas', 'basalt
 const history = [3, 6, 9].map((n) => ({ post: candidate(n).post, action: 'like', at: NOW - HOUR }))
 
 function predict(candidates: Candidate[], actions = history) {
-  return ranker.predict({ reader: readerOf('ann', NOW, actions), surface: 'for-you', candidates }, session)
+  return ranker.predict(
+    { reader: summarizeViewer('ann', NOW, actions), surface: 'for-you', candidates },
+    session,
+  )
 }
 
 describe('the bundled ranker', () => {
@@ -61,7 +64,7 @@ describe('the bundled ranker', () => {
 })
 
 describe('weighing', () => {
-  const weighing = { ...DEFAULT_WEIGHING, weights: { like: 2, report: -10 }, edgePower: 0 }
+  const weighing = { ...DEFAULT_ACTION_WEIGHTS, weights: { like: 2, report: -10 }, edgePower: 0 }
 
   it('shows what each action added, and gives an unnamed action the weight of the others', () => {
     const [{ contributions }] = weigh([{ predictions: { like: 0.25, applaud: 0.5, hide: 0.125 } }], weighing)
@@ -88,7 +91,7 @@ describe('weighing', () => {
 it('keeps edge scores above zero and apart, for posts of decades ago', () => {
   const score = (years: number): number => {
     const old = { ...candidate(1), activity: NO_ACTIVITY, time: NOW - years * 365 * 24 * HOUR }
-    return edgeScore(edgeTerms(readerOf('', NOW, []), old), DEFAULT_EDGE_WEIGHTS)
+    return edgeScore(edgeTerms(summarizeViewer('', NOW, []), old), DEFAULT_EDGE_WEIGHTS)
   }
   expect(score(30)).toBeGreaterThan(score(30.001))
   expect(score(30.001)).toBeGreaterThan(0)

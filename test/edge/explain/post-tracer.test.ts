@@ -1,6 +1,6 @@
 import { expect, it, vi } from 'vitest'
 import { z } from 'zod'
-import { Trail } from '../../../src/edge/explain/post-tracer.ts'
+import { PostTracer } from '../../../src/edge/explain/post-tracer.ts'
 import { defineStream } from '../../../src/engine/core/reading/stream.ts'
 import { defineScorer } from '../../../src/engine/pipeline/scorer.ts'
 import { defineSideEffect } from '../../../src/engine/pipeline/side-effect.ts'
@@ -13,7 +13,7 @@ const TwoPosts = defineStream(spec('TwoPosts', { create: () => () => ({ elements
 const source = { _type: 'TwoPosts' }
 
 async function follow(template, components = []) {
-  const trail = new Trail('p')
+  const trail = new PostTracer('p')
   const posts = { get: async () => new Map() }
   await readPage(compile(template, [TwoPosts, ...components]), 10, undefined, { tracer: trail, posts })
   return trail

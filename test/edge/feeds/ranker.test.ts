@@ -4,7 +4,7 @@ import { createServer } from 'node:http'
 import { afterAll, describe, expect, inject, it, onTestFinished } from 'vitest'
 import { writeMessage } from '../../../src/common/model/ranker/protocol.ts'
 import { rankerIn } from '../../../src/common/model/ranker/ranker.ts'
-import { DEFAULT_WEIGHING } from '../../../src/common/model/weighted-score.ts'
+import { DEFAULT_ACTION_WEIGHTS } from '../../../src/common/model/weighted-score.ts'
 import { startRanker } from '../../../src/node/ranker-server/server.ts'
 import { readLog } from '../../../src/node/training/dataset.ts'
 import { OfflineFeed } from '../../../src/node/training/evaluation/offline-feed.ts'
@@ -123,7 +123,7 @@ describe('with the bundled ranker, on data that it never saw', () => {
     const feed = await OfflineFeed.create(model, log, new Replay(log))
     const reader = await feed.readerAt('reader', Date.now())
     const edge = feed.edge(reader)
-    const [reranked] = await feed.rerank(reader, 'for-you', edge, DEFAULT_WEIGHING)
+    const [reranked] = await feed.rerank(reader, 'for-you', edge, DEFAULT_ACTION_WEIGHTS)
     const served = (name) => json.scores.scorers.find(({ component }) => component === name).score
     expect(served('EdgeScorer') / edge[0].score).toBeCloseTo(1, 2)
     expect(served('WeightedScorer') / reranked.score).toBeCloseTo(1, 2)

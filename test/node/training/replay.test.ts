@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import type { FeedEvent } from '../../../src/common/events/schema.ts'
 import { RankerEncoder } from '../../../src/common/model/ranker/inputs.ts'
-import { DEFAULT_WEIGHING } from '../../../src/common/model/weighted-score.ts'
+import { DEFAULT_ACTION_WEIGHTS } from '../../../src/common/model/weighted-score.ts'
 import { simulateCommunity } from '../../../src/node/demo/community.ts'
 import { type Log, readLog } from '../../../src/node/training/dataset.ts'
 import { evaluate } from '../../../src/node/training/evaluation/evaluate.ts'
@@ -43,7 +43,7 @@ describe('the future', () => {
     const edge = feed.edge(reader)
     const candidates = edge.slice(0, feed.ranker.spec.slots).map((one) => replay.candidate(userId, one.post))
     const inputs = new RankerEncoder(feed.ranker.spec).encode({ reader, surface: undefined, candidates })
-    return { inputs, edge, reranked: await feed.rerank(reader, undefined, edge, DEFAULT_WEIGHING) }
+    return { inputs, edge, reranked: await feed.rerank(reader, undefined, edge, DEFAULT_ACTION_WEIGHTS) }
   }
 
   it('changes no feature and no score: they are the same when all of it is cut off', async () => {

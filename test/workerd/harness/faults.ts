@@ -1,8 +1,8 @@
 // Runs inside workerd. Stands between the Worker and its bindings, for one request.
 
 /** What Cloudflare allows one request, and local workerd does not check. */
-const MOST_CALLS = 10_000
-const MOST_KV_CALLS = 1000
+const MAX_CALLS = 10_000
+const MAX_KV_CALLS = 1000
 
 const failure = (flags) => Object.assign(new Error('injected fault'), flags)
 
@@ -60,7 +60,6 @@ export class Watch {
   #count(binding, method) {
     this.calls.push(`${binding}.${method}`)
     if (binding === 'FRESHET_KV') this.#kvCalls += 1
-    if (this.calls.length > MOST_CALLS || this.#kvCalls > MOST_KV_CALLS)
-      throw new Error('Too many subrequests')
+    if (this.calls.length > MAX_CALLS || this.#kvCalls > MAX_KV_CALLS) throw new Error('Too many subrequests')
   }
 }

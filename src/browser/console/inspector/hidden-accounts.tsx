@@ -1,12 +1,12 @@
 import type { JSX } from 'preact'
 import type { Marking } from '../feed/use-marks.ts'
 
-const MOST_SHOWN = 50
+const MAX_SHOWN = 50
 
 /** Muted and blocked accounts have no cards left, so this is where to bring them back. */
 export function HiddenAccounts({ marking: { marks, toggle } }: { marking: Marking }): JSX.Element | null {
   const hidden = (['mute', 'block'] as const).flatMap((mark) =>
-    marks[mark].slice(-MOST_SHOWN).map((id) => ({ mark, id })),
+    marks[mark].slice(-MAX_SHOWN).map((id) => ({ mark, id })),
   )
   if (hidden.length === 0) return null
   return (

@@ -53,11 +53,11 @@ export function WhyPanel({ selection, question, onAsk }: Props): JSX.Element {
 
 /** The API's default depth and its greatest. A card further down needs a deeper look to count as served. */
 const USUAL_DEPTH = 200
-const DEEPEST = 1000
+const MAX_DEPTH = 1000
 
 function Answer({ selection, question, onAsk }: Props & { question: Question }): JSX.Element {
   const ask = useCallback(() => {
-    const depth = Math.min(Math.max(USUAL_DEPTH, 2 * (question.rank ?? 0)), DEEPEST)
+    const depth = Math.min(Math.max(USUAL_DEPTH, 2 * (question.rank ?? 0)), MAX_DEPTH)
     return fetchExplanation(selection, question.postId, depth)
   }, [selection, question])
   const { value, error } = useAnswer(ask)

@@ -6,7 +6,7 @@ import type { Predictions } from '../weighted-score.ts'
 import { type BreakerState, CircuitBreaker } from './breaker.ts'
 import type { RankRequest } from './inputs.ts'
 import { readTensors, splitMessage, tensorSchema, writeMessage } from './protocol.ts'
-import { RANKER_NAME, RANKER_OUTPUT, Ranker } from './ranker.ts'
+import { RANKER_NAME, RANKER_OUTPUT, RankerModel } from './ranker.ts'
 
 export interface Endpoint {
   readonly url: string
@@ -32,13 +32,13 @@ const answerSchema = z.object({ model_version: z.string(), outputs: z.array(tens
 
 /** Calls the ranker at a KServe v2 endpoint. */
 export class RankerClient {
-  readonly #ranker: Ranker
+  readonly #ranker: RankerModel
   readonly #endpoint: Endpoint
   readonly #breaker = new CircuitBreaker()
   #lastError: string | undefined
 
   constructor(spec: RankerSpec, endpoint: Endpoint) {
-    this.#ranker = new Ranker(spec)
+    this.#ranker = new RankerModel(spec)
     this.#endpoint = endpoint
   }
 

@@ -2,7 +2,7 @@ import type { Term } from '../features.ts'
 import type { Feeds } from '../inputs.ts'
 import type { RankerSpec } from '../manifest.ts'
 import type { PostContent } from '../types.ts'
-import { type Candidate, type Reader, readerOf } from '../viewer-summary.ts'
+import { type Candidate, summarizeViewer, type ViewerSummary } from '../viewer-summary.ts'
 import { decodeRows } from '../vocabulary.ts'
 import { candidateSignals, historySignals, viewerSignals } from './signals.ts'
 import { idHash, type Rows, WordProfile, wordsOf } from './text.ts'
@@ -10,7 +10,7 @@ import { idHash, type Rows, WordProfile, wordsOf } from './text.ts'
 export type Part = 'viewer' | 'history' | 'candidates'
 
 export interface RankRequest {
-  readonly reader: Reader
+  readonly reader: ViewerSummary
   readonly surface: string | undefined
   readonly candidates: readonly Candidate[]
 }
@@ -31,7 +31,7 @@ interface Token {
 const POST_SLOTS = 10
 const AUTHOR_WEIGHT = 0.5
 
-const NOBODY = readerOf('', 0, [])
+const NOBODY = summarizeViewer('', 0, [])
 const NO_POST: PostContent = { id: '', authorId: '', text: '' }
 
 /** Turns a request into the ranker's tensors, for training, evaluation and serving alike. */
@@ -65,7 +65,7 @@ export class RankerEncoder {
     }
   }
 
-  #viewer(reader: Reader, surface = ''): Token {
+  #viewer(reader: ViewerSummary, surface = ''): Token {
     const hashes = [idHash('user', reader.id), idHash('surface', surface)]
     return {
       signals: viewerSignals(reader, this.#spec.heads),
@@ -73,7 +73,7 @@ export class RankerEncoder {
     }
   }
 
-  #candidate(reader: Reader, candidate: Candidate, profile: WordProfile): Token {
+  #candidate(reader: ViewerSummary, candidate: Candidate, profile: WordProfile): Token {
     return {
       signals: candidateSignals(reader, candidate, this.#spec.heads).concat(profile.match(candidate.post)),
       terms: this.#terms(candidate.post),

@@ -2,7 +2,7 @@ import type { Feeds } from '../inputs.ts'
 import { parseManifest, RANKER_FILE, type RankerSpec } from '../manifest.ts'
 import type { Session } from '../runtime.ts'
 import type { ModelFiles } from '../types.ts'
-import { readerOf } from '../viewer-summary.ts'
+import { summarizeViewer } from '../viewer-summary.ts'
 import { isDuration, type Predictions } from '../weighted-score.ts'
 import { RankerEncoder, type RankRequest } from './inputs.ts'
 
@@ -16,7 +16,7 @@ export const RANKER_OUTPUT = 'predictions'
 export type Signature = Readonly<Record<'inputs' | 'outputs', Feeds>>
 
 /** What surrounds the ranker's graph, wherever that runs. */
-export class Ranker {
+export class RankerModel {
   readonly spec: RankerSpec
   #encoder: RankerEncoder | undefined
 
@@ -41,7 +41,7 @@ export class Ranker {
   signature(): Signature {
     const { heads, slots } = this.spec
     return {
-      inputs: this.#encode({ reader: readerOf('', 0, []), surface: undefined, candidates: [] }),
+      inputs: this.#encode({ reader: summarizeViewer('', 0, []), surface: undefined, candidates: [] }),
       outputs: {
         [RANKER_OUTPUT]: { data: new Float32Array(slots * heads.length), shape: [1, slots, heads.length] },
       },
@@ -54,11 +54,11 @@ export class Ranker {
   }
 }
 
-export function rankerIn({ manifest, files }: ModelFiles): { ranker: Ranker; graph: Uint8Array } {
+export function rankerIn({ manifest, files }: ModelFiles): { ranker: RankerModel; graph: Uint8Array } {
   const spec = parseManifest(manifest).ranker
   const file = files[RANKER_FILE]
   if (!spec || !file) throw new Error(`The model has no ${RANKER_FILE}. Train it again.`)
-  return { ranker: new Ranker(spec), graph: new Uint8Array(file) }
+  return { ranker: new RankerModel(spec), graph: new Uint8Array(file) }
 }
 
 function checked(head: string, value = Number.NaN): number {

@@ -1,7 +1,7 @@
 import { BURST_HALF_LIFE, countOf, interestIn } from '../activity.ts'
 import { recentActions } from '../decayed-count.ts'
 import { type Engagement, showsInterest } from '../features.ts'
-import { affinityFor, type Candidate, type Reader, stirredAt } from '../viewer-summary.ts'
+import { affinityFor, type Candidate, lastActivityAt, type ViewerSummary } from '../viewer-summary.ts'
 
 const MINUTE = 60_000
 const HOUR = 60 * MINUTE
@@ -33,7 +33,7 @@ function ageWhenActed({ at, postedAt = at }: Engagement): number {
 }
 
 /** How active the viewer is, what they do, and how fresh they like their posts. */
-export function viewerSignals(reader: Reader, heads: readonly string[]): number[] {
+export function viewerSignals(reader: ViewerSummary, heads: readonly string[]): number[] {
   const { id, now, history, engagements, lastAt } = reader
   const others = engagements.filter(({ post }) => post.authorId !== id)
   return [
@@ -49,7 +49,7 @@ export function viewerSignals(reader: Reader, heads: readonly string[]): number[
 }
 
 export function historySignals(
-  { id, now }: Reader,
+  { id, now }: ViewerSummary,
   engagement: Engagement,
   heads: readonly string[],
 ): number[] {
@@ -63,19 +63,23 @@ export function historySignals(
 }
 
 /** Nothing here may depend on another candidate. */
-export function candidateSignals(reader: Reader, candidate: Candidate, heads: readonly string[]): number[] {
+export function candidateSignals(
+  reader: ViewerSummary,
+  candidate: Candidate,
+  heads: readonly string[],
+): number[] {
   const { now, lastAt, history } = reader
   const { post, time, activity } = candidate
   return [
     ...spans(now - time),
-    ...spans(now - stirredAt(candidate)),
+    ...spans(now - lastActivityAt(candidate)),
     amount(interestIn(activity)),
     Number(activity.actedAt === undefined),
     Math.log1p(recentActions(activity.heat, now)),
     Math.log1p(recentActions(activity.burst, now, BURST_HALF_LIFE)),
     // A post that was there while the viewer acted on others has probably been passed over.
     Number(time > lastAt),
-    Number(stirredAt(candidate) > lastAt),
+    Number(lastActivityAt(candidate) > lastAt),
     amount(history.length - 1 - history.findLastIndex(({ at }) => at < time)),
     span(lastAt - time),
     span(Math.abs(time - (history.at(-1)?.postedAt ?? -Infinity))),

@@ -1,7 +1,7 @@
 import { murmur3 } from '../../hash.ts'
 import { postToken, showsInterest, type Term } from '../features.ts'
 import type { PostContent } from '../types.ts'
-import type { Reader } from '../viewer-summary.ts'
+import type { ViewerSummary } from '../viewer-summary.ts'
 
 /** The table row of each hashed word, author, user and surface. Words come first, the most frequent first. */
 export type Rows = ReadonlyMap<number, number>
@@ -34,7 +34,7 @@ export class WordProfile {
   readonly #interests = new Map<number, Interest>()
   readonly #length: number
 
-  constructor({ engagements, now }: Reader, rows: Rows) {
+  constructor({ engagements, now }: ViewerSummary, rows: Rows) {
     this.#rows = rows
     for (const engagement of engagements) {
       const sign = showsInterest(engagement) ? 1 : -1

@@ -73,8 +73,8 @@ async function describeViewer(c: Context<AppEnv>): Promise<Response> {
   const { caller, deployment } = c.var
   requireBackend(caller)
   const { viewer } = parse(z.object({ viewer: id }), c.req.query())
-  const { openReader } = deployment.services(c.executionCtx)
-  const { record } = await openReader({ viewerId: viewer, historyLength: ACTIONS, stateKeys: [] })
+  const { openViewerStore } = deployment.services(c.executionCtx)
+  const { record } = await openViewerStore({ viewerId: viewer, historyLength: ACTIONS, stateKeys: [] })
   const { follow = [], mute = [], block = [] } = record.relations
   const like = record.actions.filter(({ action }) => action === 'like').map(({ postId }) => postId)
   return c.json({ follow, mute, block, like })

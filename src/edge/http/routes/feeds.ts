@@ -7,7 +7,7 @@ import { type PageRequest, servePage } from '../../paging/page.ts'
 import { readJson } from '../body.ts'
 import type { AppEnv } from '../deployment.ts'
 import { parse } from '../errors.ts'
-import { paramsOf, requireFeed, viewerOf } from '../feed-request.ts'
+import { authorizeViewer, paramsOf, requireFeed } from '../feed-request.ts'
 import { DEFAULT_LIMIT, pageBody, pageParams } from '../page-params.ts'
 import { presentPage } from '../present.ts'
 import { timed } from '../request-record.ts'
@@ -23,7 +23,7 @@ export const feedRoutes = new Hono<AppEnv>().on(['GET', 'POST'], '/:feed', async
     c.req.method === 'POST' ? parse(pageBody, await readJson(c.req.raw, LIMITS.pageBodyBytes)) : {}
   const request: PageRequest = {
     feed: feed.name,
-    viewerId: viewerOf(caller, body.viewer ?? query.viewer, feed),
+    viewerId: authorizeViewer(caller, body.viewer ?? query.viewer, feed),
     limit: body.limit ?? query.limit ?? DEFAULT_LIMIT,
     cursor: body.cursor ?? query.cursor,
     seen: { filters: body.bloom_filters ?? [], fingerprints: body.seen_ids?.map(fingerprint) ?? [] },

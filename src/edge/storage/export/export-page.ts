@@ -32,8 +32,8 @@ export async function exportPage(
 ): Promise<ExportPage> {
   const { table, shard, after, relation } = place
   if (relation) return moreRelations(bindings, place, relation)
-  const { events, viewers, last } = await shards.call(shard, (own, caller) =>
-    own.exportRows(caller, table, after),
+  const { events, viewers, last } = await shards.call(shard, (own, config) =>
+    own.exportRows(config, table, after),
   )
   const ofViewers = await Promise.all(
     viewers.map((listed) => callViewer(bindings, listed.id, (viewer) => viewer.export(listed))),

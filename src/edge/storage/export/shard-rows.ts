@@ -20,7 +20,7 @@ export interface ExportedRows {
 /** Each viewer costs the request a call, and a post may have 128 KB. */
 const VIEWERS_PER_PAGE = 25
 const ROWS_PER_PAGE = 2000
-const MOST_CHARACTERS = 2_000_000
+const MAX_CHARACTERS = 2_000_000
 
 export function exportRows(
   db: Database,
@@ -77,7 +77,7 @@ function exportPosts(db: Database, after: readonly (string | number)[]): Exporte
     if (visibility)
       events.push({ type: 'label', post_id: id, visibility, at: exportedTime(post.labelled_at) })
     characters += body?.length ?? 0
-    if (events.length >= ROWS_PER_PAGE || characters > MOST_CHARACTERS)
+    if (events.length >= ROWS_PER_PAGE || characters > MAX_CHARACTERS)
       return { events, viewers: [], last: [post.row] }
   }
   return { events, viewers: [] }

@@ -4,7 +4,7 @@ import type { EventOf, FeedEvent } from '../../../common/events/schema.ts'
 export const TICKS_PER_MS = 1024
 
 /** When an event happened. */
-export interface Stamp {
+export interface EventTime {
   /** The event's own `at`, else its arrival. */
   readonly at: number
   /** Whether the event carried an `at`. Without one, a resent event looks like a new one. */
@@ -26,11 +26,11 @@ type WithoutData<Event> = Event extends unknown ? Omit<Event, 'data' | 'at'> : n
 
 /** An event as the objects receive it. */
 export type Change<Type extends FeedEvent['type'] = FeedEvent['type']> = WithoutData<EventOf<Type>> &
-  Stamp &
+  EventTime &
   Resolved
 
 /** What is known about the deletion of a post or a user. */
-export interface Life {
+export interface Tombstone {
   readonly deletedAt: number | null
   /** The latest stated `at` of an event that created or edited it. */
   readonly revivedAt: number | null
@@ -40,32 +40,32 @@ export interface Life {
  * Only a stated, later `at` undoes a deletion. Otherwise a create that was delayed or sent twice
  * would bring back what was deleted.
  */
-export function outlivesDeletion({ deletedAt, revivedAt }: Life, stamp: Stamp): boolean {
+export function survivesDeletion({ deletedAt, revivedAt }: Tombstone, stamp: EventTime): boolean {
   if (deletedAt === null) return true
   return stamp.stated ? stamp.at > deletedAt : revivedAt !== null && revivedAt > deletedAt
 }
 
-export function afterDeletion({ deletedAt, revivedAt }: Life, stamp: Stamp): Life {
+export function afterDeletion({ deletedAt, revivedAt }: Tombstone, stamp: EventTime): Tombstone {
   const at = stamp.stated ? stamp.at : Math.max(stamp.at, revivedAt ?? 0)
   return { deletedAt: Math.max(at, deletedAt ?? at), revivedAt }
 }
 
-export function afterRevival({ deletedAt, revivedAt }: Life, stamp: Stamp): Life {
+export function afterRevival({ deletedAt, revivedAt }: Tombstone, stamp: EventTime): Tombstone {
   return { deletedAt, revivedAt: stamp.stated ? Math.max(stamp.at, revivedAt ?? stamp.at) : revivedAt }
 }
 
 /** A deletion spares only what has a stated `at` after this. Without an `at` of its own, it spares nothing. */
-export function sparedAfter(deletion: Stamp): number {
+export function deletionCutoff(deletion: EventTime): number {
   return deletion.stated ? deletion.at : Number.MAX_SAFE_INTEGER
 }
 
 /** The later event wins. At one instant the event that shows less wins, so arrival order never matters. */
-export function wins(stamp: Stamp, storedAt: number | null | undefined, showsLess: boolean): boolean {
+export function wins(stamp: EventTime, storedAt: number | null | undefined, winsTies: boolean): boolean {
   if (storedAt === null || storedAt === undefined) return true
-  return stamp.at > storedAt || (stamp.at === storedAt && showsLess)
+  return stamp.at > storedAt || (stamp.at === storedAt && winsTies)
 }
 
 /** A time for ranking. A clock that runs ahead must not buy a place at the top. */
-export function notInFuture(time: number, stamp: Stamp): number {
+export function notInFuture(time: number, stamp: EventTime): number {
   return Math.min(time, stamp.arrivedAt)
 }

@@ -26,8 +26,8 @@ async function writeShards(changes: readonly Change[], shards: Shards): Promise<
   const viewerIds = Map.groupBy(new Set(changes.flatMap(viewersOf)), (id) => shards.indexOf(id))
   const writes = [...new Set([...routed.keys(), ...viewerIds.keys()])].map(async (index) => {
     const [own, viewers] = [routed.get(index) ?? [], viewerIds.get(index) ?? []]
-    const { followerCounts, mayHide } = await shards.call(index, (shard, caller) =>
-      shard.apply(caller, own, viewers),
+    const { followerCounts, mayHide } = await shards.call(index, (shard, config) =>
+      shard.apply(config, own, viewers),
     )
     if (mayHide) await shards.expireReplicas(index)
     return followerCounts
@@ -35,7 +35,7 @@ async function writeShards(changes: readonly Change[], shards: Shards): Promise<
   const latest = new Map<string, FollowerCount>()
   for (const count of (await Promise.all(writes)).flat()) latest.set(count.userId, count)
   if (latest.size > 0)
-    await shards.callAll((shard, caller) => shard.copyFollowerCounts(caller, [...latest.values()]))
+    await shards.callAll((shard, config) => shard.copyFollowerCounts(config, [...latest.values()]))
 }
 
 function writeViewers(changes: readonly Change[], bindings: Bindings): Promise<unknown> {

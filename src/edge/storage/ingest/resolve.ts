@@ -48,7 +48,7 @@ export async function resolveEvents(
 async function lookUpLinks(events: readonly FeedEvent[], shards: Shards): Promise<Links> {
   const posts = events.filter((event): event is EventOf<'post'> => event.type === 'post')
   const ids = [...posts.flatMap(({ reply_to }) => reply_to ?? []), ...events.flatMap(seenBy)]
-  const stored = await shards.scatter(ids, (shard, caller, own) => shard.links(caller, own))
+  const stored = await shards.scatter(ids, (shard, config, own) => shard.links(config, own))
   const links: Links = new Map(stored.map((link) => [link.id, link]))
   for (const { id, repost_of = null, reply_to = null } of posts)
     links.set(id, { repostOf: repost_of, rootId: reply_to })

@@ -2,10 +2,10 @@ import { base64url } from 'jose'
 import type { Cache } from '../../../engine/core/context.ts'
 import type { Position } from '../../../engine/core/reading/cursor.ts'
 import type { Bindings } from '../objects/bindings.ts'
-import { patienceOf, within } from '../objects/deadlines.ts'
+import { softTimeout, within } from '../objects/deadlines.ts'
 
 /** KV keeps nothing for less, so a value carries its own expiry too. */
-const SHORTEST_TTL_SECONDS = 60
+const MIN_TTL_SECONDS = 60
 
 interface Entry {
   readonly value: Position
@@ -44,13 +44,13 @@ export class KvCache implements Cache {
 
   async #read(key: string): Promise<Position | undefined> {
     const reading = this.#bindings.FRESHET_KV.get<Entry>(await this.#storedKey(key), 'json')
-    const entry = await within(patienceOf(this.#bindings), 'KV', reading)
+    const entry = await within(softTimeout(this.#bindings), 'KV', reading)
     return entry && entry.expiresAt > Date.now() ? entry.value : undefined
   }
 
   async #write(key: string, value: Position, lifetime: number): Promise<void> {
     const entry: Entry = { value, expiresAt: Date.now() + lifetime }
-    const expirationTtl = Math.max(SHORTEST_TTL_SECONDS, Math.ceil(lifetime / 1000))
+    const expirationTtl = Math.max(MIN_TTL_SECONDS, Math.ceil(lifetime / 1000))
     await this.#bindings.FRESHET_KV.put(await this.#storedKey(key), JSON.stringify(entry), { expirationTtl })
   }
 

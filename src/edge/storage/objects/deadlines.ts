@@ -9,7 +9,7 @@ export const readTimeout = z.coerce
   .default(10_000)
 
 /** How long a read waits for what it can do without: a cache, a replica, a copy in KV. */
-export function patienceOf({ FRESHET_TIMEOUT_MS }: Bindings): number {
+export function softTimeout({ FRESHET_TIMEOUT_MS }: Bindings): number {
   return readTimeout.parse(FRESHET_TIMEOUT_MS || undefined) / 10
 }
 

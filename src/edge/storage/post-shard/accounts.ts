@@ -17,7 +17,7 @@ export function readAccounts(db: Database, ids: readonly string[]): Author[] {
 }
 
 /** However many accounts the friends follow, no more rows than this are read. */
-const MOST_FOLLOWS_READ = 10_000
+const MAX_FOLLOWS_READ = 10_000
 
 /** This shard's accounts that the friends follow most, and the most followed accounts of all. */
 export function readFollowed(db: Database, friendIds: readonly string[], count: number): FollowedAccount[] {
@@ -27,7 +27,7 @@ export function readFollowed(db: Database, friendIds: readonly string[], count: 
      JOIN users ON users.id = target_id
      GROUP BY target_id ORDER BY byFriends DESC, followers DESC LIMIT ?`,
     JSON.stringify(friendIds),
-    MOST_FOLLOWS_READ,
+    MAX_FOLLOWS_READ,
     count,
   )
   const famous = db.all<FollowedAccount>(

@@ -9,9 +9,9 @@ import type { Remote } from '../objects/calls.ts'
 import { Database } from '../objects/database.ts'
 import { readAccounts, readFollowed } from './accounts.ts'
 import { Embedder } from './embedder.ts'
-import { WindowKeeper } from './hot-window/cache.ts'
+import { WindowCache } from './hot-window/cache.ts'
 import { isDeleted, type PostLinks, type PostsRead, type ReadOptions, readLinks, readPosts } from './reads.ts'
-import { type Changes, changesAfter, Follower } from './replication.ts'
+import { type Changes, changesAfter, ReplicaSync } from './replication.ts'
 import { SHARD_MIGRATIONS } from './schema.ts'
 import { type Search, type SearchAnswer, search } from './search/search.ts'
 import { applyChange } from './writes/apply.ts'
@@ -19,7 +19,7 @@ import { copyFollowerCount, type FollowerCount } from './writes/users.ts'
 import { Write } from './writes/write.ts'
 
 /** What the caller takes for granted. During a deploy it may run another version than the shard. */
-export interface Caller {
+export interface ShardConfig {
   readonly shardCount: number
   readonly model: string
   /** Set on a call to a replica: the name of the object that it copies. */
@@ -51,22 +51,22 @@ const CHARACTERS_PER_ROUND = 8_000_000
 /** The posts whose ids hash to one shard, with their labels, counts and vectors. Or a replica of such a shard. */
 export class PostShardObject extends DurableObject<Bindings> {
   readonly #db = new Database(this.ctx.storage, SHARD_MIGRATIONS)
-  readonly #follower = new Follower(this.#db)
+  readonly #replicaSync = new ReplicaSync(this.#db)
   readonly #towers: Towers
   readonly #embedder: Embedder
-  readonly #hot: WindowKeeper
+  readonly #hot: WindowCache
   #shardCount = this.#db.meta<number>('shard_count')
 
   constructor(state: DurableObjectState, env: Bindings, towers: Towers) {
     super(state, env)
     this.#towers = towers
     this.#embedder = new Embedder(this.#db, towers)
-    this.#hot = new WindowKeeper(this.#db, towers, state.id.toString(), hotBudget(env))
+    this.#hot = new WindowCache(this.#db, towers, state.id.toString(), hotBudget(env))
     state.blockConcurrencyWhile(() => this.#scheduleUpkeep())
   }
 
   /** Refuses a caller that would look for posts in other shards than they were put in. */
-  check({ shardCount, primary }: Caller): void {
+  check({ shardCount, primary }: ShardConfig): void {
     if (this.#shardCount === undefined) {
       this.#db.setMeta('shard_count', shardCount)
       this.#db.setMeta('primary', primary)
@@ -76,48 +76,48 @@ export class PostShardObject extends DurableObject<Bindings> {
     }
   }
 
-  async posts(caller: Caller, ids: readonly string[]): Promise<PostsRead> {
-    await this.#admitRead(caller)
-    return readPosts(this.#db, ids, readFor(caller))
+  async posts(config: ShardConfig, ids: readonly string[]): Promise<PostsRead> {
+    await this.#admitRead(config)
+    return readPosts(this.#db, ids, readFor(config))
   }
 
-  async accounts(caller: Caller, ids: readonly string[]): Promise<Author[]> {
-    await this.#admitRead(caller)
+  async accounts(config: ShardConfig, ids: readonly string[]): Promise<Author[]> {
+    await this.#admitRead(config)
     return readAccounts(this.#db, ids)
   }
 
-  async search(caller: Caller, queries: Search): Promise<SearchAnswer> {
-    await this.#admitRead(caller)
-    const isSameModel = caller.model === this.#towers.version
-    return search({ ...readFor(caller), db: this.#db, hot: () => this.#hot.current(), isSameModel }, queries)
+  async search(config: ShardConfig, queries: Search): Promise<SearchAnswer> {
+    await this.#admitRead(config)
+    const isSameModel = config.model === this.#towers.version
+    return search({ ...readFor(config), db: this.#db, hot: () => this.#hot.current(), isSameModel }, queries)
   }
 
-  followed(caller: Caller, friendIds: readonly string[], count: number): FollowedAccount[] {
-    this.check(caller)
+  followed(config: ShardConfig, friendIds: readonly string[], count: number): FollowedAccount[] {
+    this.check(config)
     return readFollowed(this.#db, friendIds, count)
   }
 
-  async links(caller: Caller, ids: readonly string[]): Promise<PostLinks[]> {
-    await this.#admitRead(caller)
+  async links(config: ShardConfig, ids: readonly string[]): Promise<PostLinks[]> {
+    await this.#admitRead(config)
     return readLinks(this.#db, ids)
   }
 
-  isDeleted(caller: Caller, id: string): boolean {
-    this.check(caller)
+  isDeleted(config: ShardConfig, id: string): boolean {
+    this.check(config)
     return isDeleted(this.#db, id)
   }
 
   exportRows(
-    caller: Caller,
+    config: ShardConfig,
     table: ShardTable,
     after: readonly (string | number)[] | undefined,
   ): ExportedRows {
-    this.check(caller)
+    this.check(config)
     return exportRows(this.#db, table, after)
   }
 
-  status(caller: Caller): ShardStatus {
-    this.check(caller)
+  status(config: ShardConfig): ShardStatus {
+    this.check(config)
     const { size: hotPosts, bytes: hotBytes } = this.#hot.current()
     const { posts = 0 } =
       this.#db.first<{ posts: number }>('SELECT count(*) AS posts FROM posts WHERE time IS NOT NULL') ?? {}
@@ -132,8 +132,12 @@ export class PostShardObject extends DurableObject<Bindings> {
   }
 
   /** `viewerIds` are users of this shard who have a Viewer object. Nothing else can list those for an export. */
-  async apply(caller: Caller, changes: readonly Change[], viewerIds: readonly string[]): Promise<Applied> {
-    this.check(caller)
+  async apply(
+    config: ShardConfig,
+    changes: readonly Change[],
+    viewerIds: readonly string[],
+  ): Promise<Applied> {
+    this.check(config)
     const embeddings = await this.#embedder.embedArrivals(changes)
     const applied = Write.run(this.#db, (write) => {
       for (const id of viewerIds) this.#db.run('INSERT OR IGNORE INTO viewers VALUES (?)', id)
@@ -144,22 +148,22 @@ export class PostShardObject extends DurableObject<Bindings> {
     return applied
   }
 
-  copyFollowerCounts(caller: Caller, counts: readonly FollowerCount[]): void {
-    this.check(caller)
+  copyFollowerCounts(config: ShardConfig, counts: readonly FollowerCount[]): void {
+    this.check(config)
     Write.run(this.#db, (write) => {
       for (const count of counts) copyFollowerCount(write, count)
     })
   }
 
-  changes(caller: Caller, after: number): Changes {
-    this.check(caller)
+  changes(config: ShardConfig, after: number): Changes {
+    this.check(config)
     return changesAfter(this.#db, after)
   }
 
-  expire(caller: Caller): void {
-    this.#follower.expire()
+  expire(config: ShardConfig): void {
+    this.#replicaSync.expire()
     // What was deleted must leave this copy even if nobody reads it. After a failure, the next read catches up.
-    if (this.#db.seq > 0) this.#admitRead(caller).catch(() => {})
+    if (this.#db.seq > 0) this.#admitRead(config).catch(() => {})
   }
 
   override async alarm(): Promise<void> {
@@ -173,11 +177,11 @@ export class PostShardObject extends DurableObject<Bindings> {
     }
   }
 
-  async #admitRead(caller: Caller): Promise<void> {
-    this.check(caller)
-    const { primary, ...own } = caller
+  async #admitRead(config: ShardConfig): Promise<void> {
+    this.check(config)
+    const { primary, ...own } = config
     if (primary === undefined) return
-    const isCurrent = await this.#follower.isCurrent(async (after) => {
+    const isCurrent = await this.#replicaSync.isCurrent(async (after) => {
       await this.#scheduleUpkeep()
       return (this.env.POST_SHARDS.getByName(primary) as unknown as Remote<PostShardObject>).changes(
         own,
@@ -199,6 +203,6 @@ export class PostShardObject extends DurableObject<Bindings> {
   }
 }
 
-function readFor({ model, shardCount }: Caller): ReadOptions {
+function readFor({ model, shardCount }: ShardConfig): ReadOptions {
   return { model, characters: CHARACTERS_PER_ROUND / shardCount }
 }

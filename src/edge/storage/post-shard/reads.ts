@@ -1,7 +1,7 @@
 import { type Database, unlessTooLarge } from '../objects/database.ts'
-import { PARCEL, type Parcel } from '../posts/post-batch.ts'
+import { POST_BATCH, type PostBatch } from '../posts/post-batch.ts'
 
-const POSTS = `SELECT ${PARCEL}
+const POSTS = `SELECT ${POST_BATCH}
   FROM json_each(?2) AS wanted CROSS JOIN posts LEFT JOIN users ON users.id = author_id WHERE body IS NOT NULL`
 
 const BY_ID = `${POSTS} AND posts.id = wanted.value`
@@ -15,34 +15,34 @@ export interface ReadOptions {
 }
 
 export interface PostsRead {
-  readonly parcels: readonly Parcel[]
+  readonly parcels: readonly PostBatch[]
   /** How many of the keys the parcels answer, from the first on. */
   readonly answered: number
 }
 
 /** The live posts among `ids`. */
 export function readPosts(db: Database, ids: readonly string[], options: ReadOptions): PostsRead {
-  return readParcels(db, BY_ID, ids, options)
+  return readBatches(db, BY_ID, ids, options)
 }
 
 export function readRows(db: Database, rows: readonly number[], options: ReadOptions): PostsRead {
-  return readParcels(db, BY_ROW, rows, options)
+  return readBatches(db, BY_ROW, rows, options)
 }
 
 /** One parcel holds all posts of a usual size. Large ones take several. */
-function readParcels(
+function readBatches(
   db: Database,
   query: string,
   keys: readonly (string | number)[],
   { model, characters }: ReadOptions,
 ): PostsRead {
-  const parcels: Parcel[] = []
+  const parcels: PostBatch[] = []
   let answered = 0
   let room = characters
   let step = keys.length
   while (answered < keys.length && room > 0) {
     const own = keys.slice(answered, answered + step)
-    const read = (): Parcel | undefined => db.first<Parcel>(query, model, JSON.stringify(own))
+    const read = (): PostBatch | undefined => db.first<PostBatch>(query, model, JSON.stringify(own))
     const parcel = own.length > 1 ? unlessTooLarge(read) : read()
     if (parcel === undefined) {
       step = Math.ceil(own.length / 4)

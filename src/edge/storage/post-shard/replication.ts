@@ -13,8 +13,8 @@ export interface Changes {
 }
 
 /** A batch stays far below the 32 MiB of an RPC, even of the largest posts. */
-const MOST_ROWS = 2000
-const MOST_CHARACTERS = 2_000_000
+const MAX_ROWS = 2000
+const MAX_CHARACTERS = 2_000_000
 
 export function changesAfter(db: Database, after: number): Changes {
   const posts = changedRows(db, 'posts', after, db.seq)
@@ -43,13 +43,13 @@ function changedRows(
   )) {
     rows.push(row)
     characters += String(row.body ?? row.profile).length
-    if (rows.length === MOST_ROWS || characters > MOST_CHARACTERS) return { rows, seq: row.seq }
+    if (rows.length === MAX_ROWS || characters > MAX_CHARACTERS) return { rows, seq: row.seq }
   }
   return { rows, seq: until }
 }
 
 /** A replica serves what it has for this long after it asked the primary. It asks again after half of that. */
-const MOST_LAG = 2000
+const MAX_LAG = 2000
 
 /** A replica that is further behind than this many batches lets the primary answer while it catches up. */
 const BATCHES_PER_PULL = 4
@@ -58,7 +58,7 @@ const BATCHES_PER_PULL = 4
  * Follows a primary. It asks for changes at most once a second, and only while it is being read, so
  * the primary's load does not grow with the reads.
  */
-export class Follower {
+export class ReplicaSync {
   readonly #db: Database
   /** When the pull began that last brought it up to date. It is only in memory, so a replica that wakes asks first. */
   #currentAt = Number.NEGATIVE_INFINITY
@@ -79,16 +79,16 @@ export class Follower {
   async isCurrent(fetch: (after: number) => Promise<Changes>): Promise<boolean> {
     const lag = (): number => Date.now() - this.#currentAt
     // The second try is for a read that joined a pull from before an expiry.
-    for (let tries = 0; tries < 2 && lag() >= MOST_LAG / 2; tries++) {
+    for (let tries = 0; tries < 2 && lag() >= MAX_LAG / 2; tries++) {
       const isUnderWay = this.#pulling !== undefined
-      if (isUnderWay && lag() < MOST_LAG) return true
+      if (isUnderWay && lag() < MAX_LAG) return true
       this.#pulling ??= this.#pull(fetch).finally(() => {
         this.#pulling = undefined
       })
       await this.#pulling
       if (!isUnderWay) break
     }
-    return lag() < MOST_LAG
+    return lag() < MAX_LAG
   }
 
   async #pull(fetch: (after: number) => Promise<Changes>): Promise<void> {

@@ -5,12 +5,12 @@ import type { Shards } from './shards.ts'
 export function accountStore(primaries: Shards, readFrom: Shards): AccountStore {
   return {
     async get(ids) {
-      const accounts = await readFrom.scatter(ids, (shard, caller, own) => shard.accounts(caller, own))
+      const accounts = await readFrom.scatter(ids, (shard, config, own) => shard.accounts(config, own))
       return new Map(accounts.map((account) => [account.id, account]))
     },
 
     async followedBy(friendIds, count) {
-      const answers = await primaries.callAll((shard, caller) => shard.followed(caller, friendIds, count))
+      const answers = await primaries.callAll((shard, config) => shard.followed(config, friendIds, count))
       // Every shard knows the most followed, but only an account's own shard knows who follows it.
       const accounts = new Map<string, FollowedAccount>()
       for (const account of answers.flat()) {

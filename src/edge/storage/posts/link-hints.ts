@@ -1,6 +1,6 @@
 import type { Post } from '../../../engine/core/post.ts'
 
-const MOST_POSTS = 5000
+const MAX_POSTS = 5000
 const NO_LINKS: readonly string[] = []
 
 /**
@@ -14,7 +14,7 @@ export class LinkHints {
 
   note({ id, repostOf, quoteOf, replyTo }: Post): void {
     if ((repostOf ?? quoteOf ?? replyTo) === undefined) return
-    if (this.#newer.size === MOST_POSTS) [this.#older, this.#newer] = [this.#newer, new Map()]
+    if (this.#newer.size === MAX_POSTS) [this.#older, this.#newer] = [this.#newer, new Map()]
     const links = [repostOf, quoteOf, replyTo].filter((link) => link !== undefined)
     this.#newer.set(id, links)
   }

@@ -5,7 +5,7 @@ import { TICKS_PER_MS } from '../ingest/change.ts'
  * Posts travel from a shard as one JSON text and one blob that SQLite puts together. Handing a
  * thousand posts over as objects takes several times as long: out of SQLite, and again across RPC.
  */
-export interface Parcel {
+export interface PostBatch {
   /** A list of `PostRow`. */
   readonly text: string
   /** One after another, in the order of the rows. */
@@ -36,12 +36,12 @@ const COLUMNS = `json_array(posts.rowid, posts.id, author_id, root_id, visibilit
 
 const POST_ROW = `concat_ws(',', ${COLUMNS}, coalesce(profile, 'null'), body, coalesce(counts, '{}'))`
 
-/** Selects a `Parcel`, with vectors only from the model in `?1`. */
-export const PARCEL = `coalesce('[[' || group_concat(${POST_ROW}, '],[') || ']]', '[]') AS text,
+/** Selects a `PostBatch`, with vectors only from the model in `?1`. */
+export const POST_BATCH = `coalesce('[[' || group_concat(${POST_ROW}, '],[') || ']]', '[]') AS text,
   CAST(group_concat(iif(model = ?1, vector, NULL), '') AS BLOB) AS vectors`
 
 /** Calls `keep` with each post and its rowid. All vectors share one buffer, since a buffer costs more than its bytes. */
-export function unpack({ text, vectors }: Parcel, keep: (post: Post, row: number) => void): void {
+export function decodeBatch({ text, vectors }: PostBatch, keep: (post: Post, row: number) => void): void {
   const rows: PostRow[] = JSON.parse(text)
   let offset = 0
   for (const row of rows) {

@@ -13,7 +13,7 @@ import type { ShardNewestQuery } from '../post-shard/search/newest.ts'
 import type { SearchAnswer } from '../post-shard/search/search.ts'
 import { NOTHING_SEEN, type SeenSet } from '../seen/seen-set.ts'
 import { LinkHints } from './link-hints.ts'
-import { type Parcel, unpack } from './post-batch.ts'
+import { decodeBatch, type PostBatch } from './post-batch.ts'
 import type { Shards } from './shards.ts'
 import { mergeBest, mergeNewest, shareOf } from './time-key.ts'
 
@@ -97,17 +97,17 @@ export class ShardedPostStore implements PostStore {
   }
 
   async #fetch(ids: readonly string[]): Promise<void> {
-    const parcels = await this.#shards.scatter(ids, async (shard, caller, own) => {
-      const all: Parcel[] = []
+    const parcels = await this.#shards.scatter(ids, async (shard, config, own) => {
+      const all: PostBatch[] = []
       for (let answered = 0; answered < own.length; ) {
-        const read = await shard.posts(caller, own.slice(answered))
+        const read = await shard.posts(config, own.slice(answered))
         all.push(...read.parcels)
         answered += read.answered
       }
       return all
     })
     for (const id of ids) this.#known.set(id, undefined)
-    for (const parcel of parcels) unpack(parcel, (post) => this.#keep(post))
+    for (const parcel of parcels) decodeBatch(parcel, (post) => this.#keep(post))
   }
 
   #nextSearch(): Queries & { readonly answers: Promise<Answer[]> } {
@@ -121,8 +121,8 @@ export class ShardedPostStore implements PostStore {
     this.#pending = undefined
     const skipsSeen = [...newest, ...best].some(({ skipSeen }) => skipSeen)
     const seen = skipsSeen ? (await this.#loadSeen()).data : NOTHING_SEEN
-    const answers = await this.#shards.callAll((shard, caller) =>
-      shard.search(caller, { newest, best, seen }),
+    const answers = await this.#shards.callAll((shard, config) =>
+      shard.search(config, { newest, best, seen }),
     )
     const kept = answers.map((answer) => this.#keepPosts(answer))
     if (newest.length + best.length > 1) this.#fetchLinksEarly()
@@ -138,7 +138,7 @@ export class ShardedPostStore implements PostStore {
   #keepPosts({ parcels, ...answer }: SearchAnswer): Answer {
     const posts = new Map<number, Post>()
     for (const parcel of parcels) {
-      unpack(parcel, (post, row) => {
+      decodeBatch(parcel, (post, row) => {
         posts.set(row, post)
         this.#keep(post)
       })

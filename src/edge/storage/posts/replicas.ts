@@ -13,13 +13,13 @@ export interface Replica {
 }
 
 /** Each hiding event goes to every replica of its shard, within one request's subrequests. */
-const MOST_REPLICAS = 32
+const MAX_REPLICAS = 32
 
 /** `FRESHET_REPLICAS`: location hints, once for each replica, such as "enam,enam,weur". */
 export const replicasSetting = z
   .string()
   .transform((text) => text.split(',').map((hint) => hint.trim()))
-  .pipe(z.array(z.enum(HINTS, `must be one of ${HINTS.join(', ')}`)).max(MOST_REPLICAS))
+  .pipe(z.array(z.enum(HINTS, `must be one of ${HINTS.join(', ')}`)).max(MAX_REPLICAS))
   .transform((hints) =>
     hints.map((hint, place): Replica => {
       const earlier = hints.slice(0, place).filter((other) => other === hint).length

@@ -2,12 +2,12 @@ import { messageOf } from '../../../common/errors.ts'
 import { murmur3 } from '../../../common/hash.ts'
 import type { Bindings } from '../objects/bindings.ts'
 import { callStorage, type Remote } from '../objects/calls.ts'
-import { patienceOf, within } from '../objects/deadlines.ts'
-import type { Caller, PostShardObject } from '../post-shard/object.ts'
+import { softTimeout, within } from '../objects/deadlines.ts'
+import type { PostShardObject, ShardConfig } from '../post-shard/object.ts'
 import { chooseReplica, type Origin, type Replica } from './replicas.ts'
 
 type Shard = Remote<PostShardObject>
-type Call<T> = (shard: Shard, caller: Caller) => Promise<T>
+type Call<T> = (shard: Shard, config: ShardConfig) => Promise<T>
 
 /** Not one of the seeds of `hashPair`, so that a shard's ids are as spread over a Bloom filter as any. */
 const ROUTING_SEED = 2
@@ -18,20 +18,25 @@ const IDS_PER_CALL = 1000
 /** Finds the shards and calls them. */
 export class Shards {
   readonly #bindings: Bindings
-  readonly #caller: Caller
+  readonly #config: ShardConfig
   readonly #replicas: readonly Replica[]
   readonly #readFrom: Replica | undefined
   #isChecked = false
 
-  constructor(bindings: Bindings, caller: Caller, replicas: readonly Replica[] = [], readFrom?: Replica) {
+  constructor(
+    bindings: Bindings,
+    config: ShardConfig,
+    replicas: readonly Replica[] = [],
+    readFrom?: Replica,
+  ) {
     this.#bindings = bindings
-    this.#caller = caller
+    this.#config = config
     this.#replicas = replicas
     this.#readFrom = readFrom
   }
 
   get count(): number {
-    return this.#caller.shardCount
+    return this.#config.shardCount
   }
 
   get indexes(): number[] {
@@ -39,10 +44,10 @@ export class Shards {
   }
 
   /** For reading posts and accounts: the nearest replicas, where there are any. */
-  near(request: Request, readerKey: string): Shards {
+  near(request: Request, viewerKey: string): Shards {
     const replica =
-      this.#replicas.length > 0 && chooseReplica(this.#replicas, request.cf as Origin | undefined, readerKey)
-    return replica ? new Shards(this.#bindings, this.#caller, this.#replicas, replica) : this
+      this.#replicas.length > 0 && chooseReplica(this.#replicas, request.cf as Origin | undefined, viewerKey)
+    return replica ? new Shards(this.#bindings, this.#config, this.#replicas, replica) : this
   }
 
   indexOf(id: string): number {
@@ -51,7 +56,7 @@ export class Shards {
 
   /** Before a write. The first shard exists under any shard count, so it always knows of a mismatch. */
   async checkCount(): Promise<void> {
-    if (!this.#isChecked) await this.call(0, (shard, caller) => shard.check(caller))
+    if (!this.#isChecked) await this.call(0, (shard, config) => shard.check(config))
     this.#isChecked = true
   }
 
@@ -59,12 +64,12 @@ export class Shards {
     if (this.#readFrom) {
       try {
         const reading = this.#callReplica(index, this.#readFrom, call)
-        return await within(patienceOf(this.#bindings), 'The replica', reading)
+        return await within(softTimeout(this.#bindings), 'The replica', reading)
       } catch (error) {
         console.warn(`The primary answers for a replica: ${messageOf(error)}`)
       }
     }
-    return callStorage('PostShard', () => call(this.#stub(primaryName(index)), this.#caller))
+    return callStorage('PostShard', () => call(this.#stub(primaryName(index)), this.#config))
   }
 
   callAll<T>(call: Call<T>): Promise<T[]> {
@@ -74,13 +79,13 @@ export class Shards {
   /** Asks each shard about those of the ids that it holds. */
   async scatter<T>(
     ids: Iterable<string>,
-    call: (shard: Shard, caller: Caller, ids: string[]) => Promise<T[]>,
+    call: (shard: Shard, config: ShardConfig, ids: string[]) => Promise<T[]>,
   ): Promise<T[]> {
     const calls: Promise<T[]>[] = []
     for (const [index, own] of Map.groupBy(new Set(ids), (id) => this.indexOf(id))) {
       for (let start = 0; start < own.length; start += IDS_PER_CALL) {
         calls.push(
-          this.call(index, (shard, caller) => call(shard, caller, own.slice(start, start + IDS_PER_CALL))),
+          this.call(index, (shard, config) => call(shard, config, own.slice(start, start + IDS_PER_CALL))),
         )
       }
     }
@@ -91,15 +96,15 @@ export class Shards {
   async expireReplicas(index: number): Promise<void> {
     await Promise.all(
       this.#replicas.map((replica) =>
-        this.#callReplica(index, replica, (shard, caller) => shard.expire(caller)),
+        this.#callReplica(index, replica, (shard, config) => shard.expire(config)),
       ),
     )
   }
 
   #callReplica<T>(index: number, { name, hint }: Replica, call: Call<T>): Promise<T> {
-    const caller = { ...this.#caller, primary: primaryName(index) }
+    const config = { ...this.#config, primary: primaryName(index) }
     return callStorage('PostShard replica', () =>
-      call(this.#stub(`${caller.primary}/${name}`, { locationHint: hint }), caller),
+      call(this.#stub(`${config.primary}/${name}`, { locationHint: hint }), config),
     )
   }
 

@@ -1,7 +1,7 @@
 import type { Database } from '../objects/database.ts'
 
 /** Templates come and go, and request parameters multiply keys. The longest unwritten go first. */
-const MOST_KEYS = 50
+const MAX_KEYS = 50
 
 /** What components remember about a viewer between visits, as JSON text. */
 export class MemoryTable {
@@ -19,7 +19,7 @@ export class MemoryTable {
     this.#db.run('INSERT OR REPLACE INTO memory VALUES (?, ?, ?)', key, now, value)
     this.#db.run(
       'DELETE FROM memory WHERE key IN (SELECT key FROM memory ORDER BY written_at DESC LIMIT -1 OFFSET ?)',
-      MOST_KEYS,
+      MAX_KEYS,
     )
   }
 

@@ -2,7 +2,7 @@ import { DurableObject } from 'cloudflare:workers'
 import type { Relation } from '../../../engine/core/ports.ts'
 import type { ListedViewer } from '../export/shard-rows.ts'
 import { type ExportedRelations, exportRelations, type RelationKey } from '../export/viewer-rows.ts'
-import type { Change, Stamp } from '../ingest/change.ts'
+import type { Change, EventTime } from '../ingest/change.ts'
 import type { Bindings } from '../objects/bindings.ts'
 import { Database } from '../objects/database.ts'
 import type { BloomFilter } from '../seen/bloom.ts'
@@ -12,7 +12,7 @@ import { VIEWER_MIGRATIONS } from './schema.ts'
 import { STATE_LIFETIME, type StateEntries } from './scroll-state.ts'
 import { ScrollTable } from './scroll-table.ts'
 import { type SeenGenerations, SeenLog } from './seen-log.ts'
-import { keywordKey, ViewerFacts } from './tables.ts'
+import { keywordKey, ViewerTables } from './tables.ts'
 
 export interface ViewerSnapshot {
   /** A `ViewerRecord` without its id, as JSON. */
@@ -24,7 +24,7 @@ export interface ViewerSnapshot {
 /** Everything about one user that must hold on their very next request. */
 export class ViewerObject extends DurableObject<Bindings> {
   readonly #db = new Database(this.ctx.storage, VIEWER_MIGRATIONS)
-  readonly #facts = new ViewerFacts(this.#db)
+  readonly #facts = new ViewerTables(this.#db)
   readonly #seen = new SeenLog(this.#db, this.env.FRESHET_KV)
   readonly #memory = new MemoryTable(this.#db)
   readonly #scrolls = new ScrollTable(this.#db)
@@ -95,7 +95,7 @@ export class ViewerObject extends DurableObject<Bindings> {
   }
 
   /** A deletion that is sent again must not clear what the user has seen since they came back. */
-  #deleteUser(deletion: Stamp): void {
+  #deleteUser(deletion: EventTime): void {
     if (!this.#facts.deleteUser(deletion)) return
     this.#seen.clear()
     this.#memory.clear()

@@ -2,7 +2,7 @@ import type { Relation } from '../../../engine/core/ports.ts'
 import { type Database, unlessTooLarge } from '../objects/database.ts'
 
 /** At two bytes each, these still fit the 32 MiB of an RPC. Only others' blocks of a user can come to so many. */
-const MOST_CHARACTERS = 12_000_000
+const MAX_CHARACTERS = 12_000_000
 
 /** A user's relations as a JSON object of lists. SQLite writes it, since a row costs more to hand over than to find. */
 export function readRelations(db: Database): string {
@@ -23,8 +23,8 @@ function readRowByRow(db: Database): string {
     lists[kind] ??= []
     lists[kind].push(target)
     characters += target.length + '"",'.length
-    if (characters > MOST_CHARACTERS) {
-      throw new Error(`this user's relations and the blocks of them pass ${MOST_CHARACTERS} characters`)
+    if (characters > MAX_CHARACTERS) {
+      throw new Error(`this user's relations and the blocks of them pass ${MAX_CHARACTERS} characters`)
     }
   }
   return JSON.stringify(lists)

@@ -3,8 +3,8 @@ import type { Database } from '../objects/database.ts'
 import { STATE_LIFETIME, type StateEntries } from './scroll-state.ts'
 
 /** However fast a client refreshes, one viewer's scrolls are cut back to this. The oldest go first. */
-const MOST_ROWS = 300
-const MOST_BYTES = 16 * 1024 * 1024
+const MAX_ROWS = 300
+const MAX_BYTES = 16 * 1024 * 1024
 
 /** Pruning reads every row's size, so it waits until this much has been added. */
 const PRUNE_AFTER_ROWS = 32
@@ -50,7 +50,7 @@ export class ScrollTable {
     let kept = 0
     for (const { id, expires_at, size } of rows) {
       bytes += size
-      if (expires_at > now && kept < MOST_ROWS && bytes <= MOST_BYTES) kept += 1
+      if (expires_at > now && kept < MAX_ROWS && bytes <= MAX_BYTES) kept += 1
       else this.#db.run('DELETE FROM scroll_state WHERE id = ?', id)
     }
     this.#added = { rows: 0, bytes: 0 }

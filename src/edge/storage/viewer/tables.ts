@@ -4,11 +4,11 @@ import {
   afterDeletion,
   afterRevival,
   type Change,
-  type Life,
+  deletionCutoff,
+  type EventTime,
   notInFuture,
-  outlivesDeletion,
-  type Stamp,
-  sparedAfter,
+  survivesDeletion,
+  type Tombstone,
   wins,
 } from '../ingest/change.ts'
 import type { Database } from '../objects/database.ts'
@@ -17,14 +17,14 @@ import { readRelations } from './relations.ts'
 /** The relations that hide something. For the others, ending them is what shows less. */
 const HIDING: ReadonlySet<Relation> = new Set(['block', 'blocked_by', 'mute', 'keyword'])
 
-interface Account extends Life {
+interface Account extends Tombstone {
   readonly birthDate?: number | undefined
   readonly profileAt?: number | undefined
   readonly profileStated?: boolean | undefined
 }
 
 /** One user's account, relations and actions. */
-export class ViewerFacts {
+export class ViewerTables {
   readonly #db: Database
   #lastRead: { readonly historyLength: number; readonly text: string } | undefined
 
@@ -61,8 +61,8 @@ export class ViewerFacts {
     return events
   }
 
-  accepts(stamp: Stamp): boolean {
-    return outlivesDeletion(this.#account(), stamp)
+  accepts(stamp: EventTime): boolean {
+    return survivesDeletion(this.#account(), stamp)
   }
 
   setProfile(change: Change<'user'>): void {
@@ -75,7 +75,7 @@ export class ViewerFacts {
     })
   }
 
-  setRelation(kind: Relation, target: string, active: boolean, stamp: Stamp): void {
+  setRelation(kind: Relation, target: string, active: boolean, stamp: EventTime): void {
     const stored = this.#db.first<{ at: number }>(
       'SELECT at FROM relations WHERE kind = ? AND target = ?',
       kind,
@@ -105,8 +105,8 @@ export class ViewerFacts {
   }
 
   /** Says whether the user is now deleted. Other users' blocks of this one are theirs, and stay. */
-  deleteUser(deletion: Stamp): boolean {
-    const after = sparedAfter(deletion)
+  deleteUser(deletion: EventTime): boolean {
+    const after = deletionCutoff(deletion)
     const account = this.#account()
     const isSpared = account.profileStated && (account.profileAt ?? 0) > after
     this.#save({ ...(isSpared && account), ...afterDeletion(account, deletion) })

@@ -1,14 +1,14 @@
 import type { ViewerRecord } from '../../../engine/core/ports.ts'
 import type { Bindings } from '../objects/bindings.ts'
 import { callStorage } from '../objects/calls.ts'
-import { patienceOf, within } from '../objects/deadlines.ts'
+import { softTimeout, within } from '../objects/deadlines.ts'
 import type { BloomFilter } from '../seen/bloom.ts'
 import { STATE_LIFETIME, type StateEntries } from './scroll-state.ts'
 import { type SeenGenerations, storedFilter } from './seen-log.ts'
 import { callViewer } from './viewers.ts'
 
 /** Whoever reads a page, with what is stored for them. */
-export interface Reader {
+export interface ViewerStore {
   readonly record: ViewerRecord
   /** The entries that were asked for and still exist. */
   readonly state: StateEntries
@@ -20,20 +20,20 @@ export interface Reader {
   remember(key: string, value: string): Promise<void>
 }
 
-export interface ReaderQuery {
+export interface ViewerQuery {
   readonly viewerId: string | undefined
   readonly historyLength: number
   readonly stateKeys: readonly string[]
 }
 
-export function openReader(bindings: Bindings, query: ReaderQuery): Promise<Reader> {
+export function openViewerStore(bindings: Bindings, query: ViewerQuery): Promise<ViewerStore> {
   const { viewerId, stateKeys } = query
   return viewerId === undefined
     ? openSignedOut(bindings.FRESHET_KV, stateKeys)
     : openViewer(bindings, viewerId, query)
 }
 
-async function openViewer(bindings: Bindings, id: string, query: ReaderQuery): Promise<Reader> {
+async function openViewer(bindings: Bindings, id: string, query: ViewerQuery): Promise<ViewerStore> {
   const { record, seen, state } = await callViewer(bindings, id, (viewer) =>
     viewer.open(query.historyLength, query.stateKeys),
   )
@@ -58,13 +58,13 @@ async function gatherSeen(
 ): Promise<readonly BloomFilter[]> {
   const options = { type: 'arrayBuffer', cacheTtl: SEALED_CACHE_SECONDS } as const
   const read = (key: string): Promise<ArrayBuffer | null> =>
-    within(patienceOf(bindings), 'KV', bindings.FRESHET_KV.get(key, options)).catch(() => null)
+    within(softTimeout(bindings), 'KV', bindings.FRESHET_KV.get(key, options)).catch(() => null)
   const sealed = await Promise.all(kvKeys.map(read))
   if (sealed.every((bits) => bits !== null)) return [...filters, ...sealed.map(storedFilter)]
   return callViewer(bindings, id, (viewer) => viewer.seenFilters())
 }
 
-async function openSignedOut(kv: KVNamespace, stateKeys: readonly string[]): Promise<Reader> {
+async function openSignedOut(kv: KVNamespace, stateKeys: readonly string[]): Promise<ViewerStore> {
   const state = new Map<string, Uint8Array>()
   await Promise.all(
     stateKeys.map(async (key) => {

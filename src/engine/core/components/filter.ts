@@ -5,10 +5,10 @@ import type { Cursor } from '../reading/cursor.ts'
 import type { ReadRequest } from '../reading/stream.ts'
 import { traced } from '../tracing/tracer.ts'
 import { type Component, type Definition, defineComponent, type Kind } from './component.ts'
-import { buildNeeds, distinct, type FieldsSpec, guarded, type MayGuard, type Needs } from './hydrator.ts'
+import { buildNeeds, distinct, type FieldsSpec, guarded, type Needs, type SafetySpec } from './hydrator.ts'
 import type { Node } from './node.ts'
 
-export interface Verdict {
+export interface FilterResult {
   /** Why the element is removed. Without a reason it stays. */
   readonly reason?: string | false | undefined
   /** What the filter wants to remember if the element is served. */
@@ -16,18 +16,22 @@ export interface Verdict {
 }
 
 /** Gives one verdict per element, in order. */
-export type Judge = (
+export type FilterFunction = (
   elements: readonly Element[],
   context: Context,
   request: ReadRequest,
-) => readonly Verdict[] | Promise<readonly Verdict[]>
+) => readonly FilterResult[] | Promise<readonly FilterResult[]>
 
 /** The one filter contract: for filtered streams, pipelines and the last gate alike. */
 export interface Filter extends Component {
   readonly needs: Needs
   /** Whether a verdict on an element would be the same in any batch, on any page. */
   readonly cacheable: boolean
-  judge(elements: readonly Element[], context: Context, request: ReadRequest): Promise<readonly Verdict[]>
+  apply(
+    elements: readonly Element[],
+    context: Context,
+    request: ReadRequest,
+  ): Promise<readonly FilterResult[]>
 }
 
 export const FILTER: Kind<Filter> = {
@@ -36,14 +40,14 @@ export const FILTER: Kind<Filter> = {
 }
 
 type FilterSpec<Schema extends z.ZodObject> = FieldsSpec<Schema> &
-  MayGuard & {
+  SafetySpec & {
     /** For `create`: whether each verdict depends on its own element alone, given that the members' do. */
     readonly cacheable?: boolean
     /** The filters inside this one, whose needs become its own. */
     readonly members?: (config: z.output<Schema>) => readonly Filter[]
   } & (
     | { reject(element: Element, context: Context, config: z.output<Schema>): string | false | undefined }
-    | { create(config: z.output<Schema>, node: Node): Judge }
+    | { create(config: z.output<Schema>, node: Node): FilterFunction }
   )
 
 /**
@@ -61,71 +65,71 @@ export function defineFilter<Schema extends z.ZodObject>(spec: FilterSpec<Schema
   return defineComponent(FILTER, spec, (config, base): Filter => {
     const members = spec.members?.(config) ?? []
     const needs = distinct([...buildNeeds(spec.needs), ...members.flatMap((member) => member.needs)])
-    const judgeOwn: Judge =
+    const filterBatch: FilterFunction =
       'create' in spec
         ? spec.create(config, base.node)
         : (elements, context) =>
             elements.map((element) => ({ reason: spec.reject(element, context, config) }))
 
-    const judge: Filter['judge'] = async (elements, context, request) => {
+    const apply: Filter['apply'] = async (elements, context, request) => {
       if (elements.length === 0 || !base.enabled(context)) return elements.map(() => ({}))
       const work = async () =>
-        reported(base.node, elements, await judgeOwn(elements, context, request), context)
+        reported(base.node, elements, await filterBatch(elements, context, request), context)
       return guarded(spec, traced(context.tracer, base.node, work, countKept))
     }
 
     const cacheable = (spec.cacheable ?? 'reject' in spec) && members.every((member) => member.cacheable)
-    return { ...base, needs, cacheable, judge }
+    return { ...base, needs, cacheable, apply }
   })
 }
 
-function countKept(verdicts: readonly Verdict[]): number {
-  return verdicts.reduce((kept, { reason }) => (reason ? kept : kept + 1), 0)
+function countKept(results: readonly FilterResult[]): number {
+  return results.reduce((kept, { reason }) => (reason ? kept : kept + 1), 0)
 }
 
 function reported(
   sender: Node,
   elements: readonly Element[],
-  verdicts: readonly Verdict[],
+  results: readonly FilterResult[],
   { tracer }: Context,
-): readonly Verdict[] {
-  if (verdicts.length !== elements.length) {
-    throw new Error(`gave ${verdicts.length} verdicts for ${elements.length} elements`)
+): readonly FilterResult[] {
+  if (results.length !== elements.length) {
+    throw new Error(`gave ${results.length} results for ${elements.length} elements`)
   }
-  verdicts.forEach(({ reason }, index) => {
+  results.forEach(({ reason }, index) => {
     if (reason) tracer.emit({ sender, name: 'release', id: elements[index]?.id ?? '', reason })
   })
-  tracer.observe?.(sender, { name: 'judge', elements, verdicts })
-  return verdicts
+  tracer.observe?.(sender, { name: 'filter', elements, results })
+  return results
 }
 
 /** A verdict, with the filter that removed the element if one did. */
-export interface Ruling extends Verdict {
+export interface FilteredElement extends FilterResult {
   readonly element: Element
   readonly filter?: Node
 }
 
 /** Runs filters one after another, each on what the earlier ones kept. */
-export async function judgeInTurn(
-  filters: readonly Pick<Filter, 'node' | 'judge'>[],
+export async function applyFilters(
+  filters: readonly Pick<Filter, 'node' | 'apply'>[],
   elements: readonly Element[],
   context: Context,
   request: ReadRequest,
-): Promise<readonly Ruling[]> {
-  const rulings: Mutable<Ruling>[] = elements.map((element) => ({ element }))
-  let standing = rulings
+): Promise<readonly FilteredElement[]> {
+  const filtered: Mutable<FilteredElement>[] = elements.map((element) => ({ element }))
+  let standing = filtered
   let candidates = elements
   for (const filter of filters) {
-    const verdicts = await filter.judge(candidates, context, request)
+    const results = await filter.apply(candidates, context, request)
     // Most filters have nothing to say about most batches.
-    if (!verdicts.some(({ reason, cursor }) => reason || cursor)) continue
-    standing.forEach((ruling, index) => {
-      const { reason, cursor } = verdicts[index] ?? {}
-      if (reason) Object.assign(ruling, { reason, filter: filter.node })
-      else if (cursor) ruling.cursor = [...(ruling.cursor ?? []), ...cursor]
+    if (!results.some(({ reason, cursor }) => reason || cursor)) continue
+    standing.forEach((entry, index) => {
+      const { reason, cursor } = results[index] ?? {}
+      if (reason) Object.assign(entry, { reason, filter: filter.node })
+      else if (cursor) entry.cursor = [...(entry.cursor ?? []), ...cursor]
     })
     standing = standing.filter(({ reason }) => !reason)
     candidates = standing.map(({ element }) => element)
   }
-  return rulings
+  return filtered
 }

@@ -37,12 +37,12 @@ export function buildNeeds(definitions: NeededDefinitions = []): Needs {
   return definitions.map((definition) => standalone(definition))
 }
 
-export interface MayGuard {
+export interface SafetySpec {
   /** Set when skipping this component could show what must stay hidden. Its failure then fails the request. */
   readonly safety?: boolean
 }
 
-interface QueryHydratorSpec<Schema extends z.ZodObject> extends Spec<Schema>, MayGuard {
+interface QueryHydratorSpec<Schema extends z.ZodObject> extends Spec<Schema>, SafetySpec {
   /** Set for costly work that pages served from a session can do without, unless a filter needs it. */
   readonly rankingOnly?: boolean
   /** Gives only the fields that this hydrator owns. */
@@ -72,7 +72,7 @@ export interface FieldsSpec<Schema extends z.ZodObject> extends Spec<Schema> {
   readonly needs?: NeededDefinitions
 }
 
-interface HydratorSpec<Schema extends z.ZodObject> extends FieldsSpec<Schema>, MayGuard {
+interface HydratorSpec<Schema extends z.ZodObject> extends FieldsSpec<Schema>, SafetySpec {
   /** Gives one result per element, in order, holding its id and the fields that this hydrator owns. */
   hydrate(
     elements: readonly Element[],
@@ -113,7 +113,7 @@ export function aligned(elements: readonly Element[], results: readonly FieldsFo
 }
 
 /** Makes the failure of a safety component one that no parent works around. */
-export async function guarded<T>(spec: MayGuard & { name: string }, work: Promise<T>): Promise<T> {
+export async function guarded<T>(spec: SafetySpec & { name: string }, work: Promise<T>): Promise<T> {
   try {
     return await work
   } catch (cause) {
@@ -160,12 +160,12 @@ export async function hydrateElements(
   return elements.map((element, index) => {
     const hydrated = { ...element }
     for (const fields of results) Object.assign(hydrated, fields[index])
-    return keepingIdentity(hydrated, element)
+    return withIdentityOf(hydrated, element)
   })
 }
 
 /** A component may hand back whole elements. What identifies them and their progress stays as it was. */
-export function keepingIdentity(changed: Mutable<Element>, { kind, id, cursor }: Element): Element {
+export function withIdentityOf(changed: Mutable<Element>, { kind, id, cursor }: Element): Element {
   changed.kind = kind
   changed.id = id
   changed.cursor = cursor

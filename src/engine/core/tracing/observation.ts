@@ -7,9 +7,9 @@ import type { Element } from '../element.ts'
 export type Observation =
   | { readonly name: 'read'; readonly elements: readonly Element[]; readonly exhausted: boolean }
   | {
-      readonly name: 'judge'
+      readonly name: 'filter'
       readonly elements: readonly Element[]
-      readonly verdicts: readonly { readonly reason?: string | false | undefined }[]
+      readonly results: readonly { readonly reason?: string | false | undefined }[]
     }
   | {
       readonly name: 'score'

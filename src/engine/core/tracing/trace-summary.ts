@@ -18,7 +18,7 @@ export interface TraceRow {
   reasons?: { id: string; reason: string }[]
 }
 
-const MOST_REASONS = 20
+const MAX_REASONS = 20
 
 /** Sums up a request per component, in the order that they first ran. */
 export class TraceSummary implements Tracer {
@@ -49,7 +49,7 @@ export class TraceSummary implements Tracer {
       case 'release':
         row.removed = (row.removed ?? 0) + 1
         row.reasons ??= []
-        if (row.reasons.length < MOST_REASONS) row.reasons.push({ id: event.id, reason: event.reason })
+        if (row.reasons.length < MAX_REASONS) row.reasons.push({ id: event.id, reason: event.reason })
         break
       default:
         row.cache ??= { hits: 0, misses: 0 }

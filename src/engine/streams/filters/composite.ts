@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { child } from '../../core/components/component.ts'
-import { defineFilter, FILTER, judgeInTurn } from '../../core/components/filter.ts'
+import { applyFilters, defineFilter, FILTER } from '../../core/components/filter.ts'
 
 export const CompositeStreamFilter = defineFilter({
   name: 'CompositeStreamFilter',
@@ -9,5 +9,5 @@ export const CompositeStreamFilter = defineFilter({
   cacheable: true,
   members: (config) => config.stream_filter_array,
   create: (config) => (elements, context, request) =>
-    judgeInTurn(config.stream_filter_array, elements, context, request),
+    applyFilters(config.stream_filter_array, elements, context, request),
 })

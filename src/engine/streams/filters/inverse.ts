@@ -11,7 +11,7 @@ export const InverseFilter = defineFilter({
   create:
     ({ stream_filter }) =>
     async (...input) => {
-      const verdicts = await stream_filter.judge(...input)
-      return verdicts.map(({ reason }) => ({ reason: !reason && `${stream_filter.node.type} keeps it` }))
+      const results = await stream_filter.apply(...input)
+      return results.map(({ reason }) => ({ reason: !reason && `${stream_filter.node.type} keeps it` }))
     },
 })

@@ -1,8 +1,9 @@
 import { z } from 'zod'
 import { defineFilter } from '../../core/components/filter.ts'
+import type { UserFeatures } from '../../core/ports.ts'
 import { involvedPosts, roleIn } from '../../core/post.ts'
 import { CoreDataHydrator } from '../hydrators/core-data.ts'
-import { featuresOf, type UserFeatures, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
+import { featuresOf, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
 
 export const AuthorSocialgraphFilter = defineFilter({
   name: 'AuthorSocialgraphFilter',
@@ -13,17 +14,20 @@ export const AuthorSocialgraphFilter = defineFilter({
   safety: true,
   reject({ kind, id, view }, context) {
     const features = featuresOf(context)
-    if (kind === 'user') return objectionTo(id, features)
+    if (kind === 'user') return hiddenAccountReason(id, features)
     if (!view) return false
     for (const post of involvedPosts(view)) {
-      const objection = objectionTo(post.authorId, features)
+      const objection = hiddenAccountReason(post.authorId, features)
       if (objection) return `${objection}, who wrote ${roleIn(view, post)}`
     }
     return false
   },
 })
 
-export function objectionTo(userId: string, { blocked, blockedBy, muted }: UserFeatures): string | false {
+export function hiddenAccountReason(
+  userId: string,
+  { blocked, blockedBy, muted }: UserFeatures,
+): string | false {
   if (blocked.has(userId)) return `the viewer blocks ${userId}`
   if (blockedBy.has(userId)) return `the viewer is blocked by ${userId}`
   return muted.has(userId) && `the viewer mutes ${userId}`

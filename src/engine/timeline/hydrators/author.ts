@@ -1,15 +1,6 @@
 import { z } from 'zod'
 import { defineHydrator } from '../../core/components/hydrator.ts'
-import type { Author } from '../../core/post.ts'
 import { fromView } from '../views.ts'
-
-declare module '../../core/element.ts' {
-  interface Element {
-    readonly author?: Author
-    /** Who wrote what a repost shows. */
-    readonly originalAuthor?: Author | undefined
-  }
-}
 
 export const AuthorHydrator = defineHydrator({
   name: 'AuthorHydrator',

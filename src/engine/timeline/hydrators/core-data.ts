@@ -1,16 +1,6 @@
 import { z } from 'zod'
 import { defineHydrator } from '../../core/components/hydrator.ts'
-import type { Author, PostView } from '../../core/post.ts'
 import { fromView } from '../views.ts'
-
-declare module '../../core/element.ts' {
-  interface Element {
-    /** Absent for a post that is deleted or reposts a deleted one, and for what is not a post. */
-    readonly view?: PostView
-    /** For a suggested account that is not deleted. */
-    readonly account?: Author
-  }
-}
 
 const hydratePosts = fromView((view) => ({ view, time: view.post.time }))
 

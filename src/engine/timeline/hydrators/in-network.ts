@@ -3,12 +3,6 @@ import { defineHydrator } from '../../core/components/hydrator.ts'
 import { isInNetwork, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
 import { fromView } from '../views.ts'
 
-declare module '../../core/element.ts' {
-  interface Element {
-    readonly inNetwork?: boolean
-  }
-}
-
 export const InNetworkHydrator = defineHydrator({
   name: 'InNetworkHydrator',
   description: 'Marks posts by the viewer or by an account that they follow, whichever source found them.',

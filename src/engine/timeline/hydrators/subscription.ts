@@ -3,13 +3,6 @@ import { defineHydrator } from '../../core/components/hydrator.ts'
 import { shownPosts } from '../../core/post.ts'
 import { fromView } from '../views.ts'
 
-declare module '../../core/element.ts' {
-  interface Element {
-    /** The authors whose subscribers alone may see this. */
-    readonly subscriptionAuthorIds?: readonly string[]
-  }
-}
-
 export const SubscriptionHydrator = defineHydrator({
   name: 'SubscriptionHydrator',
   description: 'Finds the subscriptions that a post takes, with those for what it reposts or quotes.',

@@ -3,12 +3,6 @@ import { defineHydrator } from '../../core/components/hydrator.ts'
 
 import { fromView } from '../views.ts'
 
-declare module '../../core/element.ts' {
-  interface Element {
-    readonly videoMs?: number | undefined
-  }
-}
-
 export const VideoDurationHydrator = defineHydrator({
   name: 'VideoDurationHydrator',
   description: "Adds the length of a post's video, or of the video that it reposts.",

@@ -1,17 +1,8 @@
 import { z } from 'zod'
 import { defineHydrator } from '../../core/components/hydrator.ts'
-import { type PostView, roleIn, shownPosts } from '../../core/post.ts'
+import { type PostView, roleIn, shownPosts, type VisibilityResult } from '../../core/post.ts'
 import { isInNetwork, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
 import { fromView } from '../views.ts'
-
-declare module '../../core/element.ts' {
-  interface Element {
-    readonly visibility?: VisibilityVerdict
-  }
-}
-
-export type VisibilityVerdict =
-  { readonly action: 'allow' | 'interstitial' } | { readonly action: 'drop'; readonly reason: string }
 
 export const VisibilityHydrator = defineHydrator({
   name: 'VisibilityHydrator',
@@ -26,7 +17,7 @@ export const VisibilityHydrator = defineHydrator({
 })
 
 /** The policy is stricter for recommendations than for accounts that the viewer chose to follow. */
-function verdictOn(view: PostView, inNetwork: boolean): VisibilityVerdict {
+function verdictOn(view: PostView, inNetwork: boolean): VisibilityResult {
   const shown = shownPosts(view)
   const barred = shown.find(
     ({ visibility }) => visibility === 'drop' || (visibility === 'no_recommend' && !inNetwork),

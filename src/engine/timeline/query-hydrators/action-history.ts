@@ -4,15 +4,6 @@ import { defineQueryHydrator } from '../../core/components/hydrator.ts'
 import { contentOf } from '../candidates.ts'
 import { loadContents } from '../views.ts'
 
-declare module '../../core/context.ts' {
-  interface Query {
-    /** Oldest first. Actions on posts that are gone are left out. */
-    readonly history?: readonly HistoryEntry[]
-    /** Absent when the history shows no interest. */
-    readonly viewerVector?: Int8Array | undefined
-  }
-}
-
 export const ActionHistoryHydrator = defineQueryHydrator({
   name: 'ActionHistoryHydrator',
   description: "Loads the viewer's recent actions with their posts, and runs the user tower over them.",

@@ -1,12 +1,6 @@
 import { z } from 'zod'
 import { defineQueryHydrator } from '../../core/components/hydrator.ts'
 
-declare module '../../core/context.ts' {
-  interface Query {
-    readonly seen?: { has(postId: string): boolean }
-  }
-}
-
 export const SeenPostsHydrator = defineQueryHydrator({
   name: 'SeenPostsHydrator',
   description:

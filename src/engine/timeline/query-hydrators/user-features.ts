@@ -1,22 +1,8 @@
 import { z } from 'zod'
 import { defineQueryHydrator } from '../../core/components/hydrator.ts'
 import type { Context } from '../../core/context.ts'
+import type { UserFeatures } from '../../core/ports.ts'
 import { KeywordMatcher } from '../keywords.ts'
-
-export interface UserFeatures {
-  readonly followed: ReadonlySet<string>
-  readonly blocked: ReadonlySet<string>
-  readonly blockedBy: ReadonlySet<string>
-  readonly muted: ReadonlySet<string>
-  readonly subscribed: ReadonlySet<string>
-  readonly mutedKeywords: KeywordMatcher
-}
-
-declare module '../../core/context.ts' {
-  interface Query {
-    readonly features?: UserFeatures
-  }
-}
 
 export const UserFeaturesHydrator = defineQueryHydrator({
   name: 'UserFeaturesHydrator',

@@ -21,7 +21,7 @@ const config = z.object({
 })
 
 /** A candidate that adds less than this is as good as a copy of those already picked. */
-const LEAST_GAIN = 1e-6
+const MIN_GAIN = 1e-6
 
 export const DppScorer = defineScorer({
   name: 'DppScorer',
@@ -70,7 +70,7 @@ function pickDiverse(ranked: readonly Element[], { size, theta }: z.output<typeo
       other.row.push(entry)
       other.gain -= entry ** 2
     }
-    contenders = contenders.filter((other) => other !== pick && other.gain > LEAST_GAIN * other.quality ** 2)
+    contenders = contenders.filter((other) => other !== pick && other.gain > MIN_GAIN * other.quality ** 2)
   }
   return picked
 }

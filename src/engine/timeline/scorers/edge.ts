@@ -2,16 +2,9 @@ import { z } from 'zod'
 import { DEFAULT_EDGE_WEIGHTS, edgeScore, edgeTerms } from '../../../common/model/edge-score.ts'
 import { duration } from '../../core/components/duration.ts'
 import { defineScorer } from '../../pipeline/scorer.ts'
-import { candidateOf, readerIn } from '../candidates.ts'
+import { candidateOf, viewerSummaryIn } from '../candidates.ts'
 import { CoreDataHydrator } from '../hydrators/core-data.ts'
 import { ActionHistoryHydrator } from '../query-hydrators/action-history.ts'
-
-declare module '../../core/element.ts' {
-  interface Element {
-    /** What the EdgeScorer gave, whatever later scorers have made of the score. */
-    readonly edgeScore?: number
-  }
-}
 
 function power(description: string, least = -5): z.ZodOptional<z.ZodNumber> {
   return z.number().min(least).max(5).optional().describe(description)
@@ -52,7 +45,7 @@ export const EdgeScorer = defineScorer({
   needs: [CoreDataHydrator, ActionHistoryHydrator],
   create: ({ half_life, ...given }) => ({
     score(candidates, context) {
-      const reader = readerIn(context)
+      const reader = viewerSummaryIn(context)
       const weights = Object.assign({ ...DEFAULT_EDGE_WEIGHTS }, context.towers.manifest.edge, given)
       return candidates.map(({ id, view }) => {
         if (!view) return { id }

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { duration } from '../../core/components/duration.ts'
 import { byScore, defineScorer } from '../../pipeline/scorer.ts'
-import { candidateOf, readerIn } from '../candidates.ts'
+import { candidateOf, viewerSummaryIn } from '../candidates.ts'
 import { CoreDataHydrator } from '../hydrators/core-data.ts'
 import { ActionHistoryHydrator } from '../query-hydrators/action-history.ts'
 
@@ -27,7 +27,7 @@ export const RankerScorer = defineScorer({
         .flatMap(({ view }) => view ?? [])
         .slice(0, ranker?.slots)
       const request = {
-        reader: readerIn(context),
+        reader: viewerSummaryIn(context),
         surface,
         candidates: best.map((view) => candidateOf(view, follows.has(view.content.authorId))),
       }

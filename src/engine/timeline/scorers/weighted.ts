@@ -1,24 +1,9 @@
 import { z } from 'zod'
-import {
-  type Contribution,
-  DEFAULT_WEIGHING,
-  type Predictions,
-  type Weighing,
-  weigh,
-} from '../../../common/model/weighted-score.ts'
+import { type ActionWeights, DEFAULT_ACTION_WEIGHTS, weigh } from '../../../common/model/weighted-score.ts'
 import { defineScorer } from '../../pipeline/scorer.ts'
 import { VideoDurationHydrator } from '../hydrators/video-duration.ts'
 
-declare module '../../core/element.ts' {
-  interface Element {
-    /** By action: a probability, or seconds for a name that ends in `_time`. */
-    readonly predictions?: Predictions
-    /** By action: what each prediction added to the weighted sum. */
-    readonly contributions?: Readonly<Record<string, Contribution>>
-  }
-}
-
-export const weighingKeys = z.object({
+export const actionWeightKeys = z.object({
   weights: z
     .record(z.string(), z.number())
     .optional()
@@ -33,18 +18,18 @@ export const weighingKeys = z.object({
     .number()
     .min(0)
     .max(1)
-    .default(DEFAULT_WEIGHING.edgePower)
+    .default(DEFAULT_ACTION_WEIGHTS.edgePower)
     .describe("The sum is multiplied by this power of the EdgeScorer's score."),
   min_video_ms: z
     .number()
-    .default(DEFAULT_WEIGHING.minVideoMs)
+    .default(DEFAULT_ACTION_WEIGHTS.minVideoMs)
     .describe('`video_view` counts only for videos longer than this.'),
 })
 
-export function weighingOf(keys: z.output<typeof weighingKeys>): Weighing {
+export function actionWeightsOf(keys: z.output<typeof actionWeightKeys>): ActionWeights {
   return {
-    weights: keys.weights ?? DEFAULT_WEIGHING.weights,
-    otherActions: keys.other_actions ?? (keys.weights ? 0 : DEFAULT_WEIGHING.otherActions),
+    weights: keys.weights ?? DEFAULT_ACTION_WEIGHTS.weights,
+    otherActions: keys.other_actions ?? (keys.weights ? 0 : DEFAULT_ACTION_WEIGHTS.otherActions),
     edgePower: keys.edge_power,
     minVideoMs: keys.min_video_ms,
   }
@@ -54,10 +39,10 @@ export const WeightedScorer = defineScorer({
   name: 'WeightedScorer',
   description:
     'Scores by the weighted sum of predicted actions. Candidates without predictions follow, in their order.',
-  config: weighingKeys,
+  config: actionWeightKeys,
   needs: [VideoDurationHydrator],
   create(keys) {
-    const weighing = weighingOf(keys)
+    const weighing = actionWeightsOf(keys)
     return {
       score(candidates) {
         const weighed = weigh(candidates, weighing)

@@ -5,7 +5,7 @@ import { END, type Read } from '../../core/reading/stream.ts'
 import { postQuery, type SourceKeys } from './source-keys.ts'
 
 /** One scroll goes no deeper, which bounds the position. */
-const DEEPEST = 10_000
+const MAX_DEPTH = 10_000
 
 type Order = (Pick<BestQuery, 'by'> & Partial<Pick<BestQuery, 'except'>>) | undefined
 
@@ -19,10 +19,10 @@ export function bestFirst(
   node: Node,
   orderOf: (context: Context) => Order | Promise<Order>,
 ): Read {
-  const given = node.listSlot<number>(DEEPEST)
+  const given = node.listSlot<number>(MAX_DEPTH)
   return async (request, context) => {
     const earlier = given.read(request.positions)
-    const count = Math.min(request.count, DEEPEST - earlier.length)
+    const count = Math.min(request.count, MAX_DEPTH - earlier.length)
     // No `await` unless it is needed, so that the query travels with those of sibling sources.
     const asked = orderOf(context)
     const order = asked instanceof Promise ? await asked : asked
@@ -38,7 +38,7 @@ export function bestFirst(
       elements: hits.map(({ id, score, key: [time, fingerprint] }) => {
         return { kind: 'post', id, time, score, source, cursor: given.append(fingerprint) }
       }),
-      exhausted: exhausted || earlier.length + hits.length === DEEPEST,
+      exhausted: exhausted || earlier.length + hits.length === MAX_DEPTH,
     }
   }
 }

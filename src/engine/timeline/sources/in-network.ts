@@ -2,7 +2,7 @@ import { z } from 'zod'
 import type { Node } from '../../core/components/node.ts'
 import type { Context } from '../../core/context.ts'
 import { type PostView, threadRoot } from '../../core/post.ts'
-import { fill, type Screen } from '../../core/reading/fill.ts'
+import { type FilterChain, fill } from '../../core/reading/fill.ts'
 import { defineStream } from '../../core/reading/stream.ts'
 import { featuresOf, isInNetwork, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
 import { viewsOf } from '../views.ts'
@@ -42,16 +42,16 @@ export const InNetworkSource = defineStream({
   },
 })
 
-function networkRules(config: Config, node: Node): Screen {
+function networkRules(config: Config, node: Node): FilterChain {
   const overQuota = authorQuota(config)
   return async (elements, context) => {
     const views = await viewsOf(elements, context)
-    const verdicts = elements.map((element, index) => {
+    const results = elements.map((element, index) => {
       const view = views[index]
       return { element, reason: view && (brokenRule(view, context, config) || overQuota(view)) }
     })
-    context.tracer.observe?.(node, { name: 'judge', elements, verdicts })
-    return verdicts
+    context.tracer.observe?.(node, { name: 'filter', elements, results })
+    return results
   }
 }
 

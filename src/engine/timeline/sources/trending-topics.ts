@@ -10,7 +10,7 @@ import { defineStream } from '../../core/reading/stream.ts'
 import { lastGate } from '../gate.ts'
 
 const HASHTAG = /(?<![\p{L}\p{N}/&])#[\p{L}\p{M}\p{N}_]*\p{L}[\p{L}\p{M}\p{N}_]*/gu
-const LONGEST_TAG = 100
+const MAX_TAG = 100
 
 /** How many of the most popular posts, and as many of the newest, are counted. */
 const SAMPLE = 300
@@ -28,8 +28,8 @@ export const TrendingTopicsStream = defineStream({
     // A topic gives away a word of its posts, so only posts that the viewer may see are counted.
     const gate = lastGate({ unknown_age: 'hide' })
     return listedOnce(node, async (request, context) => {
-      const rulings = await gate(await sample(context, max_age), context, request)
-      const posts = rulings.flatMap(({ element, reason }) => (reason ? [] : (element.view?.content ?? [])))
+      const filtered = await gate(await sample(context, max_age), context, request)
+      const posts = filtered.flatMap(({ element, reason }) => (reason ? [] : (element.view?.content ?? [])))
       const uses = posts.flatMap((post) => hashtagsOf(post).map((tag) => ({ tag, post })))
       return [...Map.groupBy(uses, ({ tag }) => tag)]
         .map(([tag, own]) =>
@@ -58,7 +58,7 @@ async function sample({ posts, now }: Context, maxAge: number): Promise<Element[
 
 function hashtagsOf({ text = '' }: Post): string[] {
   const tags = text.normalize('NFKC').toLowerCase().match(HASHTAG) ?? []
-  return [...new Set(tags)].filter((tag) => tag.length <= LONGEST_TAG)
+  return [...new Set(tags)].filter((tag) => tag.length <= MAX_TAG)
 }
 
 interface Topic extends Element {

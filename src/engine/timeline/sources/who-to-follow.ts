@@ -6,7 +6,7 @@ import type { Element } from '../../core/element.ts'
 import { STAY } from '../../core/reading/cursor.ts'
 import { listedOnce } from '../../core/reading/queue.ts'
 import { defineStream } from '../../core/reading/stream.ts'
-import { objectionTo } from '../filters/author-socialgraph.ts'
+import { hiddenAccountReason } from '../filters/author-socialgraph.ts'
 import { featuresOf, isInNetwork, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
 import { loadContents } from '../views.ts'
 
@@ -29,7 +29,7 @@ export const WhoToFollowStream = defineStream({
     listedOnce(node, async (_request, context) => {
       const scores = await scoreAccounts(context, node.random(context))
       return [...scores]
-        .filter(([id]) => !isInNetwork(id, context) && !objectionTo(id, featuresOf(context)))
+        .filter(([id]) => !isInNetwork(id, context) && !hiddenAccountReason(id, featuresOf(context)))
         .sort(([, a], [, b]) => b - a)
         .slice(0, limit)
         .map(([id, score]): Element => ({ kind: 'user', id, score, source: 'who_to_follow', cursor: STAY }))

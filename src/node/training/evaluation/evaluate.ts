@@ -1,7 +1,7 @@
 import { isNegativeAction } from '../../../common/events/actions.ts'
 import { withAction } from '../../../common/model/decayed-count.ts'
 import type { ModelFiles } from '../../../common/model/types.ts'
-import { DEFAULT_WEIGHING, type Weighing } from '../../../common/model/weighted-score.ts'
+import { type ActionWeights, DEFAULT_ACTION_WEIGHTS } from '../../../common/model/weighted-score.ts'
 import type { Log, LoggedAction, LoggedPost } from '../dataset.ts'
 import { mean } from '../mean.ts'
 import { Leaderboard } from '../replay/leaderboard.ts'
@@ -29,7 +29,7 @@ export interface Evaluation extends Readonly<Record<Method, Quality>> {
 }
 
 export interface EvaluationOptions {
-  readonly weighing?: Weighing
+  readonly weighing?: ActionWeights
   onProgress?(done: number): void
 }
 
@@ -41,7 +41,7 @@ export async function evaluate(
   model: ModelFiles,
   log: Log,
   targets: readonly LoggedAction[],
-  { weighing = DEFAULT_WEIGHING, onProgress }: EvaluationOptions = {},
+  { weighing = DEFAULT_ACTION_WEIGHTS, onProgress }: EvaluationOptions = {},
 ): Promise<Evaluation> {
   const popular = new Leaderboard()
   const replay = new Replay(log, ({ post, action, undo, at }) => {

@@ -4,13 +4,13 @@ import {
   edgeScore,
   edgeTerms,
 } from '../../../common/model/edge-score.ts'
-import { type Ranker, rankerIn } from '../../../common/model/ranker/ranker.ts'
+import { type RankerModel, rankerIn } from '../../../common/model/ranker/ranker.ts'
 import type { Session } from '../../../common/model/runtime.ts'
 import { OnnxTowers } from '../../../common/model/towers.ts'
 import type { ModelFiles, Towers } from '../../../common/model/types.ts'
 import type { VectorIndex } from '../../../common/model/vector-index.ts'
-import { type Reader, readerOf } from '../../../common/model/viewer-summary.ts'
-import { type Predictions, type Weighing, weigh } from '../../../common/model/weighted-score.ts'
+import { summarizeViewer, type ViewerSummary } from '../../../common/model/viewer-summary.ts'
+import { type ActionWeights, type Predictions, weigh } from '../../../common/model/weighted-score.ts'
 import type { Log, LoggedPost } from '../dataset.ts'
 import { nodeIndex, nodeRuntime } from '../node-runtime.ts'
 import type { Replay } from '../replay/replay.ts'
@@ -26,7 +26,7 @@ const LIMITS = { inNetwork: 400, twoTower: 400, popular: 100, recent: 100 }
 
 /** For You over a replay: its sources, and the functions that its scorers call. */
 export class OfflineFeed {
-  readonly ranker: Ranker
+  readonly ranker: RankerModel
   readonly #replay: Replay
   readonly #towers: Towers
   readonly #session: Session
@@ -43,7 +43,7 @@ export class OfflineFeed {
   }
 
   private constructor(
-    ranker: Ranker,
+    ranker: RankerModel,
     replay: Replay,
     towers: Towers,
     session: Session,
@@ -59,14 +59,14 @@ export class OfflineFeed {
   }
 
   /** Moves the replay on to `now`. */
-  async readerAt(userId: string, now: number): Promise<Reader> {
+  async readerAt(userId: string, now: number): Promise<ViewerSummary> {
     this.#replay.advance(now)
     const history = this.#replay.history(userId, this.#towers.historyLength)
-    return readerOf(userId, now, history, await this.#towers.embedViewer(userId, history))
+    return summarizeViewer(userId, now, history, await this.#towers.embedViewer(userId, history))
   }
 
   /** Retrieval and the edge score, best first. */
-  edge(reader: Reader): Ranked[] {
+  edge(reader: ViewerSummary): Ranked[] {
     const scored = Array.from(this.#retrieve(reader), (post) => {
       const candidate = this.#replay.candidate(reader.id, post, this.#vectors[post.slot])
       return { post, score: edgeScore(edgeTerms(reader, candidate), this.#weights) }
@@ -76,10 +76,10 @@ export class OfflineFeed {
 
   /** The best of the edge order, in the ranker's order. */
   async rerank(
-    reader: Reader,
+    reader: ViewerSummary,
     surface: string | undefined,
     edge: readonly Ranked[],
-    weighing: Weighing,
+    weighing: ActionWeights,
   ): Promise<Ranked[]> {
     const best = edge.slice(0, this.ranker.spec.slots)
     const posts = best.map(({ post }) => post)
@@ -93,12 +93,16 @@ export class OfflineFeed {
       .sort((a, b) => b.score - a.score)
   }
 
-  predict(reader: Reader, surface: string | undefined, posts: readonly LoggedPost[]): Promise<Predictions[]> {
+  predict(
+    reader: ViewerSummary,
+    surface: string | undefined,
+    posts: readonly LoggedPost[],
+  ): Promise<Predictions[]> {
     const candidates = posts.map((post) => this.#replay.candidate(reader.id, post))
     return this.ranker.predict({ reader, surface, candidates }, this.#session)
   }
 
-  #retrieve({ id, vector }: Reader): Set<LoggedPost> {
+  #retrieve({ id, vector }: ViewerSummary): Set<LoggedPost> {
     const replay = this.#replay
     const eligible = replay.eligibleFor(id)
     const followed = replay.followedBy(id)

@@ -20,8 +20,8 @@ const MEANINGS = {
 }
 
 /** A bin with fewer predictions is mostly noise. */
-const FEWEST_IN_BIN = 30
-const MOST_TICKS = 8
+const MIN_IN_BIN = 30
+const MAX_TICKS = 8
 
 const STYLE = `:root { color-scheme: light dark; font: 16px/1.5 system-ui, sans-serif }
 body { max-width: 66rem; margin: 2rem auto; padding: 0 1rem }
@@ -66,7 +66,7 @@ function learningCharts(stage: string, curve: readonly EpochRecord[]): Html[] {
   const epochs = curve.map((_, index) => index + 1)
   const x = {
     title: 'Epoch',
-    ticks: [...new Set([...evenSample(epochs, MOST_TICKS), epochs.length])],
+    ticks: [...new Set([...evenSample(epochs, MAX_TICKS), epochs.length])],
     label: String,
   }
   const draw = (title: string, all: Series[]): Html[] => {
@@ -88,7 +88,7 @@ function linearAxis(title: string, series: readonly Series[]): Axis {
 
 function calibrationChart(head: string, bins: readonly Bin[]): Html {
   const points = bins
-    .filter(({ count, predicted, observed }) => count >= FEWEST_IN_BIN && predicted > 0 && observed > 0)
+    .filter(({ count, predicted, observed }) => count >= MIN_IN_BIN && predicted > 0 && observed > 0)
     .map(({ predicted, observed }): Point => [Math.log10(predicted), Math.log10(observed)])
   if (points.length === 0)
     return html`<figure><figcaption>${head}</figcaption>Too rare in this data to draw.</figure>`

@@ -12,7 +12,7 @@ interface Cell {
   readonly outcome: number
 }
 
-const LARGEST_SHIFT = 20
+const MAX_SHIFT = 20
 const HALVINGS = 20
 /** An action that was never seen is rare, not impossible. */
 const UNSEEN = 0.01
@@ -39,7 +39,7 @@ function cellsOf({ logits, feeds }: Scored, head: number, heads: number): Cell[]
 function solve(rising: (shift: number) => number, wanted: number): number {
   let shift = 0
   for (let halving = 1; halving <= HALVINGS; halving++) {
-    shift += (Math.sign(wanted - rising(shift)) * LARGEST_SHIFT) / 2 ** halving
+    shift += (Math.sign(wanted - rising(shift)) * MAX_SHIFT) / 2 ** halving
   }
   return shift
 }

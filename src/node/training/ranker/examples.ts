@@ -1,7 +1,7 @@
 import type { Feeds } from '../../../common/model/inputs.ts'
 import type { RankerSpec } from '../../../common/model/manifest.ts'
 import { RankerEncoder } from '../../../common/model/ranker/inputs.ts'
-import { readerOf } from '../../../common/model/viewer-summary.ts'
+import { summarizeViewer } from '../../../common/model/viewer-summary.ts'
 import { isDuration } from '../../../common/model/weighted-score.ts'
 import { type Random, seededRandom } from '../../../common/random.ts'
 import type { Log } from '../dataset.ts'
@@ -21,7 +21,7 @@ export interface RankerExample {
 type Spec = Omit<RankerSpec, 'version'>
 
 /** A phone left lying open must not outweigh everything else. */
-const LONGEST_DWELL = 600
+const MAX_DWELL = 600
 
 /** Oldest first. `historyLength` is how many actions a request loads. */
 export function makeRankerExamples(
@@ -45,7 +45,7 @@ export function makeRankerExamples(
       moment.posts.includes(post) ? outcomes.of(userId, post, spec.heads) : [],
     )
     const inputs = encoder.encode({
-      reader: readerOf(userId, at, replay.history(userId, historyLength)),
+      reader: summarizeViewer(userId, at, replay.history(userId, historyLength)),
       surface,
       candidates: drawn.map(({ post }) => replay.candidate(userId, post)),
     })
@@ -82,7 +82,7 @@ function lossInputs(
   const outcomes = new Float32Array(slots * heads.length)
   for (const [slot, values] of labels.entries()) {
     const scaled = values.map((value, head) =>
-      isDuration(heads[head] ?? '') ? Math.min(value, LONGEST_DWELL) / DWELL_UNIT : value,
+      isDuration(heads[head] ?? '') ? Math.min(value, MAX_DWELL) / DWELL_UNIT : value,
     )
     outcomes.set(scaled, slot * heads.length)
   }

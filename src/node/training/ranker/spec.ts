@@ -6,7 +6,7 @@ import type { Log } from '../dataset.ts'
 import { DWELL_TIME, evidenceIn, secondsIn } from '../replay/moments.ts'
 import type { Settings } from '../settings.ts'
 
-const MOST_HEADS = 32
+const MAX_HEADS = 32
 /** A word or an author of few posts would let the ranker learn by heart how those posts fared. */
 const POSTS_PER_MIN_COUNT = 2
 
@@ -29,7 +29,7 @@ export function chooseSpec(
 
 function headsIn({ actions }: Log): string[] {
   const names = actions.map(({ action }) => action).filter((name) => !isDuration(name))
-  const heads = frequent(names, 1, MOST_HEADS).sort()
+  const heads = frequent(names, 1, MAX_HEADS).sort()
   return actions.some((action) => secondsIn(action) > 0) ? [...heads, DWELL_TIME] : heads
 }
 

@@ -14,7 +14,7 @@ export interface Moment {
 export const DWELL_TIME = 'dwell_time'
 
 /** Apps report what was seen after the fact, so actions up to this much earlier belong to the impression. */
-const LONGEST_VISIT = 30 * 60_000
+const MAX_VISIT = 30 * 60_000
 
 /** Impressions can be learned from when they account for most choices, and also hold posts that were passed over. */
 export function evidenceIn(log: Log): RankerSpec['trainedOn'] {
@@ -41,7 +41,7 @@ function visitsOf({ impressions }: Log, choices: readonly LoggedAction[]): Momen
     const choiceOf = ({ id }: LoggedPost): LoggedAction | undefined => chosen.get(pairKey(userId, id))
     const unmet = [...new Set(posts)].filter(
       (post) =>
-        !met.has(pairKey(userId, post.id)) && (choiceOf(post)?.at ?? Infinity) > reportedAt - LONGEST_VISIT,
+        !met.has(pairKey(userId, post.id)) && (choiceOf(post)?.at ?? Infinity) > reportedAt - MAX_VISIT,
     )
     for (const { id } of unmet) met.add(pairKey(userId, id))
     const own = unmet.flatMap((post) => choiceOf(post) ?? [])

@@ -1,13 +1,13 @@
 import type { Towers } from '../../../../common/model/types.ts'
 import type { Database } from '../../objects/database.ts'
-import { type HotRow, HotWindow, type Outline } from './window.ts'
+import { type HotRow, HotWindow, type WindowShape } from './window.ts'
 
 /** Change this with the layout of a window, and stored packs are built anew. */
 const PACK_FORMAT = 1
 const PACK_BYTES = 256 * 1024
 
 /** A shard that wakes replays the changes since its packs. Past this many, it packs again. */
-const MOST_UNPACKED = 2000
+const MAX_UNPACKED = 2000
 
 /** A window may take this share of the budget, so that this many shards can share an isolate. */
 const WINDOWS_PER_ISOLATE = 4
@@ -26,13 +26,13 @@ interface Resident {
 /** The windows of all shards in this isolate, least recently used first. They share its memory, so they share one budget. */
 const residents = new Map<string, Resident>()
 
-interface Packed extends Outline {
+interface Packed extends WindowShape {
   readonly format: string
   readonly seq: number
 }
 
 /** Keeps one shard's hot window: builds it, has it follow the table, and packs it for a quick wake. */
-export class WindowKeeper {
+export class WindowCache {
   readonly #db: Database
   readonly #towers: Towers
   readonly #shardId: string
@@ -47,7 +47,7 @@ export class WindowKeeper {
   }
 
   get needsPacking(): boolean {
-    return this.#db.seq - (this.#packed()?.seq ?? 0) > MOST_UNPACKED
+    return this.#db.seq - (this.#packed()?.seq ?? 0) > MAX_UNPACKED
   }
 
   /** The window, with every write so far. */
@@ -99,12 +99,12 @@ export class WindowKeeper {
   #load(): Resident {
     const window = new HotWindow(this.#towers.dimensions, this.#budget / WINDOWS_PER_ISOLATE)
     const packed = this.#packed()
-    if (packed) this.#unpack(window, packed)
+    if (packed) this.#restore(window, packed)
     else this.#build(window)
     return { window, seq: packed?.seq ?? this.#db.seq, owner: this.#owner }
   }
 
-  #unpack(window: HotWindow, outline: Outline): void {
+  #restore(window: HotWindow, outline: WindowShape): void {
     window.shape(outline)
     const packs = packsOf(window)
     for (const { number, bytes } of this.#db.each<{ number: number; bytes: ArrayBuffer }>(
@@ -139,10 +139,10 @@ function packsOf(window: HotWindow): Uint8Array[] {
 }
 
 /** Drops the windows that were used longest ago. Their shards restore them when they are next read. */
-function makeRoom(mostBytes: number): void {
+function makeRoom(maxBytes: number): void {
   let bytes = residents.values().reduce((sum, { window }) => sum + window.bytes, 0)
   for (const [shardId, { window }] of residents) {
-    if (bytes <= mostBytes) return
+    if (bytes <= maxBytes) return
     residents.delete(shardId)
     bytes -= window.bytes
   }

@@ -29,7 +29,7 @@ export interface HotRow {
 }
 
 /** What describes a window apart from its arrays. */
-export interface Outline {
+export interface WindowShape {
   readonly slots: number
   readonly size: number
   /** Every live post that is newer than this is in the window. Null where none has had to go. */
@@ -53,13 +53,13 @@ export class HotWindow {
   /** Only writes need this, so a shard that wakes to be read does not build it. */
   #places: { readonly byRow: Map<number, number>; readonly free: number[] } | undefined
 
-  constructor(dimensions: number, mostBytes: number) {
+  constructor(dimensions: number, maxBytes: number) {
     this.vectors = new VectorIndex(kernel, dimensions)
     this.#bytesPerSlot = COLUMN_BYTES_PER_SLOT + MAP_BYTES_PER_SLOT + VectorIndex.bytesPerSlot(dimensions)
-    this.capacity = Math.max(1, Math.floor(mostBytes / this.#bytesPerSlot / SLOT_STEP)) * SLOT_STEP
+    this.capacity = Math.max(1, Math.floor(maxBytes / this.#bytesPerSlot / SLOT_STEP)) * SLOT_STEP
   }
 
-  get outline(): Outline {
+  get outline(): WindowShape {
     return { slots: this.columns.row.length, size: this.size, floor: this.floor }
   }
 
@@ -74,7 +74,7 @@ export class HotWindow {
   }
 
   /** Shapes an empty window, so that `memory` can be filled with what another had. */
-  shape({ slots, size, floor }: Outline): void {
+  shape({ slots, size, floor }: WindowShape): void {
     this.#resize(slots)
     this.size = size
     this.floor = floor

@@ -20,7 +20,7 @@ export interface NewestRows {
 }
 
 /** How many seen posts one query reads from SQLite before it hands back a place to go on from. */
-const MOST_SKIPPED = 5000
+const MAX_SKIPPED = 5000
 
 /** For this few authors, an index finds their posts sooner than a walk through everybody's. */
 const FEW_AUTHORS = 16
@@ -103,8 +103,8 @@ function searchTable(db: Database, query: ShardNewestQuery, start: TimeKey, seen
   let skipped = 0
   for (
     let limit = query.count + 1;
-    skipped < MOST_SKIPPED;
-    limit = Math.min(limit * 4, query.count + MOST_SKIPPED)
+    skipped < MAX_SKIPPED;
+    limit = Math.min(limit * 4, query.count + MAX_SKIPPED)
   ) {
     const batch = tableRows(db, query, below, limit)
     for (const { row, id, time, fingerprint } of batch) {

@@ -1,6 +1,6 @@
 import type { BestQuery } from '../../../../engine/core/ports.ts'
 import type { Database } from '../../objects/database.ts'
-import type { Parcel } from '../../posts/post-batch.ts'
+import type { PostBatch } from '../../posts/post-batch.ts'
 import { type SeenData, SeenSet } from '../../seen/seen-set.ts'
 import type { HotWindow } from '../hot-window/window.ts'
 import { type ReadOptions, readRows } from '../reads.ts'
@@ -17,7 +17,7 @@ export interface SearchAnswer {
   readonly newest: readonly NewestRows[]
   readonly best: readonly BestRows[]
   /** All the posts that the rows above name. */
-  readonly parcels: readonly Parcel[]
+  readonly parcels: readonly PostBatch[]
 }
 
 export interface Searched extends ReadOptions {

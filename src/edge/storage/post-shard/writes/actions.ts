@@ -1,5 +1,5 @@
 import { type Activity, NO_ACTIVITY, recounted } from '../../../../common/model/activity.ts'
-import { type Change, notInFuture, type Stamp, sparedAfter, wins } from '../../ingest/change.ts'
+import { type Change, deletionCutoff, type EventTime, notInFuture, wins } from '../../ingest/change.ts'
 import type { Write } from './write.ts'
 
 interface StoredAction {
@@ -18,7 +18,7 @@ interface ActivityRow {
 }
 
 /** Phones choose the names of their actions, and every page carries a post's counts. */
-const MOST_NAMES = 64
+const MAX_NAMES = 64
 
 export function putAction(write: Write, change: Change<'action'>): void {
   const { post_id, user_id, action, value, surface, undo = false, at, stated } = change
@@ -42,11 +42,11 @@ export function putAction(write: Write, change: Change<'action'>): void {
   recount(write, post_id, action, stored?.active ? stored.time : undefined, undo ? undefined : time)
 }
 
-export function deleteActionsBy(write: Write, userId: string, deletion: Stamp): void {
+export function deleteActionsBy(write: Write, userId: string, deletion: EventTime): void {
   const deleted = write.db.all<StoredAction>(
     'DELETE FROM actions WHERE user_id = ? AND NOT (stated AND at > ?) RETURNING *',
     userId,
-    sparedAfter(deletion),
+    deletionCutoff(deletion),
   )
   for (const { post_id, action, time, active } of deleted) {
     if (active) recount(write, post_id, action, time, undefined)
@@ -86,7 +86,7 @@ function withName(
     ) ?? {}
   if (count === 0) return counts
   const entries: [string, number][] = [...Object.entries(counts), [action, count]]
-  if (entries.length > MOST_NAMES) entries.sort(([, a], [, b]) => b - a).pop()
+  if (entries.length > MAX_NAMES) entries.sort(([, a], [, b]) => b - a).pop()
   return Object.fromEntries(entries)
 }
 

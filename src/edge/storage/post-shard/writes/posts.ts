@@ -4,12 +4,12 @@ import {
   afterDeletion,
   afterRevival,
   type Change,
-  type Life,
+  deletionCutoff,
+  type EventTime,
   notInFuture,
-  outlivesDeletion,
-  type Stamp,
-  sparedAfter,
+  survivesDeletion,
   TICKS_PER_MS,
+  type Tombstone,
   wins,
 } from '../../ingest/change.ts'
 import type { Write } from './write.ts'
@@ -19,7 +19,7 @@ export interface Embedding {
   readonly model: string
 }
 
-interface Stored extends Life {
+interface Stored extends Tombstone {
   readonly createdAt: number | null
   readonly time: number | null
   readonly editedAt: number | null
@@ -56,7 +56,7 @@ const STRICTNESS: readonly Visibility[] = ['allow', 'interstitial', 'no_recommen
 
 export function putPost(write: Write, change: Change<'post'>, embedding: Embedding | undefined): void {
   const stored = storedPost(write, change.id)
-  if (!outlivesDeletion(stored, change)) return
+  if (!survivesDeletion(stored, change)) return
   // An edit may make a post sensitive. A resent one may follow an edit that replicas were not told of.
   if (stored.time !== null) write.mayHide = true
   const revived_at = afterRevival(stored, change).revivedAt
@@ -90,14 +90,14 @@ function sortTime(change: Change<'post'>, createdAt: number, stored: Stored): nu
 }
 
 /** The tombstone stays for good, and keeps nothing of what the post said. */
-export function deletePost(write: Write, id: string, deletion: Stamp): void {
+export function deletePost(write: Write, id: string, deletion: EventTime): void {
   const stored = storedPost(write, id)
   write.mayHide = true
-  const isSpared = stored.revivedAt !== null && stored.revivedAt > sparedAfter(deletion)
+  const isSpared = stored.revivedAt !== null && stored.revivedAt > deletionCutoff(deletion)
   write.setPost(id, { deleted_at: afterDeletion(stored, deletion).deletedAt, ...(!isSpared && NO_CONTENT) })
 }
 
-export function deletePostsBy(write: Write, authorId: string, deletion: Stamp): void {
+export function deletePostsBy(write: Write, authorId: string, deletion: EventTime): void {
   const posts = write.db.all<{ id: string }>(
     'SELECT id FROM posts WHERE author_key = ? AND author_id = ? AND time IS NOT NULL',
     fingerprint(authorId),

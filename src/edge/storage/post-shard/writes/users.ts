@@ -3,10 +3,10 @@ import {
   afterDeletion,
   afterRevival,
   type Change,
-  type Life,
-  outlivesDeletion,
-  type Stamp,
-  sparedAfter,
+  deletionCutoff,
+  type EventTime,
+  survivesDeletion,
+  type Tombstone,
   wins,
 } from '../../ingest/change.ts'
 import type { Write } from './write.ts'
@@ -18,7 +18,7 @@ export interface FollowerCount {
   readonly seq: number
 }
 
-interface StoredUser extends Life {
+interface StoredUser extends Tombstone {
   readonly profileAt: number | null
   readonly profileStated: number | null
   readonly followers: number
@@ -35,8 +35,8 @@ const UNKNOWN: StoredUser = {
 }
 
 /** Whether an event by this user counts, given that the user may have been deleted. */
-export function acceptsFrom(write: Write, userId: string, stamp: Stamp): boolean {
-  return outlivesDeletion(storedUser(write, userId), stamp)
+export function acceptsFrom(write: Write, userId: string, stamp: EventTime): boolean {
+  return survivesDeletion(storedUser(write, userId), stamp)
 }
 
 export function putProfile(write: Write, change: Change<'user'>): void {
@@ -49,10 +49,10 @@ export function putProfile(write: Write, change: Change<'user'>): void {
   })
 }
 
-export function deleteProfile(write: Write, userId: string, deletion: Stamp): void {
+export function deleteProfile(write: Write, userId: string, deletion: EventTime): void {
   const stored = storedUser(write, userId)
   write.mayHide = true
-  const isSpared = stored.profileStated && (stored.profileAt ?? 0) > sparedAfter(deletion)
+  const isSpared = stored.profileStated && (stored.profileAt ?? 0) > deletionCutoff(deletion)
   write.setUser(userId, {
     deleted_at: afterDeletion(stored, deletion).deletedAt,
     ...(!isSpared && { profile: null, profile_at: null, profile_stated: null }),
@@ -80,11 +80,11 @@ export function putFollow(write: Write, change: Change<'follow' | 'unfollow'>): 
   return addFollowers(write, target_id, Number(active) - (stored?.active ?? 0))
 }
 
-export function deleteFollowsBy(write: Write, userId: string, deletion: Stamp): FollowerCount[] {
+export function deleteFollowsBy(write: Write, userId: string, deletion: EventTime): FollowerCount[] {
   const deleted = write.db.all<{ target_id: string; active: number }>(
     'DELETE FROM follows WHERE user_id = ? AND NOT (stated AND at > ?) RETURNING target_id, active',
     userId,
-    sparedAfter(deletion),
+    deletionCutoff(deletion),
   )
   return deleted.filter(({ active }) => active).map(({ target_id }) => addFollowers(write, target_id, -1))
 }

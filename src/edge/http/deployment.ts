@@ -55,6 +55,7 @@ export class Deployment {
       gate: this.catalog.gate,
       tokens: this.#tokens,
       context: {
+        env: this.env,
         towers: this.towers,
         ranker: this.ranker,
         accounts: accountStore(this.shards, readFrom),

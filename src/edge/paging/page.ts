@@ -46,7 +46,7 @@ export interface Services {
   readonly gate: FilterChain
   readonly tokens: CursorTokens
   /** What every component is given as it is. */
-  readonly context: Pick<Context, 'towers' | 'ranker' | 'accounts' | 'defer' | 'isDryRun'>
+  readonly context: Pick<Context, 'env' | 'towers' | 'ranker' | 'accounts' | 'defer' | 'isDryRun'>
   openViewerStore(query: ViewerQuery): Promise<ViewerStore>
   postStore(loadSeen: () => Promise<SeenSet>): PostStore
   cache(scope: string): Cache

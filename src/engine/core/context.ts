@@ -49,6 +49,8 @@ export interface Context {
   /** The request parameters that the feed declares. */
   readonly params: ReadonlyMap<string, string>
   readonly meta: Meta
+  /** The Worker's variables, secrets and bindings, by the names that Wrangler gives them. */
+  readonly env: Readonly<Record<string, unknown>>
   readonly viewer: ViewerRecord
   readonly posts: PostStore
   readonly accounts: AccountStore

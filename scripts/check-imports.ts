@@ -1,67 +1,70 @@
-// Fails when a folder of src/ imports from one that it must not know.
+// Fails when a file of src/ imports from a folder that it must not depend on. The tsconfig of each runtime
+// decides which globals and built-in modules a file may use, and this script decides which folders.
 import { globSync, readFileSync } from 'node:fs'
 import { dirname, join, relative, sep } from 'node:path'
 
-const WORKER = [
-  'core',
-  'events',
-  'model',
-  'streams',
-  'pipeline',
-  'timeline',
-  'store',
-  'feed',
-  'explain',
-  'http',
-]
+/** For each folder, the sibling folders that it may import from. "." stands for the files beside them. */
+type Rules = Readonly<Record<string, readonly string[]>>
 
-/** What each folder may import besides itself. "." is the files at the top of src/. */
-const MAY_IMPORT: Readonly<Record<string, readonly string[]>> = {
-  core: [],
-  events: [],
-  streams: ['core'],
-  pipeline: ['core'],
-  model: ['core', 'events'],
-  timeline: ['core', 'events', 'model', 'pipeline'],
-  store: ['core', 'events', 'model', 'timeline'],
-  feed: ['core', 'model', 'streams', 'pipeline', 'timeline', 'store'],
-  explain: ['core', 'pipeline', 'timeline', 'feed'],
-  console: ['core', 'explain', 'http'],
-  // For types alone: the client's own test checks that none of it reaches an app.
-  client: ['http'],
-  http: WORKER,
-  '.': WORKER,
-  demo: ['core', 'events'],
-  data: ['core', 'events'],
-  ranker: ['core', 'model'],
-  training: ['core', 'events', 'model'],
-  cli: [...WORKER, 'demo', 'data', 'training', 'ranker'],
+/** The rules among the children of each folder. The children of any other folder may import each other. */
+const RULES: Readonly<Record<string, Rules>> = {
+  src: {
+    common: [],
+    engine: ['common'],
+    edge: ['common', 'engine'],
+    node: ['common', 'engine'],
+    browser: ['common'],
+    '.': ['common', 'engine', 'edge'],
+  },
+  'src/engine': {
+    core: [],
+    pipeline: ['core'],
+    streams: ['core'],
+    timeline: ['core', 'pipeline'],
+    templates: ['core', 'pipeline', 'streams', 'timeline'],
+  },
+  'src/edge': {
+    model: [],
+    storage: [],
+    paging: ['storage'],
+    learning: ['storage', 'paging'],
+    explain: ['paging'],
+    http: ['storage', 'paging', 'learning', 'explain'],
+    '.': ['model', 'storage', 'paging', 'learning', 'explain', 'http'],
+  },
 }
 
-const NODE_ONLY = ['data', 'training', 'ranker', 'cli']
 const SPECIFIER = /(?:\bfrom|^import|\bimport\(|^declare module) ?'([^']+)'/gm
 
-function folderOf(path: string): string {
-  const [first = '', ...rest] = relative('src', path).split(sep)
+/** The child of `parent` that holds the file, or undefined if the file is not under `parent`. */
+function childOf(parent: string, file: string): string | undefined {
+  const [first, ...rest] = relative(parent, file).split(sep)
+  if (first === '..') return undefined
   return rest.length > 0 ? first : '.'
 }
 
-function objection(file: string, specifier: string): string | undefined {
-  const folder = folderOf(file)
-  if (specifier.startsWith('node:') && !NODE_ONLY.includes(folder)) return `${folder} must run without Node`
+/** Says which rule the import breaks, or returns undefined if it breaks none. */
+export function violationOf(file: string, specifier: string): string | undefined {
   if (!specifier.startsWith('.')) return undefined
-  const target = folderOf(join(dirname(file), specifier))
-  if (target === folder || MAY_IMPORT[folder]?.includes(target)) return undefined
-  return `${folder} must not know ${target}`
+  const imported = join(dirname(file), specifier)
+  for (const [parent, rules] of Object.entries(RULES)) {
+    const from = childOf(parent, file)
+    const to = childOf(parent, imported)
+    if (!from || !to || from === to || rules[from]?.includes(to)) continue
+    return `${parent}/${from} must not depend on ${parent}/${to}`
+  }
+  return undefined
 }
 
-const files = globSync('src/**/*.{ts,tsx}')
-for (const file of files) {
-  for (const [, specifier = ''] of readFileSync(file, 'utf8').matchAll(SPECIFIER)) {
-    const reason = objection(file, specifier)
-    if (!reason) continue
-    console.error(`${file} imports ${specifier}, but ${reason}`)
-    process.exitCode = 1
+if (import.meta.main) {
+  const files = globSync('src/**/*.{ts,tsx}')
+  for (const file of files) {
+    for (const [, specifier = ''] of readFileSync(file, 'utf8').matchAll(SPECIFIER)) {
+      const violation = violationOf(file, specifier)
+      if (!violation) continue
+      console.error(`${file} imports ${specifier}, but ${violation}`)
+      process.exitCode = 1
+    }
   }
+  if (!process.exitCode) console.log(`Imports point one way in ${files.length} files.`)
 }
-if (!process.exitCode) console.log(`Imports point one way in ${files.length} files.`)

@@ -1,7 +1,6 @@
 import type { Explanation } from '../../common/api/explanation.ts'
 import type { FeedPage } from '../../common/api/page.ts'
-import type { FunnelCounts } from '../../edge/explain/funnel.ts'
-import type { TraceRow } from '../../engine/core/tracing/trace-summary.ts'
+import type { FunnelCounts, TraceRow } from '../../common/api/trace.ts'
 import { recall } from './session.ts'
 
 export interface Feed {

@@ -1,12 +1,6 @@
+import type { FunnelCounts } from '../../common/api/trace.ts'
 import type { Observation } from '../../engine/core/tracing/observation.ts'
 import type { Identity, Tracer } from '../../engine/core/tracing/tracer.ts'
-
-/** How many candidates reached each stage, over all the rankings of one page. */
-export interface FunnelCounts {
-  readonly retrieved: number
-  readonly scored: number
-  readonly selected: number
-}
 
 export class FunnelTracer implements Tracer {
   /** Absent for a page that ranked nothing, such as one that is served from a session. */

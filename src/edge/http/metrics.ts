@@ -1,4 +1,5 @@
-import { type TraceRow, TraceSummary } from '../../engine/core/tracing/trace-summary.ts'
+import type { TraceRow } from '../../common/api/trace.ts'
+import { TraceSummary } from '../../engine/core/tracing/trace-summary.ts'
 import type { RequestRecord } from './request-record.ts'
 
 /** Analytics Engine takes 250 points in an invocation, each with 96 bytes of index and 16 KB of blobs. */

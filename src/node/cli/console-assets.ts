@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'esbuild'
-import type { ConsoleAssets } from '../../edge/http/routes/console.ts'
+import type { ConsoleAssets } from '../../common/api/console.ts'
 
 /** By way of the package's root, since an installed package runs this file from dist/. */
 const SOURCES = join(import.meta.dirname, '../../../src/browser/console')

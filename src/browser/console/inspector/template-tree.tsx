@@ -1,6 +1,6 @@
 import type { JSX } from 'preact'
 import { isInside, isWithin } from '../../../common/api/template-paths.ts'
-import type { TraceRow } from '../../../engine/core/tracing/trace-summary.ts'
+import type { TraceRow } from '../../../common/api/trace.ts'
 import type { TracedPage } from '../api.ts'
 import { count } from '../format.ts'
 

@@ -1,18 +1,12 @@
 import { type Context, Hono } from 'hono'
 import { z } from 'zod'
+import type { ConsoleAssets } from '../../../common/api/console.ts'
 import { id } from '../../../common/events/values.ts'
 import { FEEDS_FILE } from '../../../engine/templates/catalog.ts'
 import { TEMPLATE_EXTENSION, type TemplateFiles } from '../../../engine/templates/template-library.ts'
 import { requireBackend } from '../auth.ts'
 import type { AppEnv } from '../deployment.ts'
 import { parse } from '../errors.ts'
-
-/** The console's browser code, as `freshet build` bundles it. */
-export interface ConsoleAssets {
-  readonly script: string
-  readonly style: string
-  readonly icon: string
-}
 
 const PAGE = `<!doctype html>
 <html lang="en">

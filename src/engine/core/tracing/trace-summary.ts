@@ -1,22 +1,6 @@
+import type { TraceRow } from '../../../common/api/trace.ts'
 import { messageOf } from '../../../common/errors.ts'
 import type { TraceEvent, Tracer } from './tracer.ts'
-
-/** What one component did in one request. */
-export interface TraceRow {
-  readonly path: string
-  readonly type: string
-  calls: number
-  /** With its children's. On Cloudflare the clock moves only across I/O, so pure work shows as 0. */
-  ms: number
-  /** How many elements came out, over all calls. */
-  count?: number
-  skipped?: true
-  error?: string
-  cache?: { hits: number; misses: number }
-  /** For a filter: how many elements it removed, and the first of them with their reasons. */
-  removed?: number
-  reasons?: { id: string; reason: string }[]
-}
 
 const MAX_REASONS = 20
 

@@ -1,3 +1,4 @@
+// Assembles the WebAssembly kernel that scans post vectors. The result is committed, and a test compares the two.
 import { readFile, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import loadWabt from 'wabt'

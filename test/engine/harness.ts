@@ -1,7 +1,7 @@
 // Runs templates in Node, without storage or HTTP.
 import { stringify } from 'yaml'
 import { createContext } from '../../src/engine/core/context.ts'
-import { NO_META } from '../../src/engine/core/meta.ts'
+import { metaSchema } from '../../src/engine/core/meta.ts'
 import { Positions } from '../../src/engine/core/reading/cursor.ts'
 import { fill, keepAll } from '../../src/engine/core/reading/fill.ts'
 import { wholeCursor } from '../../src/engine/core/reading/stream.ts'
@@ -32,7 +32,7 @@ export function testContext(more = {}) {
   return createContext({
     now: NOW,
     seed: 1,
-    meta: NO_META,
+    meta: metaSchema.parse({}),
     cache,
     tracer: compositeTracer(),
     defer() {},

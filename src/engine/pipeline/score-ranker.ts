@@ -6,8 +6,11 @@ import { applyScorers, SCORER } from './scorer.ts'
 
 export const ScoreRanker = defineRanker({
   name: 'ScoreRanker',
-  description: "Sorts by a pipeline's scorers, best first. A scorer that fails is skipped.",
-  config: z.object({ scorers: z.array(child(SCORER)).describe('Run in order.') }),
+  description:
+    'Scores the elements with the same scorers that a pipeline uses, and sorts them best first. A scorer that fails is skipped.',
+  config: z.object({
+    scorers: z.array(child(SCORER)).describe('They run in order, and each sees the score so far.'),
+  }),
   members: ({ scorers }) => scorers,
   async rank(elements, context, { scorers }) {
     const scored = await applyScorers(scorers, elements, context, Positions.START)

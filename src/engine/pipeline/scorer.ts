@@ -1,7 +1,7 @@
 import type { z } from 'zod'
 import { type Component, type Definition, defineComponent, type Kind } from '../core/components/component.ts'
 import {
-  aligned,
+  assertAligned,
   buildNeeds,
   type FieldsFor,
   type FieldsSpec,
@@ -14,15 +14,15 @@ import type { Element } from '../core/element.ts'
 import { type Cursor, type Positions, STAY } from '../core/reading/cursor.ts'
 import { orElse, traced } from '../core/tracing/tracer.ts'
 
-/** A scorer at work on whole batches. */
+/** What the `create` of a scorer returns, in order to score whole batches. */
 export interface Scoring {
-  /** Gives one result per candidate, in order, holding its id and the fields that this scorer sets. */
+  /** Returns one result for each candidate, in the same order, with its id and the fields that this scorer sets. */
   score(
     candidates: readonly Element[],
     context: Context,
     positions: Positions,
   ): readonly FieldsFor[] | Promise<readonly FieldsFor[]>
-  /** What to remember of the selected candidates for the next ranking of this scroll. */
+  /** Returns a cursor that saves what the next ranking of this scroll should know about the selected candidates. */
   remember?(selected: readonly Element[]): Cursor
 }
 
@@ -38,7 +38,7 @@ export const SCORER: Kind<Scorer> = {
 }
 
 type ScorerSpec<Schema extends z.ZodObject> = FieldsSpec<Schema> & {
-  /** Set where its scores owe nothing to earlier ones, so that explanations do not call them multipliers. */
+  /** Set this if the scorer ignores the earlier score, so that an explanation does not show it as a multiplier. */
   readonly replaces?: boolean
 } & (
     | { score(candidate: Element, context: Context, config: z.output<Schema>): number | undefined }
@@ -64,13 +64,16 @@ export function defineScorer<Schema extends z.ZodObject>(spec: ScorerSpec<Schema
       'create' in spec
         ? spec.create(config, base.node)
         : {
-            score: (all, context) =>
-              all.map((one) => ({ id: one.id, score: spec.score(one, context, config) })),
+            score: (candidates, context) =>
+              candidates.map((candidate) => ({
+                id: candidate.id,
+                score: spec.score(candidate, context, config),
+              })),
           }
 
     const score: Scorer['score'] = async (candidates, context, positions) => {
       if (candidates.length === 0 || !base.enabled(context)) return candidates
-      const work = async () => scored(candidates, await scoring.score(candidates, context, positions))
+      const work = async () => withScores(candidates, await scoring.score(candidates, context, positions))
       const after = await traced(context.tracer, base.node, work, () => candidates.length)
       context.tracer.observe?.(base.node, { name: 'score', before: candidates, after, replaces })
       return after
@@ -81,8 +84,8 @@ export function defineScorer<Schema extends z.ZodObject>(spec: ScorerSpec<Schema
   })
 }
 
-function scored(candidates: readonly Element[], results: readonly FieldsFor[]): Element[] {
-  aligned(candidates, results)
+function withScores(candidates: readonly Element[], results: readonly FieldsFor[]): Element[] {
+  assertAligned(candidates, results)
   return candidates.map((candidate, index) => {
     const score = results[index]?.score ?? candidate.score
     if (score !== undefined && !Number.isFinite(score))
@@ -103,7 +106,7 @@ export async function applyScorers(
   return scored
 }
 
-/** Best first. Candidates without a score come last, and ties keep their order. */
+/** Sorts best first. Candidates without a score come last, and ties keep their order. */
 export function byScore(candidates: readonly Element[]): Element[] {
   return candidates.toSorted((a, b) => (b.score ?? -Number.MAX_VALUE) - (a.score ?? -Number.MAX_VALUE))
 }

@@ -13,7 +13,7 @@ export interface Selector extends Component {
 export const SELECTOR: Kind<Selector> = { name: 'selector' }
 
 interface SelectorSpec<Schema extends z.ZodObject> extends FieldsSpec<Schema> {
-  /** Gives some of the candidates, in the order to serve them. The rest wait for the next ranking. */
+  /** Returns some of the candidates, in the order to serve them. The rest wait for the next ranking. */
   select(candidates: readonly Element[], context: Context, config: z.output<Schema>): readonly Element[]
 }
 
@@ -21,14 +21,14 @@ export function defineSelector<Schema extends z.ZodObject>(spec: SelectorSpec<Sc
   return defineComponent(SELECTOR, spec, (config, base): Selector => {
     const select: Selector['select'] = async (candidates, context) => {
       if (!base.enabled(context)) return candidates
-      const work = () => verified(candidates, spec.select(candidates, context, config))
+      const work = () => checkSubset(candidates, spec.select(candidates, context, config))
       return traced(context.tracer, base.node, work, (selected) => selected.length)
     }
     return { ...base, needs: buildNeeds(spec.needs), select }
   })
 }
 
-function verified(candidates: readonly Element[], selected: readonly Element[]): readonly Element[] {
+function checkSubset(candidates: readonly Element[], selected: readonly Element[]): readonly Element[] {
   const unused = new Set(candidates)
   if (!selected.every((element) => unused.delete(element))) {
     throw new Error('selected something twice, or something that was not a candidate')

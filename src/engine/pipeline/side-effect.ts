@@ -13,7 +13,7 @@ import type { Element } from '../core/element.ts'
 /** What one ranking did. The hydrated query is in the context that comes with it. */
 export interface Funnel {
   readonly retrieved: readonly Element[]
-  /** Each with its filter and the reason. */
+  /** The removed candidates, each with the filter that removed it and the reason. */
   readonly removed: readonly FilteredElement[]
   readonly selected: readonly Element[]
 }
@@ -25,7 +25,7 @@ export interface SideEffect extends Component {
 export const SIDE_EFFECT: Kind<SideEffect> = { name: 'side effect' }
 
 interface SideEffectSpec<Schema extends z.ZodObject> extends Spec<Schema> {
-  /** Runs after each ranking. The page does not wait for it, and does not suffer if it fails. */
+  /** Runs after each ranking. The page does not wait for it, and is served even if it fails. */
   run(funnel: Funnel, context: Context, config: z.output<Schema>): void | Promise<void>
 }
 

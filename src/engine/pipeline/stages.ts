@@ -1,6 +1,6 @@
 import { applyFilters, type Filter, type FilteredElement } from '../core/components/filter.ts'
 import {
-  distinct,
+  distinctNeeds,
   type Hydrator,
   hydrateElements,
   hydrateQuery,
@@ -28,45 +28,60 @@ export interface StageConfig {
 }
 
 export interface Ranking {
-  /** Those that passed the filters. */
+  /** The candidates that passed the filters. */
   readonly scored: readonly Element[]
   readonly selected: readonly Element[]
   readonly removed: readonly FilteredElement[]
-  /** The indexes of the candidates that were neither. */
+  /** The indexes of the candidates that were neither selected nor removed. */
   readonly waiting: ReadonlySet<number>
-  /** What the scorers remember. */
+  /** The state that the scorers save for the next ranking. */
   readonly cursor: Cursor
 }
 
-/** Each backfill round may call the post-selection hydrators again, so there are few of them. */
-const SELECTION_ROUNDS = 4
+/** How often to select again after post-selection filters remove something. Each round may run hydrators. */
+const MAX_SELECTION_ROUNDS = 4
 
-/** The stages between retrieval and serving. They hold no position of their own. */
+/** Runs the stages between retrieval and serving: hydrate, filter, score, select and filter again. */
 export class Stages {
   readonly #config: StageConfig
-  readonly #early: Needs
-  readonly #late: Needs
+  /** The hydrators that run on every candidate. */
+  readonly #beforeSelection: Needs
+  /** The further hydrators that run only on the selected candidates. */
+  readonly #afterSelection: Needs
   readonly #all: Needs
-  readonly #screening: Needs
+  /** The hydrators that run again when a page is served from a session. */
+  readonly #onRecheck: Needs
 
   constructor(config: StageConfig) {
     const { query_hydrators, sources, hydrators, filters, scorers, selector } = config
-    const needsOf = (users: readonly { needs: Needs }[]): Needs => users.flatMap(({ needs }) => needs)
+    const needsOf = (components: readonly { needs: Needs }[]): Needs =>
+      components.flatMap(({ needs }) => needs)
     this.#config = config
-    this.#early = distinct([...hydrators, ...needsOf([...filters, ...scorers]), ...(selector?.needs ?? [])])
-    const late = [...config.post_selection_hydrators, ...needsOf(config.post_selection_filters)]
-    this.#late = distinct([...this.#early, ...late]).filter((need) => !this.#early.includes(need))
-    this.#all = distinct([...query_hydrators, ...needsOf(sources), ...this.#early, ...late])
+    this.#beforeSelection = distinctNeeds([
+      ...hydrators,
+      ...needsOf([...filters, ...scorers]),
+      ...(selector?.needs ?? []),
+    ])
+    const postSelection = [...config.post_selection_hydrators, ...needsOf(config.post_selection_filters)]
+    this.#afterSelection = distinctNeeds([...this.#beforeSelection, ...postSelection]).filter(
+      (need) => !this.#beforeSelection.includes(need),
+    )
+    this.#all = distinctNeeds([
+      ...query_hydrators,
+      ...needsOf(sources),
+      ...this.#beforeSelection,
+      ...postSelection,
+    ])
 
-    // Pages from a session leave out what only sources and scorers need, and so run no model.
-    const read = distinct(needsOf([...filters, ...config.post_selection_filters]))
-    const isRead = (type: string): boolean => read.some(({ node }) => node.type === type)
+    // Leave out what only sources and scorers need, so that a page from a session runs no model.
+    const filterNeeds = distinctNeeds(needsOf([...filters, ...config.post_selection_filters]))
+    const isNeededByFilter = (type: string): boolean => filterNeeds.some(({ node }) => node.type === type)
     const listed: Needs = [
       ...query_hydrators.filter(({ rankingOnly }) => !rankingOnly),
       ...hydrators,
       ...config.post_selection_hydrators,
     ]
-    this.#screening = this.#all.filter((need) => listed.includes(need) || isRead(need.node.type))
+    this.#onRecheck = this.#all.filter((need) => listed.includes(need) || isNeededByFilter(need.node.type))
   }
 
   hydrateQuery(context: Context): Promise<Context> {
@@ -74,9 +89,9 @@ export class Stages {
   }
 
   async rank(retrieved: readonly Element[], context: Context, request: ReadRequest): Promise<Ranking> {
-    const hydrated = await hydrateElements(this.#early, retrieved, context)
-    const filtered = await applyTolerantly(this.#config.filters, hydrated, context, request)
-    const standing = [...filtered.keys()].filter((index) => !filtered[index]?.reason)
+    const hydrated = await hydrateElements(this.#beforeSelection, retrieved, context)
+    const filtered = await applySkippingFailures(this.#config.filters, hydrated, context, request)
+    const keptIndexes = [...filtered.keys()].filter((index) => !filtered[index]?.reason)
 
     const scored = await applyScorers(this.#config.scorers, keptBy(filtered), context, request.positions)
     const { selected, removed, unselected } = await this.#select(scored, context, request)
@@ -84,17 +99,17 @@ export class Stages {
       scored,
       selected,
       removed: [...filtered.filter(({ reason }) => reason), ...removed],
-      waiting: new Set(standing.filter((_, place) => unselected.has(scored[place] as Element))),
+      waiting: new Set(keptIndexes.filter((_, place) => unselected.has(scored[place] as Element))),
       cursor:
         selected.length > 0 ? this.#config.scorers.flatMap((scorer) => scorer.remember(selected)) : STAY,
     }
   }
 
-  /** Checks candidates again as they are served, since much can change after a ranking. */
-  readonly recheck: FilterChain = async (elements, given, request) => {
-    const context = await hydrateQuery(this.#screening, given)
-    const hydrated = await hydrateElements(this.#screening, elements, context)
-    return applyTolerantly(
+  /** Filters candidates again as they are served, because a post may have been deleted or blocked since the ranking. */
+  readonly recheck: FilterChain = async (elements, outerContext, request) => {
+    const context = await hydrateQuery(this.#onRecheck, outerContext)
+    const hydrated = await hydrateElements(this.#onRecheck, elements, context)
+    return applySkippingFailures(
       [...this.#config.filters, ...this.#config.post_selection_filters],
       hydrated,
       context,
@@ -102,19 +117,19 @@ export class Stages {
     )
   }
 
-  /** Selects again without what the post-selection filters removed, so that the next best move up. */
+  /** Selects, and runs the post-selection filters. If they remove any, it selects again so that the next best move up. */
   async #select(scored: readonly Element[], context: Context, request: ReadRequest): Promise<Selection> {
     const { selector, post_selection_filters } = this.#config
     const removed: FilteredElement[] = []
     let remaining = scored
     for (let round = 1; ; round++) {
       const chosen = selector ? await orElse(selector.select(remaining, context), remaining) : remaining
-      const hydrated = await hydrateElements(this.#late, chosen, context)
-      const filtered = await applyTolerantly(post_selection_filters, hydrated, context, request)
+      const hydrated = await hydrateElements(this.#afterSelection, chosen, context)
+      const filtered = await applySkippingFailures(post_selection_filters, hydrated, context, request)
       const dropped = new Set(chosen.filter((_, index) => filtered[index]?.reason))
       const unselected = new Set(remaining).difference(new Set(chosen))
       removed.push(...filtered.filter(({ reason }) => reason))
-      if (dropped.size === 0 || unselected.size === 0 || round === SELECTION_ROUNDS) {
+      if (dropped.size === 0 || unselected.size === 0 || round === MAX_SELECTION_ROUNDS) {
         return { selected: keptBy(filtered), removed, unselected }
       }
       remaining = remaining.filter((candidate) => !dropped.has(candidate))
@@ -132,8 +147,8 @@ function keptBy(filtered: readonly FilteredElement[]): Element[] {
   return filtered.filter(({ reason }) => !reason).map(({ element }) => element)
 }
 
-/** In a pipeline a filter that fails is skipped, unless it is a safety filter. */
-function applyTolerantly(
+/** Applies filters and skips any that fails. The failure of a safety filter still fails the request. */
+function applySkippingFailures(
   filters: readonly Filter[],
   elements: readonly Element[],
   context: Context,

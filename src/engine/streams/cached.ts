@@ -9,22 +9,26 @@ import { listedOnce } from '../core/reading/queue.ts'
 import { defineStream, inRange, STREAM } from '../core/reading/stream.ts'
 import { compositeTracer, FailureTracer } from '../core/tracing/tracer.ts'
 
-const MAX_EMPTY = 900_000
+/** An empty list is cached for a quarter of the `ttl` and at most this long, so that a new feed soon fills. */
+const MAX_EMPTY_TTL_MS = 900_000
 
 export const CachedStream = defineStream({
   name: 'CachedStream',
-  description: 'Serves the first elements of a stream from KV, and ends after them.',
+  description: 'Caches the first elements of a stream in KV, serves them from there, and ends after them.',
   config: z.object({
-    inner: child(STREAM),
+    inner: child(STREAM).describe('The stream to cache.'),
     ttl: z
       .union([z.number().negative(), duration])
-      .describe('How long they are kept. Zero or less turns the cache off.'),
-    candidate_count: z.int().min(1).max(2000).describe('How many elements are kept.'),
-    shared: z.boolean().default(false).describe('Keep one list for all viewers, read as if signed out.'),
+      .describe('How long the elements are cached. Zero or less turns the cache off.'),
+    candidate_count: z.int().min(1).max(2000).describe('How many elements are cached.'),
+    shared: z
+      .boolean()
+      .default(false)
+      .describe('Whether all viewers share one list. It is then read as a signed-out reader would see it.'),
     object_type: z
       .union([z.int(), z.string()])
       .optional()
-      .describe('Accepted from StreamBuilder templates. Keys are apart anyway.'),
+      .describe('Has no effect. It is accepted so that StreamBuilder templates load.'),
   }),
   create({ inner, ttl, candidate_count, shared }, node) {
     async function candidates(context: Context): Promise<readonly SavedElement[]> {
@@ -41,8 +45,9 @@ export const CachedStream = defineStream({
         watched,
       )
       const saved = batch.elements.map(save)
+      // Do not cache a list that is incomplete because some component failed.
       if (ttl > 0 && failures.components.length === 0) {
-        context.cache.put(node.path, saved, saved.length > 0 ? ttl : Math.min(ttl / 4, MAX_EMPTY))
+        context.cache.put(node.path, saved, saved.length > 0 ? ttl : Math.min(ttl / 4, MAX_EMPTY_TTL_MS))
       }
       return saved
     }

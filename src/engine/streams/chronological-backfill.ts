@@ -7,14 +7,16 @@ import { limited } from './size-limited.ts'
 
 export const ChronologicalBackfillStream = defineStream({
   name: 'ChronologicalBackfillStream',
-  description: 'Serves `main`, or one page of `backfill` if `main` has nothing at all.',
+  description: 'Serves `main`. If that stream is completely empty, it serves one page of `backfill` instead.',
   config: z.object({
     main: child(STREAM),
     backfill: child(STREAM),
-    backfill_ts_gap: duration.prefault(3600).describe('No backfill inside a time range shorter than this.'),
+    backfill_ts_gap: duration
+      .prefault(3600)
+      .describe('The backfill is not used when the request is limited to a time range shorter than this.'),
   }),
   create({ main, backfill, backfill_ts_gap }, node) {
-    /** Once it is decided: the size of the backfill page, which is 0 if `main` had something. */
+    /** The size of the backfill page, or 0 if `main` had elements. It is unset until one of the two is known. */
     const pageSize = node.slot<number>()
     const backfilled = node.slot<number>()
     return async (request, context) => {
@@ -25,11 +27,11 @@ export const ChronologicalBackfillStream = defineStream({
         const batch = await main.read(request, context)
         if (batch.elements.length > 0) output.skip(pageSize.moveTo(0))
         output.take(batch, batch.elements.length)
-        const isDue =
+        const needsBackfill =
           batch.exhausted &&
           batch.elements.length === 0 &&
-          span(request.range, context.now) >= backfill_ts_gap
-        if (!isDue) return output.build(batch.exhausted)
+          lengthOf(request.range, context.now) >= backfill_ts_gap
+        if (!needsBackfill) return output.build(batch.exhausted)
         output.skip(pageSize.moveTo(request.count))
       }
       const batch = await limited(backfill.read, decided ?? request.count, backfilled)(request, context)
@@ -39,6 +41,6 @@ export const ChronologicalBackfillStream = defineStream({
   },
 })
 
-function span(range: TimeRange | undefined, now: number): number {
+function lengthOf(range: TimeRange | undefined, now: number): number {
   return range?.after === undefined ? Number.POSITIVE_INFINITY : (range.until ?? now) - range.after
 }

@@ -2,14 +2,14 @@ import { z } from 'zod'
 import { defineComponent, type Kind } from '../core/components/component.ts'
 import type { Context } from '../core/context.ts'
 
-/** Gives epoch milliseconds. */
+/** Returns a time in epoch milliseconds. */
 export type Clock = (context: Context) => number
 
 export const CLOCK: Kind<Clock> = { name: 'timestamp provider' }
 
 export const CurrentTimestampProvider = defineComponent(
   CLOCK,
-  { name: 'CurrentTimestampProvider', description: 'The time of the request.', config: z.object({}) },
+  { name: 'CurrentTimestampProvider', description: 'Gives the time of the request.', config: z.object({}) },
   (): Clock => (context) => context.now,
 )
 
@@ -17,8 +17,10 @@ export const ShiftedTimestampProvider = defineComponent(
   CLOCK,
   {
     name: 'ShiftedTimestampProvider',
-    description: 'The time of the request, moved by a number of seconds.',
-    config: z.object({ offset_seconds: z.number().default(0) }),
+    description: 'Gives the time of the request, shifted by a number of seconds.',
+    config: z.object({
+      offset_seconds: z.number().default(0).describe('A negative offset gives an earlier time.'),
+    }),
   },
   ({ offset_seconds }): Clock =>
     (context) =>

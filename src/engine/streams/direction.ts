@@ -1,8 +1,8 @@
 import { z } from 'zod'
 
-/** `asc` or `desc`, in any case. Parses to the sign that makes an ascending sort go that way. */
+/** The schema of a sort order, in upper or lower case. It parses `asc` to 1 and `desc` to -1, to multiply a sort key by. */
 export const direction = z
   .string()
   .regex(/^([aA]|[dD][eE])[sS][cC]$/, 'must be asc or desc')
   .transform((order) => (order.toLowerCase() === 'asc' ? 1 : -1))
-  .describe('`asc` or `desc`.')
+  .describe('The sort order: `asc` or `desc`.')

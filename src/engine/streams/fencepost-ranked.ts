@@ -10,23 +10,28 @@ import { defineStream, inRange, STREAM, type TimeRange } from '../core/reading/s
 import { CLOCK } from './clocks.ts'
 import { Member } from './mixers/member.ts'
 
-/** What was new at one visit, in the order that it was shown. Newest first, they make a chain. */
+/** The record of one visit: its time, and its head, which is the new elements in the ranked order that was shown. */
 type Fencepost = readonly [time: number, head: readonly SavedElement[]]
+/** A viewer's fenceposts, newest first. */
 type Chain = readonly Fencepost[]
 
-/** Older visits lose their ranking, and their elements appear in time order. */
+/** How many visits are remembered. The elements of older visits go back to time order. */
 const MAX_FENCEPOSTS = 20
 
 const config = z.object({
-  inner: child(STREAM).describe('Must run newest first.'),
-  head_ranker: child(RANKER),
+  inner: child(STREAM).describe('The stream to rank. It must be ordered newest first.'),
+  head_ranker: child(RANKER).describe('Orders the new elements.'),
   head_count: z.int().min(1).max(200).describe('How many of the new elements are ranked at each visit.'),
   rank_seed: z.boolean().default(true).describe("Whether a viewer's first visit is ranked too."),
-  timestamp_provider: child(CLOCK).prefault({ _type: 'CurrentTimestampProvider' }),
+  timestamp_provider: child(CLOCK)
+    .prefault({ _type: 'CurrentTimestampProvider' })
+    .describe('Gives the time of a visit.'),
   fence: z
     .string()
     .optional()
-    .describe('Names the stored order, so that it outlasts this template. By default its path.'),
+    .describe(
+      'A name for the stored order, so that another template can continue it. The default is the path of this component.',
+    ),
   epoch: z
     .union(
       [z.iso.datetime({ offset: true }), z.iso.date()],
@@ -34,13 +39,13 @@ const config = z.object({
     )
     .transform(Date.parse)
     .optional()
-    .describe('Orders from before this time are dropped.'),
+    .describe('The order of any visit before this time is forgotten.'),
 })
 
 export const FencepostRankedStream = defineStream({
   name: 'FencepostRankedStream',
   description:
-    'Ranks what is new since the last visit. Below it, a returning reader finds the order that they saw before.',
+    "Ranks the elements that are new since the viewer's last visit. Below them, the viewer finds older elements in the order that they saw before.",
   config,
   create(config, node) {
     // A scroll keeps its own copy of the chain, so that a later visit cannot move anything under it.
@@ -50,24 +55,24 @@ export const FencepostRankedStream = defineStream({
 
     return async (request, context) => {
       const output = new BatchBuilder(request)
-      const kept = chainSlot.read(request.positions)
-      const chain = kept ?? (await visit(config, key, context))
-      if (!kept) output.skip(chainSlot.moveTo(chain))
+      const saved = chainSlot.read(request.positions)
+      const chain = saved ?? (await recordVisit(config, key, context))
+      if (!saved) output.skip(chainSlot.moveTo(chain))
 
       const top = chain[0]?.[0] ?? config.timestamp_provider(context)
       const range = { ...request.range, until: Math.min(top, request.range?.until ?? top) }
-      const tail = new Member(
+      const unranked = new Member(
         config.inner.read,
         { ...request, count: request.count + config.head_count, range },
         context,
       )
-      return output.build(await interleave(headsOf(chain, request.range), served, tail, output))
+      return output.build(await interleave(headsOf(chain, request.range), served, unranked, output))
     }
   },
 })
 
-/** Adds a fencepost for what is new, if anything is, and gives the chain. */
-async function visit(keys: z.output<typeof config>, key: string, context: Context): Promise<Chain> {
+/** Loads the viewer's chain. If there are new elements, it ranks them and saves them as a new fencepost. */
+async function recordVisit(keys: z.output<typeof config>, key: string, context: Context): Promise<Chain> {
   const stored = (await context.memory.get<Chain>(key)) ?? []
   const chain = stored.filter(([time]) => time >= (keys.epoch ?? time))
   const range = { after: chain[0]?.[0], until: keys.timestamp_provider(context) }
@@ -79,7 +84,7 @@ async function visit(keys: z.output<typeof config>, key: string, context: Contex
     { count: keys.head_count, positions: Positions.START, range },
     context,
   )
-  // An edit can move an element in time, and it must not stand in two heads.
+  // Leave out elements that are in an earlier head, since an edit can change an element's time.
   const known = new Set(chain.flatMap(([, head]) => head.map(restore).map(keyOf)))
   const fresh = elements.filter((element) => !known.has(keyOf(element)))
   if (fresh.length === 0) return chain
@@ -91,7 +96,7 @@ async function visit(keys: z.output<typeof config>, key: string, context: Contex
 
 interface HeadElement {
   readonly element: Element
-  /** It is due once the unranked elements have come down to this time. */
+  /** The element is served once the unranked elements are this old. For the newest head it is infinite. */
   readonly due: number
 }
 
@@ -102,11 +107,14 @@ function headsOf(chain: Chain, range: TimeRange | undefined): HeadElement[] {
   return all.filter(({ element: { time } }) => time === undefined || inRange(time, range))
 }
 
-/** Walks down the inner stream once, and puts each head where its visit falls. Says whether both ended. */
+/**
+ * Merges the ranked heads into the unranked stream, each at the time of its visit, and drops their elements
+ * from the unranked stream. Returns whether both have ended.
+ */
 async function interleave(
   heads: readonly HeadElement[],
   served: Slot<number>,
-  tail: Member,
+  unranked: Member,
   output: BatchBuilder,
 ): Promise<boolean> {
   const inHeads = new Set(heads.map(({ element }) => keyOf(element)))
@@ -115,16 +123,16 @@ async function interleave(
     const next = heads[count]
     const isOnTop = next?.due === Number.POSITIVE_INFINITY
     if (next && output.wanted === 0) return false
-    if (!isOnTop && !(await tail.ready(output))) return false
-    if (tail.head && inHeads.has(keyOf(tail.head))) {
-      tail.drop(output)
-    } else if (next && (isOnTop || !tail.head || (tail.head.time ?? next.due) <= next.due)) {
+    if (!isOnTop && !(await unranked.ready(output))) return false
+    if (unranked.head && inHeads.has(keyOf(unranked.head))) {
+      unranked.drop(output)
+    } else if (next && (isOnTop || !unranked.head || (unranked.head.time ?? next.due) <= next.due)) {
       count += 1
       output.push({ ...next.element, cursor: served.moveTo(count) })
-    } else if (!tail.head || output.wanted === 0) {
-      return !tail.head
+    } else if (!unranked.head || output.wanted === 0) {
+      return !unranked.head
     } else {
-      tail.give(output)
+      unranked.give(output)
     }
   }
 }

@@ -4,15 +4,21 @@ import { defineStream, inRange } from '../core/reading/stream.ts'
 
 const item = z.strictObject({
   id: z.union([z.string().min(1), z.int()]).transform(String),
-  ts: z.number().optional().describe('Epoch milliseconds.'),
+  ts: z.number().optional().describe('The time of the item, in epoch milliseconds.'),
 })
 
 export const ListStream = defineStream({
   name: 'ListStream',
   description: 'Serves a fixed list of items, in order.',
   config: z.object({
-    items: z.array(item).default([]),
-    fail: z.boolean().default(false).describe('Throw instead, to rehearse a failure.'),
+    items: z
+      .array(item)
+      .default([])
+      .describe('Each has an `id`, and may have a time `ts` in epoch milliseconds.'),
+    fail: z
+      .boolean()
+      .default(false)
+      .describe('Whether every read fails. Use it to test how a template handles a failure.'),
   }),
   create({ items, fail }, node) {
     const offset = node.slot<number>()

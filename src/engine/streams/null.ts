@@ -3,7 +3,7 @@ import { defineStream, END } from '../core/reading/stream.ts'
 
 export const NullStream = defineStream({
   name: 'NullStream',
-  description: 'Has nothing.',
+  description: 'An empty stream.',
   config: z.object({}),
   create: () => () => END,
 })

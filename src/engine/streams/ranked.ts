@@ -8,10 +8,10 @@ import { orElse } from '../core/tracing/tracer.ts'
 
 export const RankedStream = defineStream({
   name: 'RankedStream',
-  description: 'Reorders each page. If the ranker fails, the page keeps its order.',
+  description: 'Reorders the elements within each page. If the ranker fails, the page keeps its order.',
   config: z.object({ inner: child(STREAM), ranker: child(RANKER) }),
   create({ inner, ranker }, node) {
-    // Holds something between pages only where a parent did not take a whole one.
+    // The queue is empty between pages, unless a parent stream took only part of a ranked page.
     const queue = new Queue(node)
     return async (request, context) => {
       if (queue.size(request.positions) > 0) return queue.serve(request, STAY, false)
@@ -25,9 +25,10 @@ export const RankedStream = defineStream({
 
 export const BufferedRankedStream = defineStream({
   name: 'BufferedRankedStream',
-  description: 'Ranks more than a page, serves the best, and ranks the rest again with the next page.',
+  description:
+    'Reads more than a page, ranks it and serves the best. The rest are ranked again with the next page.',
   config: z.object({
-    inner: child(STREAM).describe('Is given no time range.'),
+    inner: child(STREAM).describe('The stream to rank. A time range set further out does not apply to it.'),
     ranker: child(RANKER),
     overfetch_count: z.int().nonnegative().max(2000).describe('How many elements to rank beyond the page.'),
   }),

@@ -8,10 +8,11 @@ import { defineStream, END, type Read, STREAM } from '../core/reading/stream.ts'
 export const SizeLimitedStream = defineStream({
   name: 'SizeLimitedStream',
   description: 'Ends a stream after a number of elements, counted across pages.',
-  config: z.object({ stream: child(STREAM), limit: z.int().min(1) }),
+  config: z.object({ stream: child(STREAM), limit: z.int().min(1).describe('The most elements to serve.') }),
   create: ({ stream, limit }, node) => limited(stream.read, limit, node.slot()),
 })
 
+/** Ends `read` after `limit` elements. The slot `served` counts them across pages. */
 export function limited(read: Read, limit: number, served: Slot<number>): Read {
   return async (request, context) => {
     const before = served.read(request.positions) ?? 0

@@ -5,13 +5,13 @@ import { Node } from './node.ts'
 /** A role that components play, such as stream or filter. `Instance` is the contract of that role. */
 export interface Kind<Instance> {
   readonly name: string
-  /** Where components of this kind go, for telling someone who put one elsewhere. */
+  /** Where components of this kind belong. The error for a misplaced component quotes it. */
   readonly usedBy?: string
-  /** Never set: it only carries the type. */
+  /** This is never set. It only lets TypeScript infer `Instance`. */
   readonly instance?: Instance
 }
 
-/** What a template's `_type` names. Validation and the reference derive from it. */
+/** A type of component, which a template names with `_type`. It drives both validation and the reference docs. */
 export interface Definition<Instance = unknown> {
   readonly kind: Kind<Instance>
   readonly name: string
@@ -20,7 +20,7 @@ export interface Definition<Instance = unknown> {
   build(config: unknown, node: Node): Instance
 }
 
-/** What every `define…` function takes. */
+/** The options that every `define…` function takes. */
 export interface Spec<Schema extends z.ZodObject> {
   readonly name: string
   readonly description: string
@@ -30,13 +30,14 @@ export interface Spec<Schema extends z.ZodObject> {
   readonly enable?: (context: Context, config: z.output<Schema>) => boolean
 }
 
-/** What every built component has. */
+/** The members that every component has once it is built from a template. */
 export interface Component {
   readonly node: Node
-  /** Also tells the tracer when the answer is no. */
+  /** Whether the component takes part in this request. If it does not, the tracer is told that it was skipped. */
   enabled(context: Context): boolean
 }
 
+/** The base of every `define…` function. `create` runs once for each use of the component in a template. */
 export function defineComponent<Instance, Schema extends z.ZodObject>(
   kind: Kind<Instance>,
   spec: Spec<Schema>,
@@ -54,7 +55,7 @@ export function defineComponent<Instance, Schema extends z.ZodObject>(
   return { kind, name: spec.name, description: spec.description, config: spec.config, build }
 }
 
-/** Builds a component that keeps no position, for use outside any template. */
+/** Builds a component outside any template. Such a component has no cursor, so it cannot reserve a slot. */
 export function standalone<Instance>(definition: Definition<Instance>, keys: object = {}): Instance {
   const { name } = definition
   function refuse(): never {
@@ -66,7 +67,7 @@ export function standalone<Instance>(definition: Definition<Instance>, keys: obj
   )
 }
 
-/** A key whose value is a component, as it stands between validation and building. */
+/** A placeholder for a nested component. Validation leaves it in the config, and the compiler then builds it. */
 export class PendingChild {
   readonly kind: Kind<unknown>
   readonly template: unknown

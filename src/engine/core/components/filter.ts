@@ -5,27 +5,35 @@ import type { Cursor } from '../reading/cursor.ts'
 import type { ReadRequest } from '../reading/stream.ts'
 import { traced } from '../tracing/tracer.ts'
 import { type Component, type Definition, defineComponent, type Kind } from './component.ts'
-import { buildNeeds, distinct, type FieldsSpec, guarded, type Needs, type SafetySpec } from './hydrator.ts'
+import {
+  assertOneResultEach,
+  buildNeeds,
+  distinctNeeds,
+  type FieldsSpec,
+  failClosed,
+  type Needs,
+  type SafetySpec,
+} from './hydrator.ts'
 import type { Node } from './node.ts'
 
 export interface FilterResult {
   /** Why the element is removed. Without a reason it stays. */
   readonly reason?: string | false | undefined
-  /** What the filter wants to remember if the element is served. */
+  /** A change to the filter's own position, which applies only if the element is served. */
   readonly cursor?: Cursor | undefined
 }
 
-/** Gives one verdict per element, in order. */
+/** Returns one result for each element, in the same order. */
 export type FilterFunction = (
   elements: readonly Element[],
   context: Context,
   request: ReadRequest,
 ) => readonly FilterResult[] | Promise<readonly FilterResult[]>
 
-/** The one filter contract: for filtered streams, pipelines and the last gate alike. */
+/** A built filter. Filtered streams, pipelines and the last gate all use this interface. */
 export interface Filter extends Component {
   readonly needs: Needs
-  /** Whether a verdict on an element would be the same in any batch, on any page. */
+  /** Whether the result for an element is the same in any batch and on any page, so that it may be cached. */
   readonly cacheable: boolean
   apply(
     elements: readonly Element[],
@@ -41,9 +49,9 @@ export const FILTER: Kind<Filter> = {
 
 type FilterSpec<Schema extends z.ZodObject> = FieldsSpec<Schema> &
   SafetySpec & {
-    /** For `create`: whether each verdict depends on its own element alone, given that the members' do. */
+    /** Set this with `create` if each result depends only on its element. Any `members` must be cacheable too. */
     readonly cacheable?: boolean
-    /** The filters inside this one, whose needs become its own. */
+    /** The filters nested in this one. The hydrators that they need are run for it. */
     readonly members?: (config: z.output<Schema>) => readonly Filter[]
   } & (
     | { reject(element: Element, context: Context, config: z.output<Schema>): string | false | undefined }
@@ -64,7 +72,7 @@ type FilterSpec<Schema extends z.ZodObject> = FieldsSpec<Schema> &
 export function defineFilter<Schema extends z.ZodObject>(spec: FilterSpec<Schema>): Definition<Filter> {
   return defineComponent(FILTER, spec, (config, base): Filter => {
     const members = spec.members?.(config) ?? []
-    const needs = distinct([...buildNeeds(spec.needs), ...members.flatMap((member) => member.needs)])
+    const needs = distinctNeeds([...buildNeeds(spec.needs), ...members.flatMap((member) => member.needs)])
     const filterBatch: FilterFunction =
       'create' in spec
         ? spec.create(config, base.node)
@@ -73,9 +81,13 @@ export function defineFilter<Schema extends z.ZodObject>(spec: FilterSpec<Schema
 
     const apply: Filter['apply'] = async (elements, context, request) => {
       if (elements.length === 0 || !base.enabled(context)) return elements.map(() => ({}))
-      const work = async () =>
-        reported(base.node, elements, await filterBatch(elements, context, request), context)
-      return guarded(spec, traced(context.tracer, base.node, work, countKept))
+      const work = async () => {
+        const results = await filterBatch(elements, context, request)
+        assertOneResultEach(elements, results)
+        traceResults(base.node, elements, results, context)
+        return results
+      }
+      return failClosed(spec, traced(context.tracer, base.node, work, countKept))
     }
 
     const cacheable = (spec.cacheable ?? 'reject' in spec) && members.every((member) => member.cacheable)
@@ -87,23 +99,19 @@ function countKept(results: readonly FilterResult[]): number {
   return results.reduce((kept, { reason }) => (reason ? kept : kept + 1), 0)
 }
 
-function reported(
+function traceResults(
   sender: Node,
   elements: readonly Element[],
   results: readonly FilterResult[],
   { tracer }: Context,
-): readonly FilterResult[] {
-  if (results.length !== elements.length) {
-    throw new Error(`gave ${results.length} results for ${elements.length} elements`)
-  }
+): void {
   results.forEach(({ reason }, index) => {
     if (reason) tracer.emit({ sender, name: 'release', id: elements[index]?.id ?? '', reason })
   })
   tracer.observe?.(sender, { name: 'filter', elements, results })
-  return results
 }
 
-/** A verdict, with the filter that removed the element if one did. */
+/** An element with the combined result of several filters. `filter` is the one that removed it, if any did. */
 export interface FilteredElement extends FilterResult {
   readonly element: Element
   readonly filter?: Node
@@ -117,19 +125,19 @@ export async function applyFilters(
   request: ReadRequest,
 ): Promise<readonly FilteredElement[]> {
   const filtered: Mutable<FilteredElement>[] = elements.map((element) => ({ element }))
-  let standing = filtered
+  let remaining = filtered
   let candidates = elements
   for (const filter of filters) {
     const results = await filter.apply(candidates, context, request)
-    // Most filters have nothing to say about most batches.
+    // A filter usually keeps the whole batch, and then there is nothing to record.
     if (!results.some(({ reason, cursor }) => reason || cursor)) continue
-    standing.forEach((entry, index) => {
+    remaining.forEach((entry, index) => {
       const { reason, cursor } = results[index] ?? {}
       if (reason) Object.assign(entry, { reason, filter: filter.node })
       else if (cursor) entry.cursor = [...(entry.cursor ?? []), ...cursor]
     })
-    standing = standing.filter(({ reason }) => !reason)
-    candidates = standing.map(({ element }) => element)
+    remaining = remaining.filter(({ reason }) => !reason)
+    candidates = remaining.map(({ element }) => element)
   }
   return filtered
 }

@@ -12,14 +12,14 @@ import {
   standalone,
 } from './component.ts'
 
-/** Looks something up about the request, once. */
+/** Looks up data about the request, such as whom the viewer follows. It runs at most once per request. */
 export interface QueryHydrator extends Component {
   readonly role: 'query'
   readonly rankingOnly: boolean
   hydrate(context: Context): Promise<Partial<Query>>
 }
 
-/** Looks something up about a batch of elements. */
+/** Looks up data about a batch of elements, such as their authors, and adds it to them as fields. */
 export interface Hydrator extends Component {
   readonly role: 'elements'
   readonly needs: Needs
@@ -43,9 +43,9 @@ export interface SafetySpec {
 }
 
 interface QueryHydratorSpec<Schema extends z.ZodObject> extends Spec<Schema>, SafetySpec {
-  /** Set for costly work that pages served from a session can do without, unless a filter needs it. */
+  /** Set this for costly work that only ranking needs. A page from a session then skips it, unless a filter needs it. */
   readonly rankingOnly?: boolean
-  /** Gives only the fields that this hydrator owns. */
+  /** Returns only the fields that this hydrator sets. */
   hydrate(context: Context, config: z.output<Schema>): Partial<Query> | Promise<Partial<Query>>
 }
 
@@ -54,10 +54,8 @@ export function defineQueryHydrator<Schema extends z.ZodObject>(
 ): Definition<QueryHydrator> {
   return defineComponent(QUERY_HYDRATOR, spec, (config, base): QueryHydrator => {
     function run(context: Context): Promise<Partial<Query>> {
-      return guarded(
-        spec,
-        traced(context.tracer, base.node, () => spec.hydrate(context, config)),
-      )
+      const work = () => spec.hydrate(context, config)
+      return failClosed(spec, traced(context.tracer, base.node, work))
     }
     const key = `${spec.name} ${JSON.stringify(config)}`
     const hydrate = (context: Context): Promise<Partial<Query>> => context.once(key, () => run(context))
@@ -65,15 +63,16 @@ export function defineQueryHydrator<Schema extends z.ZodObject>(
   })
 }
 
-/** Fields for one element. With `id`, a result that is out of order is noticed. */
+/** The fields to set on one element. The `id` lets the engine detect results that are out of order. */
 export type FieldsFor = ElementFields & { readonly id: string }
 
 export interface FieldsSpec<Schema extends z.ZodObject> extends Spec<Schema> {
+  /** The hydrators whose fields this component reads. */
   readonly needs?: NeededDefinitions
 }
 
 interface HydratorSpec<Schema extends z.ZodObject> extends FieldsSpec<Schema>, SafetySpec {
-  /** Gives one result per element, in order, holding its id and the fields that this hydrator owns. */
+  /** Returns one result for each element, in the same order, with its id and the fields that this hydrator sets. */
   hydrate(
     elements: readonly Element[],
     context: Context,
@@ -93,8 +92,12 @@ interface HydratorSpec<Schema extends z.ZodObject> extends FieldsSpec<Schema>, S
 export function defineHydrator<Schema extends z.ZodObject>(spec: HydratorSpec<Schema>): Definition<Hydrator> {
   return defineComponent(HYDRATOR, spec, (config, base): Hydrator => {
     function hydrate(elements: readonly Element[], context: Context): Promise<readonly ElementFields[]> {
-      const work = async () => aligned(elements, await spec.hydrate(elements, context, config))
-      return guarded(
+      const work = async () => {
+        const results = await spec.hydrate(elements, context, config)
+        assertAligned(elements, results)
+        return results
+      }
+      return failClosed(
         spec,
         traced(context.tracer, base.node, work, () => elements.length),
       )
@@ -103,17 +106,20 @@ export function defineHydrator<Schema extends z.ZodObject>(spec: HydratorSpec<Sc
   })
 }
 
-/** Refuses results that do not match their elements one to one. */
-export function aligned(elements: readonly Element[], results: readonly FieldsFor[]): readonly FieldsFor[] {
+export function assertOneResultEach(elements: readonly Element[], results: readonly unknown[]): void {
   if (results.length !== elements.length) {
     throw new Error(`gave ${results.length} results for ${elements.length} elements`)
   }
-  if (results.some(({ id }, index) => id !== elements[index]?.id)) throw new Error('changed the order')
-  return results
 }
 
-/** Makes the failure of a safety component one that no parent works around. */
-export async function guarded<T>(spec: SafetySpec & { name: string }, work: Promise<T>): Promise<T> {
+/** Throws unless the results have the ids of the elements, in the same order. */
+export function assertAligned(elements: readonly Element[], results: readonly FieldsFor[]): void {
+  assertOneResultEach(elements, results)
+  if (results.some(({ id }, index) => id !== elements[index]?.id)) throw new Error('changed the order')
+}
+
+/** Turns the failure of a safety component into an `UnavailableError`, which no parent catches. */
+export async function failClosed<T>(spec: SafetySpec & { name: string }, work: Promise<T>): Promise<T> {
   try {
     return await work
   } catch (cause) {
@@ -122,19 +128,20 @@ export async function guarded<T>(spec: SafetySpec & { name: string }, work: Prom
   }
 }
 
-/** The first of each type, with the query hydrators that they need in turn. */
-export function distinct(needs: Needs): Needs {
+/** Adds the hydrators that these hydrators need in turn, and keeps only the first of each type. */
+export function distinctNeeds(needs: Needs): Needs {
   const all = [...needs, ...needs.flatMap((need) => (need.role === 'elements' ? need.needs : []))]
   return all.filter((need, index) => all.findIndex(({ node }) => node.type === need.node.type) === index)
 }
 
-export function pendingQueries(needs: Needs, context: Context): QueryHydrator[] {
+/** The query hydrators among `needs` that have not run yet. */
+export function pendingQueryHydrators(needs: Needs, context: Context): QueryHydrator[] {
   return needs.filter((need) => need.role === 'query').filter(({ node }) => !context.queriedBy.has(node.type))
 }
 
-/** Runs the query hydrators among `needs` side by side, and gives a context that has their fields. */
+/** Runs the query hydrators among `needs` concurrently, and returns a context that has their fields. */
 export async function hydrateQuery(needs: Needs, context: Context): Promise<Context> {
-  const pending = pendingQueries(needs, context)
+  const pending = pendingQueryHydrators(needs, context)
   if (pending.length === 0) return context
   const running = pending.filter((hydrator) => hydrator.enabled(context))
   const fields = await Promise.all(running.map((hydrator) => orElse(hydrator.hydrate(context), {})))
@@ -145,7 +152,7 @@ export async function hydrateQuery(needs: Needs, context: Context): Promise<Cont
   }
 }
 
-/** Runs the element hydrators among `needs` side by side. Each sees the elements as they came in. */
+/** Runs the element hydrators among `needs` concurrently, so none of them sees the fields of another. */
 export async function hydrateElements(
   needs: Needs,
   elements: readonly Element[],
@@ -164,7 +171,7 @@ export async function hydrateElements(
   })
 }
 
-/** A component may hand back whole elements. What identifies them and their progress stays as it was. */
+/** Restores the kind, id and cursor. A component may return whole elements, but it must not change those three. */
 export function withIdentityOf(changed: Mutable<Element>, { kind, id, cursor }: Element): Element {
   changed.kind = kind
   changed.id = id

@@ -13,7 +13,7 @@ export interface Reference {
 
 /** What the nodes of one template share while it is compiled. */
 export interface Build {
-  /** Slots are numbered in the order they are asked for, so that a key takes a byte of the token. */
+  /** Returns the next free slot number. Small numbers take only one byte each in the cursor token. */
   nextSlot(): number
   include(reference: Reference): Stream
 }
@@ -32,11 +32,12 @@ export class Node implements Identity {
     this.#build = build
   }
 
-  /** A value that lasts from page to page. Ask for it in `create`, not while reading. */
+  /** Reserves a field in the cursor, for a value that lasts from page to page. Call it in `create`, not while reading. */
   slot<T extends Position>(): Slot<T> {
     return new Slot(this.#build.nextSlot())
   }
 
+  /** Reserves a field in the cursor for a list, of which only the newest `keep` entries stay. */
   listSlot<T extends Position>(keep: number): ListSlot<T> {
     return new ListSlot(this.#build.nextSlot(), keep)
   }
@@ -46,7 +47,7 @@ export class Node implements Identity {
     return this.#build.include(reference)
   }
 
-  /** This node's own random source, so that what it draws does not depend on which sibling ran first. */
+  /** A seeded random source. Each node has its own, so that its draws do not depend on which sibling ran first. */
   random(context: Context): Random {
     return context.once(this, () => seededRandom(murmur3(this.path, context.seed)))
   }

@@ -5,7 +5,7 @@ import { traced } from '../tracing/tracer.ts'
 import { type Definition, defineComponent, type Kind } from './component.ts'
 import { buildNeeds, type FieldsSpec, type Needs } from './hydrator.ts'
 
-/** Named numbers about one element. */
+/** Named numbers about one element, such as `{ timestamp_ms: … }`, by which a ranker can sort. */
 export type Signals = Readonly<Record<string, number>>
 
 export interface SignalFetcher {
@@ -20,7 +20,7 @@ export const SIGNAL_FETCHER: Kind<SignalFetcher> = {
 
 interface SignalFetcherSpec<Schema extends z.ZodObject> extends FieldsSpec<Schema> {
   readonly members?: (config: z.output<Schema>) => readonly SignalFetcher[]
-  /** Gives the signals of each element, in order. */
+  /** Returns the signals of each element, in the same order. */
   fetch(
     elements: readonly Element[],
     context: Context,
@@ -31,13 +31,14 @@ interface SignalFetcherSpec<Schema extends z.ZodObject> extends FieldsSpec<Schem
 export function defineSignalFetcher<Schema extends z.ZodObject>(
   spec: SignalFetcherSpec<Schema>,
 ): Definition<SignalFetcher> {
-  return defineComponent(
-    SIGNAL_FETCHER,
-    spec,
-    (config, { node, enabled }): SignalFetcher => ({
-      needs: [...buildNeeds(spec.needs), ...(spec.members?.(config) ?? []).flatMap(({ needs }) => needs)],
-      fetch: async (elements, context) =>
-        enabled(context) ? traced(context.tracer, node, () => spec.fetch(elements, context, config)) : [],
-    }),
-  )
+  return defineComponent(SIGNAL_FETCHER, spec, (config, base): SignalFetcher => {
+    const members = spec.members?.(config) ?? []
+    const needs = [...buildNeeds(spec.needs), ...members.flatMap((member) => member.needs)]
+
+    const fetch: SignalFetcher['fetch'] = async (elements, context) => {
+      if (!base.enabled(context)) return []
+      return traced(context.tracer, base.node, () => spec.fetch(elements, context, config))
+    }
+    return { needs, fetch }
+  })
 }

@@ -2,11 +2,16 @@ import type { Element } from '../element.ts'
 import { type Cursor, combine, type Positions, STAY } from './cursor.ts'
 import type { Batch, ReadRequest } from './stream.ts'
 
-/** Collects a stream's output, and makes sure that progress over what it skips is not forgotten. */
+/**
+ * Collects the output of a stream. The cursors of skipped elements are attached to the next element
+ * that is pushed, so that the next page does not read the skipped ones again.
+ */
 export class BatchBuilder {
   readonly #request: ReadRequest
   readonly #elements: Element[] = []
+  /** The cursors skipped since the last element was pushed. */
   #skipped: Cursor[] = []
+  /** The cursors that `#positions` does not reflect yet. They are applied only when it is read. */
   #unapplied: Cursor[] = []
   #positions: Positions
 
@@ -19,18 +24,19 @@ export class BatchBuilder {
     return this.#elements
   }
 
+  /** How many more elements the request asks for. */
   get wanted(): number {
     return Math.max(0, this.#request.count - this.#elements.length)
   }
 
-  /** Where everything stands after what was pushed and skipped. */
+  /** The positions after everything that was pushed or skipped so far. */
   get positions(): Positions {
     this.#positions = this.#positions.after(this.#unapplied.flat())
     this.#unapplied = []
     return this.#positions
   }
 
-  /** A request for what comes next. */
+  /** A request for the elements that follow those collected so far. */
   next(count = this.wanted): ReadRequest {
     const ahead = [...(this.#request.ahead ?? []), ...this.#elements]
     return { ...this.#request, count, positions: this.positions, ahead }
@@ -46,7 +52,7 @@ export class BatchBuilder {
     this.#skipped = []
   }
 
-  /** Progress without an element. It rides on the next one, or ends up as the batch's tail. */
+  /** Advances without adding an element. The cursor joins that of the next element, or becomes the batch's tail. */
   skip(cursor: Cursor = STAY): void {
     if (cursor.length === 0) return
     this.#skipped.push(cursor)

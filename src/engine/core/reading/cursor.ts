@@ -1,27 +1,28 @@
-/** What a component may remember between pages: plain JSON. */
+/** A value that a component keeps from one page to the next, such as an offset. It must be plain JSON. */
 export type Position =
   number | string | boolean | null | readonly Position[] | { readonly [key: string]: Position }
 
+/** One change to one slot: it either sets the value or appends to a list. */
 type Move =
   | { readonly slot: number; readonly to: Position | undefined }
   | { readonly slot: number; readonly append: Position; readonly keep: number }
 
 /**
- * What consuming an element changes. Every element carries its own, and the next page starts from
- * the combined cursors of the elements that were served. So a parent may drop the end of a batch
- * and nothing is lost. A parent never looks inside a cursor, and needs no state to mix streams.
+ * The changes of position that apply once an element is consumed. Every element carries a cursor, and
+ * the next page starts from the combined cursors of the elements that were served. A parent stream may
+ * therefore drop the end of a batch without losing anything, and it needs no state to mix its children.
  */
 export type Cursor = readonly Move[]
 
-/** The neutral cursor. */
+/** The cursor that changes nothing. */
 export const STAY: Cursor = []
 
-/** Associative, but not commutative: pass cursors in the order of their elements. */
+/** Joins cursors into one. Pass them in the order of their elements, because a later move overrides an earlier one. */
 export function combine(...cursors: readonly Cursor[]): Cursor {
   return cursors.flat()
 }
 
-/** A large position that is still as it was stored. A page that does not read it never parses it. */
+/** A large position, kept as the JSON bytes that were stored. It is parsed only if a component reads it. */
 export class StoredPosition {
   readonly json: Uint8Array
   #value: Position | undefined
@@ -43,7 +44,7 @@ function valueAt(values: SlotValues, slot: number): Position | undefined {
   return value instanceof StoredPosition ? value.value : value
 }
 
-/** Where every component of a template stands. Immutable, and flat however deep the template is. */
+/** The position of every component of a template. It is one immutable map, however deeply the template nests. */
 export class Positions {
   static readonly START = new Positions(new Map())
 
@@ -53,12 +54,13 @@ export class Positions {
     this.bySlot = bySlot
   }
 
+  /** Returns the positions that result from applying the cursor. */
   after(cursor: Cursor): Positions {
     if (cursor.length === 0) return this
     const next = new Map(this.bySlot)
     for (const move of cursor) {
       if ('append' in move) {
-        const list = this.#ownList(next, move.slot)
+        const list = this.#writableList(next, move.slot)
         list.push(move.append)
         if (list.length > move.keep) list.shift()
       } else if (move.to === undefined) {
@@ -70,8 +72,8 @@ export class Positions {
     return new Positions(next)
   }
 
-  /** Copies a list once per call to `after`, however many moves append to it. */
-  #ownList(next: Map<number, Position | StoredPosition>, slot: number): Position[] {
+  /** Returns a list that may be appended to. It is copied only once per call to `after`, however many moves append. */
+  #writableList(next: Map<number, Position | StoredPosition>, slot: number): Position[] {
     const current = valueAt(next, slot) as Position[] | undefined
     if (current && current !== valueAt(this.bySlot, slot)) return current
     const copy = [...(current ?? [])]
@@ -80,7 +82,7 @@ export class Positions {
   }
 }
 
-/** One value that one component remembers. */
+/** A field of the cursor in which one component keeps one value. */
 export class Slot<T extends Position> {
   readonly #key: number
 
@@ -92,13 +94,13 @@ export class Slot<T extends Position> {
     return valueAt(positions.bySlot, this.#key) as T | undefined
   }
 
-  /** `undefined` forgets the value, which keeps the token small. */
+  /** Returns a cursor that sets the value. Pass `undefined` to delete it, which keeps the token small. */
   moveTo(value: T | undefined): Cursor {
     return [{ slot: this.#key, to: value }]
   }
 }
 
-/** A list that one component remembers, of which only the newest `keep` entries stay. */
+/** A field of the cursor in which one component keeps a list, of which only the newest `keep` entries stay. */
 export class ListSlot<T extends Position> {
   readonly #key: number
   readonly #keep: number

@@ -1,12 +1,12 @@
 import { applyFilters, type Filter, type FilteredElement } from '../components/filter.ts'
-import { distinct, hydrateElements, hydrateQuery } from '../components/hydrator.ts'
+import { distinctNeeds, hydrateElements, hydrateQuery } from '../components/hydrator.ts'
 import type { Context } from '../context.ts'
 import { advancing, type Element } from '../element.ts'
 import { BatchBuilder } from './batch-builder.ts'
 import { STAY } from './cursor.ts'
 import type { Batch, Read, ReadRequest } from './stream.ts'
 
-/** Decides on a batch, and gives its elements back in order with whatever it looked up. */
+/** Hydrates and filters a batch. It returns every element in order, each with its result. */
 export type FilterChain = (
   elements: readonly Element[],
   context: Context,
@@ -15,10 +15,10 @@ export type FilterChain = (
 
 /** Runs the hydrators that the filters need, then the filters. */
 export function filterChain(filters: readonly Filter[]): FilterChain {
-  const needs = distinct(filters.flatMap((filter) => filter.needs))
-  return async (elements, given, request) => {
+  const needs = distinctNeeds(filters.flatMap((filter) => filter.needs))
+  return async (elements, outerContext, request) => {
     if (elements.length === 0) return []
-    const context = await hydrateQuery(needs, given)
+    const context = await hydrateQuery(needs, outerContext)
     return applyFilters(filters, await hydrateElements(needs, elements, context), context, request)
   }
 }
@@ -26,21 +26,21 @@ export function filterChain(filters: readonly Filter[]): FilterChain {
 export const keepAll: FilterChain = async (elements) => elements.map((element) => ({ element }))
 
 export interface FillOptions {
-  /** How many more reads may follow the first. The request's budget bounds them too. */
+  /** How many more reads may follow the first. The request's budget limits them too. */
   readonly retries?: number
-  /** Whether a read of which nothing is kept is free of `retries`. */
+  /** Whether a read of which nothing is kept is left out of `retries`. */
   readonly freeEmptyRounds?: boolean
-  /** The share to read beyond what is wanted. */
+  /** How much extra to read, as a share of what is wanted. */
   readonly overfetch?: number
-  /** Whether to keep all that a read yields, though it is more than was wanted. */
+  /** Whether to return all that a read keeps, even if that is more than was asked for. */
   readonly keepSurplus?: boolean
 }
 
-/** Reads grow while they yield nothing, so that a long run of removed elements takes few rounds. */
+/** Reads grow while nothing of them is kept, so that a long run of removed elements takes few rounds. */
 const GROWTH = 4
 const MAX_GROWN_READ = 500
 
-/** Reads and screens until the request is filled, the stream ends or the rounds run out. */
+/** Reads and filters until the request is filled, the stream ends or no more reads are allowed. */
 export async function fill(
   read: Read,
   filter: FilterChain,
@@ -50,31 +50,43 @@ export async function fill(
 ): Promise<Batch> {
   const output = new BatchBuilder(request)
   let retriesLeft = retries
-  let grown = 0
+  let grownCount = 0
   while (true) {
-    const wanted = output.wanted
-    const next = output.next(Math.max(grown, Math.ceil(wanted * (1 + overfetch))))
-    const batch = await read(next, context)
-    const kept = keptOf(batch, await filter(batch.elements, context, next), next)
-    const isSurplus = keepSurplus && grown === 0 && kept.elements.length > wanted
-    // As in StreamBuilder, what was removed below a surplus is read again and so counts towards the next one.
-    const tookAll = isSurplus ? output.take({ ...kept, tail: STAY }, kept.elements.length) : output.take(kept)
-    if (batch.exhausted || output.wanted === 0) return output.build(batch.exhausted && tookAll)
+    const next = output.next(Math.max(grownCount, Math.ceil(output.wanted * (1 + overfetch))))
+    const kept = await readFiltered(read, filter, next, context)
+    // A read that has grown can be very large, so it is always cut to what is wanted.
+    const tookAll = keepSurplus && grownCount === 0 ? takeWithSurplus(output, kept) : output.take(kept)
+    if (kept.exhausted || output.wanted === 0) return output.build(kept.exhausted && tookAll)
 
-    const yieldedNothing = kept.elements.length === 0
-    if (!(yieldedNothing && freeEmptyRounds)) retriesLeft -= 1
+    const isEmpty = kept.elements.length === 0
+    if (!(isEmpty && freeEmptyRounds)) retriesLeft -= 1
     if (retriesLeft < 0 || !context.budget.spend()) return output.build(false)
-    grown = yieldedNothing ? Math.min(next.count * GROWTH, MAX_GROWN_READ) : 0
+    grownCount = isEmpty ? Math.min(next.count * GROWTH, MAX_GROWN_READ) : 0
   }
 }
 
-/** The batch without its removed elements, but with their progress. */
-function keptOf(batch: Batch, filtered: readonly FilteredElement[], request: ReadRequest): Batch {
+/** Reads one batch and filters it. The cursors of removed elements are kept, so that they are not read again. */
+async function readFiltered(
+  read: Read,
+  filter: FilterChain,
+  request: ReadRequest,
+  context: Context,
+): Promise<Batch> {
+  const batch = await read(request, context)
   const kept = new BatchBuilder(request)
-  for (const { element, reason, cursor = STAY } of filtered) {
+  for (const { element, reason, cursor = STAY } of await filter(batch.elements, context, request)) {
     if (reason) kept.skip(element.cursor)
     else kept.push(advancing(element, cursor))
   }
   kept.skip(batch.tail)
   return kept.build(batch.exhausted)
+}
+
+/**
+ * Takes the whole batch, even if it is more than is wanted. In that case its tail is dropped, so that the
+ * next page reads the removed elements after the last kept one again, as StreamBuilder does.
+ */
+function takeWithSurplus(output: BatchBuilder, kept: Batch): boolean {
+  if (kept.elements.length <= output.wanted) return output.take(kept)
+  return output.take({ ...kept, tail: STAY }, kept.elements.length)
 }

@@ -5,8 +5,9 @@ import { type Cursor, combine, type Positions, type Slot, STAY } from './cursor.
 import type { Batch, Read, ReadRequest } from './stream.ts'
 
 /**
- * Elements that were read and reordered but not yet served. Their own cursors no longer apply in
- * the new order, so they wait here. Serving one moves only an offset, and the list is stored once.
+ * Holds elements that were read and reordered but not yet served. Their original cursors are valid only
+ * in the original order, so the elements themselves are saved with the positions. Serving one changes
+ * only an offset, which means that the list is written to storage once.
  */
 export class Queue {
   readonly #list: Slot<readonly SavedElement[]>
@@ -34,7 +35,10 @@ export class Queue {
     })
   }
 
-  /** Serves from the queue as it stands after `progress`, which becomes part of the batch. */
+  /**
+   * Applies `progress` and serves from the front of the queue. The batch carries `progress` too.
+   * `isLast` says that the queue will not be refilled, so the stream ends when it is empty.
+   */
   serve({ count, positions }: ReadRequest, progress: Cursor, isLast: boolean): Batch {
     const current = positions.after(progress)
     const [first, ...rest] = this.peek(current, count)
@@ -43,13 +47,14 @@ export class Queue {
     return { elements: [{ ...first, cursor: combine(progress, first.cursor) }, ...rest], exhausted }
   }
 
+  /** Returns a cursor that replaces the contents of the queue. */
   replace(elements: readonly Element[]): Cursor {
     const list = elements.length > 0 ? elements.map(save) : undefined
     return combine(this.#list.moveTo(list), this.#offset.moveTo(undefined))
   }
 }
 
-/** Works a list out once per scroll and pages through it, so that it cannot shift between pages. */
+/** Computes a list on the first page of a scroll and then pages through it, so that it cannot shift between pages. */
 export function listedOnce(
   node: Node,
   list: (request: ReadRequest, context: Context) => Promise<readonly Element[]>,
@@ -58,10 +63,7 @@ export function listedOnce(
   const started = node.slot<true>()
   return async (request, context) => {
     if (started.read(request.positions)) return queue.serve(request, STAY, true)
-    return queue.serve(
-      request,
-      combine(started.moveTo(true), queue.replace(await list(request, context))),
-      true,
-    )
+    const elements = await list(request, context)
+    return queue.serve(request, combine(started.moveTo(true), queue.replace(elements)), true)
   }
 }

@@ -5,7 +5,7 @@ import {
   type FieldsSpec,
   hydrateQuery,
   type Needs,
-  pendingQueries,
+  pendingQueryHydrators,
 } from '../components/hydrator.ts'
 import type { Node } from '../components/node.ts'
 import type { Context } from '../context.ts'
@@ -13,7 +13,7 @@ import type { Element } from '../element.ts'
 import { orElse, traced } from '../tracing/tracer.ts'
 import { type Cursor, type Positions, STAY } from './cursor.ts'
 
-/** Epoch milliseconds: later than `after`, and no later than `until`. */
+/** The times later than `after` and no later than `until`, in epoch milliseconds. */
 export interface TimeRange {
   readonly after?: number | undefined
   readonly until?: number | undefined
@@ -22,18 +22,18 @@ export interface TimeRange {
 export interface ReadRequest {
   readonly count: number
   readonly positions: Positions
-  /** Passed down, and enforced by the streams that produce elements. */
+  /** Parents pass the range down, and the streams that produce elements keep to it. */
   readonly range?: TimeRange | undefined
-  /** What already stands on this page, before what is asked for now. */
+  /** The elements that earlier reads have already put on this page. */
   readonly ahead?: readonly Element[] | undefined
 }
 
-/** A parent consumes a batch from the front, and may stop anywhere. */
+/** The result of one read. A parent consumes it from the front, and may stop anywhere. */
 export interface Batch {
   readonly elements: readonly Element[]
-  /** Nothing follows these elements. A short or empty batch alone does not say so. */
+  /** Whether the stream ends after these elements. A short or empty batch does not mean that it has ended. */
   readonly exhausted: boolean
-  /** Progress past the last element, such as over filtered ones. It counts once all are consumed. */
+  /** A cursor for what was skipped after the last element. It applies only if every element is consumed. */
   readonly tail?: Cursor | undefined
 }
 
@@ -41,7 +41,7 @@ export type Read = (request: ReadRequest, context: Context) => Batch | Promise<B
 
 export interface Stream extends Component {
   readonly needs: Needs
-  /** How many candidates a pipeline takes from this stream, if the stream has a view on that. */
+  /** How many candidates a pipeline takes from this stream. Without it, the pipeline's `source_limit` applies. */
   readonly candidateLimit?: number | undefined
   read(request: ReadRequest, context: Context): Promise<Batch>
 }
@@ -55,7 +55,7 @@ export const NOT_READ: Batch = { elements: [], exhausted: false }
 
 interface StreamSpec<Schema extends z.ZodObject> extends FieldsSpec<Schema> {
   readonly candidateLimit?: (config: z.output<Schema>) => number
-  /** Runs once per isolate. The function that it gives serves every request. */
+  /** Runs once, when the template is built. The function that it returns serves every request. */
   create(config: z.output<Schema>, node: Node): Read
 }
 
@@ -77,31 +77,40 @@ interface StreamSpec<Schema extends z.ZodObject> extends FieldsSpec<Schema> {
 export function defineStream<Schema extends z.ZodObject>(spec: StreamSpec<Schema>): Definition<Stream> {
   return defineComponent(STREAM, spec, (config, base): Stream => {
     const needs = buildNeeds(spec.needs)
-    const { tag } = base.node
-    const readOwn = tagging(tag, spec.create(config, base.node))
+    const readBatch = withTag(spec.create(config, base.node), base.node)
 
-    async function read(request: ReadRequest, given: Context): Promise<Batch> {
+    async function read(request: ReadRequest, outerContext: Context): Promise<Batch> {
       if (!Number.isInteger(request.count) || request.count < 1) {
         throw new RangeError(`${spec.name} was asked for ${request.count} elements`)
       }
-      if (tag !== undefined && given.meta.skip_component.includes(tag)) {
-        given.tracer.emit({ sender: base.node, name: 'skip' })
-        return END
-      }
-      // No `await` unless it is needed: sibling sources that start in one tick share one call per shard.
-      const context = pendingQueries(needs, given).length > 0 ? await hydrateQuery(needs, given) : given
+      // Avoid `await` where possible, because sibling sources that start in the same tick share one call per shard.
+      const mustHydrate = pendingQueryHydrators(needs, outerContext).length > 0
+      const context = mustHydrate ? await hydrateQuery(needs, outerContext) : outerContext
       if (!base.enabled(context)) return END
       const count = (batch: Batch): number => batch.elements.length
-      const batch = await traced(context.tracer, base.node, () => readOwn(request, context), count)
+      const batch = await traced(context.tracer, base.node, () => readBatch(request, context), count)
       context.tracer.observe?.(base.node, { name: 'read', ...batch })
       return batch
     }
 
-    return { ...base, needs, candidateLimit: spec.candidateLimit?.(config), read }
+    const candidateLimit = spec.candidateLimit?.(config)
+    return { ...base, needs, candidateLimit, read: skippableByTag(read, base.node) }
   })
 }
 
-function tagging(component: string | undefined, read: Read): Read {
+/** Lets a feed turn off a stream that has a `_component` tag, by listing the tag in `meta.skip_component`. */
+function skippableByTag(read: Stream['read'], node: Node): Stream['read'] {
+  const { tag } = node
+  if (tag === undefined) return read
+  return (request, context) => {
+    if (!context.meta.skip_component.includes(tag)) return read(request, context)
+    context.tracer.emit({ sender: node, name: 'skip' })
+    return Promise.resolve(END)
+  }
+}
+
+/** Copies a stream's `_component` tag to those of its elements that no inner stream has tagged. */
+function withTag(read: Read, { tag: component }: Node): Read {
   if (component === undefined) return read
   return async (request, context) => {
     const batch = await read(request, context)
@@ -113,11 +122,11 @@ function tagging(component: string | undefined, read: Read): Read {
 }
 
 /** Treats a stream that fails as one that has ended. Its position stays, so the next page tries again. */
-export function tolerant(stream: Stream): Stream['read'] {
+export function endOnFailure(stream: Stream): Stream['read'] {
   return (request, context) => orElse(stream.read(request, context), END)
 }
 
-/** The progress of consuming all of a batch. */
+/** The cursor that applies when all of a batch is consumed. */
 export function wholeCursor(batch: Batch): Cursor {
   return [...batch.elements.flatMap(({ cursor }) => cursor), ...(batch.tail ?? STAY)]
 }

@@ -1,8 +1,8 @@
 import type { Element } from '../element.ts'
 
 /**
- * The elements themselves as they pass a component, for a tracer that follows them.
- * A request whose tracer has no `observe` never builds one.
+ * The elements that passed through a component, for a tracer that follows individual elements.
+ * No observation is built unless the request's tracer has an `observe` method.
  */
 export type Observation =
   | { readonly name: 'read'; readonly elements: readonly Element[]; readonly exhausted: boolean }
@@ -15,13 +15,13 @@ export type Observation =
       readonly name: 'score'
       readonly before: readonly Element[]
       readonly after: readonly Element[]
-      /** Whether the scorer puts a score of its own in the place of the one that it was given. */
+      /** Whether the scorer replaces the earlier score, as opposed to adjusting it. */
       readonly replaces: boolean
     }
   | {
       readonly name: 'rank'
       readonly retrieved: readonly Element[]
-      /** Those that passed the filters, with their final scores. */
+      /** The candidates that passed the filters, with their final scores. */
       readonly scored: readonly Element[]
       readonly selected: readonly Element[]
     }

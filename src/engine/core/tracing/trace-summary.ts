@@ -4,7 +4,7 @@ import type { TraceEvent, Tracer } from './tracer.ts'
 
 const MAX_REASONS = 20
 
-/** Sums up a request per component, in the order that they first ran. */
+/** Sums up a request in one row for each component, in the order in which the components first ran. */
 export class TraceSummary implements Tracer {
   readonly #rows = new Map<string, TraceRow>()
 

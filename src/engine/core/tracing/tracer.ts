@@ -6,10 +6,11 @@ export interface Identity {
   readonly type: string
   /** The template's name, then the keys and indexes that lead here: `home/feed/streams/0`. */
   readonly path: string
-  /** Its `_component`. */
+  /** The `_component` tag that the template gives it. */
   readonly tag?: string | undefined
 }
 
+/** One step in the work of a component. `release` means that a filter removed an element. */
 export type TraceEvent = { readonly sender: Identity } & (
   | { readonly name: 'begin' | 'skip' | 'cache_hit' | 'cache_miss' }
   | { readonly name: 'end'; readonly duration: number; readonly count?: number | undefined }
@@ -34,7 +35,7 @@ export function compositeTracer(...tracers: readonly Tracer[]): Tracer {
   }
 }
 
-/** Remembers where each error began, and not the parents that it passed through. */
+/** Records the component that first threw each error, and ignores the parents that rethrew it. */
 export class FailureTracer implements Tracer {
   readonly #origins = new Map<unknown, Identity>()
 
@@ -52,7 +53,7 @@ export class FailureTracer implements Tracer {
   }
 }
 
-/** Runs one component's work between `begin` and `end` or `fail`. */
+/** Runs a component's work. It emits `begin` before, and `end` or `fail` after. */
 export async function traced<T>(
   tracer: Tracer,
   sender: Identity,
@@ -71,7 +72,7 @@ export async function traced<T>(
   }
 }
 
-/** Carries on without a traced component that failed. The tracer has already reported it. */
+/** Returns `fallback` if traced work fails, since the tracer has reported the error. An `UnavailableError` is rethrown. */
 export async function orElse<T>(work: Promise<T>, fallback: T): Promise<T> {
   try {
     return await work

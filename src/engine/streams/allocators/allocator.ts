@@ -9,7 +9,7 @@ export interface PlaceRequest extends ReadRequest {
   readonly served: number
 }
 
-/** Picks places among the `count` that are asked for: from 0, and ascending. */
+/** Picks which of the `count` places of a read get an injected element. It returns indexes from 0, in ascending order. */
 export type Allocator = (request: PlaceRequest, context: Context) => number[]
 
 export const ALLOCATOR: Kind<Allocator> = {
@@ -18,7 +18,7 @@ export const ALLOCATOR: Kind<Allocator> = {
 }
 
 interface AllocatorSpec<Schema extends z.ZodObject> extends Spec<Schema> {
-  /** Gives some of `places`, which counts from 0 to the size of the request. */
+  /** Returns some of `places`, which holds every index from 0 to `count - 1`. */
   pick(places: number[], config: z.output<Schema>, request: PlaceRequest, random: Random): number[]
 }
 

@@ -6,12 +6,12 @@ const probabilityKeys = z.object({
   slot_injection_probability: z
     .number()
     .transform((chance) => Math.min(1, Math.max(0, chance)))
-    .describe('Clamped to 0 to 1.'),
+    .describe('The chance that a place is picked. A value outside 0 to 1 counts as the nearer of the two.'),
 })
 
 export const ProbabilisticInjectionAllocator = defineAllocator({
   name: 'ProbabilisticInjectionAllocator',
-  description: 'Each place by a draw of its own.',
+  description: 'Picks each place independently at random, so the number of places varies from page to page.',
   config: probabilityKeys,
   pick: (places, config, _request, random) =>
     places.filter(() => random() < config.slot_injection_probability),
@@ -19,10 +19,10 @@ export const ProbabilisticInjectionAllocator = defineAllocator({
 
 export const ExpectedValueInjectionAllocator = defineAllocator({
   name: 'ExpectedValueInjectionAllocator',
-  description: 'A steady share of each page, at random places.',
+  description: 'Picks the same share of every page, at random places.',
   config: probabilityKeys,
   pick(places, config, _request, random) {
-    // Adding a draw before rounding down keeps the mean exact.
+    // Round up or down at random, so that the average count is exactly the expected one.
     const count = Math.floor(places.length * config.slot_injection_probability + random())
     return shuffled(places, random).slice(0, count)
   },

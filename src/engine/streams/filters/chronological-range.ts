@@ -4,11 +4,15 @@ import { inRange } from '../../core/reading/stream.ts'
 
 export const ChronologicalRangeFilter = defineFilter({
   name: 'ChronologicalRangeFilter',
-  description: 'Keeps the elements between two moments.',
+  description:
+    'Keeps the elements whose time lies between two timestamps. At least one of the two is required.',
   config: z
     .object({
-      max_timestamp_ms_inclusive: z.number().optional(),
-      min_timestamp_ms_exclusive: z.number().optional(),
+      max_timestamp_ms_inclusive: z
+        .number()
+        .optional()
+        .describe('The latest time to keep, in epoch milliseconds.'),
+      min_timestamp_ms_exclusive: z.number().optional().describe('Only later times are kept.'),
       release_non_chrono: z.boolean().default(false).describe('Whether to remove elements without a time.'),
     })
     .superRefine(({ max_timestamp_ms_inclusive: max, min_timestamp_ms_exclusive: min }, context) => {

@@ -8,7 +8,12 @@ export const DeduplicatedStreamFilter = defineFilter({
   description:
     'Removes an element that came earlier in the batch, or is among the last ones that were served.',
   config: z.object({
-    window: z.int().nonnegative().max(20_000).default(100).describe('How many are remembered.'),
+    window: z
+      .int()
+      .nonnegative()
+      .max(20_000)
+      .default(100)
+      .describe('How many served elements are remembered.'),
   }),
   create({ window }, node) {
     const served = node.listSlot<number>(window)

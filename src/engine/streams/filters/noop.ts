@@ -3,7 +3,7 @@ import { defineFilter } from '../../core/components/filter.ts'
 
 export const NoopStreamFilter = defineFilter({
   name: 'NoopStreamFilter',
-  description: 'Keeps everything.',
+  description: 'Keeps every element.',
   config: z.object({}),
   reject: () => false,
 })

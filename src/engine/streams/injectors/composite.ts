@@ -6,19 +6,20 @@ import { defineInjector, INJECTOR, type Offer } from './injector.ts'
 
 const config = z.object({ stream_injector_array: z.array(child(INJECTOR)).default([]) })
 
-/** Gives the place that an injection gets, if any, when it wants `wanted`. */
-type Settle = (wanted: number, taken: ReadonlySet<number>) => number | undefined
+/** Returns the place for an injection that asked for `wanted`, or undefined if it gets none on this page. */
+type ResolvePlace = (wanted: number, taken: ReadonlySet<number>) => number | undefined
 
-function settling(
-  settle: Settle,
+/** Combines the offers of several injectors in order, and lets `resolvePlace` resolve conflicts over a place. */
+function combineOffers(
+  resolvePlace: ResolvePlace,
 ): (request: PlaceRequest, context: Context, keys: z.output<typeof config>) => Promise<Offer[]> {
   return async (request, context, { stream_injector_array }) => {
     const offers = await Promise.all(stream_injector_array.map(({ offer }) => offer(request, context)))
     const taken = new Set<number>()
-    return offers.flat().map(({ places: wanted, batch }) => {
+    return offers.flat().map(({ places: requested, batch }) => {
       const places: number[] = []
-      for (const wish of wanted) {
-        const place = settle(wish, taken)
+      for (const wanted of requested) {
+        const place = resolvePlace(wanted, taken)
         if (place === undefined || place >= request.count) continue
         taken.add(place)
         places.push(place)
@@ -31,17 +32,17 @@ function settling(
 export const PrioritizedCompositeInjector = defineInjector({
   name: 'PrioritizedCompositeInjector',
   description:
-    "Joins injectors. The earlier one wins a contested place, and the other's element waits for its next.",
+    "Combines injectors. If two pick the same place, the earlier one gets it, and the other's element waits for that injector's next place.",
   config,
-  offer: settling((wanted, taken) => (taken.has(wanted) ? undefined : wanted)),
+  offer: combineOffers((wanted, taken) => (taken.has(wanted) ? undefined : wanted)),
 })
 
 export const PushdownCompositeInjector = defineInjector({
   name: 'PushdownCompositeInjector',
   description:
-    'Joins injectors. A contested injection takes the next free place, or waits if the page has none.',
+    'Combines injectors. If two pick the same place, the later one takes the next free place, or waits if the page has none.',
   config,
-  offer: settling((wanted, taken) => {
+  offer: combineOffers((wanted, taken) => {
     let place = wanted
     while (taken.has(place)) place += 1
     return place

@@ -13,8 +13,14 @@ export const NoopInjector = defineInjector({
 
 export const GeneralStreamInjector = defineInjector({
   name: 'GeneralStreamInjector',
-  description: "Fills an allocator's places from a stream, until that runs out.",
-  config: z.object({ inner: child(STREAM).describe('Is given no time range.'), allocator: child(ALLOCATOR) }),
+  description:
+    'Injects the elements of a stream at the places that an allocator picks, until the stream ends.',
+  config: z.object({
+    inner: child(STREAM).describe(
+      'Supplies the elements to inject. A time range set further out does not apply to it.',
+    ),
+    allocator: child(ALLOCATOR),
+  }),
   async offer(request, context, { inner, allocator }) {
     const places = allocator(request, context)
     if (places.length === 0) return []

@@ -10,14 +10,18 @@ import { countPlaces, INJECTOR, type MakeOffers, type Offer } from './injector.t
 export const InjectedStream = defineStream({
   name: 'InjectedStream',
   description:
-    'Puts injections among the elements of a stream, and ends with that stream. An injector that fails is passed over.',
+    'Inserts the elements of an injector among those of a stream, and ends when that stream ends. An injector that fails is skipped.',
   config: z.object({ stream: child(STREAM), injector: child(INJECTOR) }),
   create: ({ stream, injector }, node) =>
     injecting(stream.read, (request, context) => orElse(injector.offer(request, context), []), node),
 })
 
-export const mixerInjector = child(INJECTOR).prefault({ _type: 'NoopInjector' })
+/** The schema of the optional injector that every mixer takes. */
+export const mixerInjector = child(INJECTOR)
+  .prefault({ _type: 'NoopInjector' })
+  .describe('Inserts further elements into the result.')
 
+/** Adds injections to `read`, which is asked only for the places that they leave free. */
 export function injecting(read: Read, makeOffers: MakeOffers, node: Node): Read {
   const servedSlot = node.slot<number>()
   return async (request, context) => {
@@ -27,18 +31,20 @@ export function injecting(read: Read, makeOffers: MakeOffers, node: Node): Read 
     const organic = count > 0 ? await read({ ...request, count }, context) : NOT_READ
 
     const output = new BatchBuilder(request)
+    // An empty batch has no element to carry its tail, so the output takes the tail directly.
     for (const { batch } of [...offers, { batch: organic }]) {
       if (batch.elements.length === 0) output.skip(batch.tail)
     }
-    for (const [index, element] of weave(organic, plan(offers)).entries()) {
+    const elements = insertInjections(organic, injectionsOf(offers))
+    for (const [index, element] of elements.entries()) {
       output.push(advancing(element, servedSlot.moveTo(served + index + 1)))
     }
     return output.build(organic.exhausted)
   }
 }
 
-/** The injections by place, ascending. */
-function plan(offers: readonly Offer[]): [place: number, element: Element][] {
+/** Pairs each offered element with its place, in ascending order of place. */
+function injectionsOf(offers: readonly Offer[]): [place: number, element: Element][] {
   const planned = offers.flatMap(({ places, batch }) =>
     withTail(batch)
       .slice(0, places.length)
@@ -47,16 +53,17 @@ function plan(offers: readonly Offer[]): [place: number, element: Element][] {
   return planned.sort(([a], [b]) => a - b)
 }
 
-/** Injections beyond a short batch wait for the elements above them, unless no more are coming. */
-function weave(organic: Batch, injections: readonly [number, Element][]): Element[] {
-  const woven = withTail(organic)
+/** Inserts each injection at its place. One beyond a short batch waits for the next read, unless the stream has ended. */
+function insertInjections(organic: Batch, injections: readonly [number, Element][]): Element[] {
+  const merged = withTail(organic)
   for (const [place, element] of injections) {
-    if (place > woven.length && !organic.exhausted) break
-    woven.splice(place, 0, element)
+    if (place > merged.length && !organic.exhausted) break
+    merged.splice(place, 0, element)
   }
-  return woven
+  return merged
 }
 
+/** The elements of a batch, with its tail added to the cursor of the last one. */
 function withTail({ elements, tail = [] }: Batch): Element[] {
   return elements.map((element, index) =>
     index === elements.length - 1 ? advancing(element, tail) : element,

@@ -12,8 +12,8 @@ import { traced } from '../../core/tracing/tracer.ts'
 import type { PlaceRequest } from '../allocators/allocator.ts'
 
 /**
- * Elements for some places of a page: the n-th element for the n-th place. When a place is lost,
- * the elements move up and the last stays unconsumed, so an injection is never used up unseen.
+ * The elements that an injector proposes for a page. The n-th element goes to the n-th place. If there are
+ * fewer places than elements, the last elements are not consumed, so they are offered again later.
  */
 export interface Offer {
   readonly places: readonly number[]
@@ -23,7 +23,7 @@ export interface Offer {
 export type MakeOffers = (request: PlaceRequest, context: Context) => Promise<readonly Offer[]>
 
 export interface Injector extends Component {
-  /** No two of the offers want the same place. */
+  /** Returns the offers for one read. No two of them have the same place. */
   readonly offer: MakeOffers
 }
 

@@ -5,8 +5,8 @@ import { type Cursor, STAY } from '../../core/reading/cursor.ts'
 import { type Batch, type Read, type ReadRequest, wholeCursor } from '../../core/reading/stream.ts'
 
 /**
- * One of the streams that a mixer draws from, during one read. It hands elements over strictly in
- * order, and a short batch is not taken for the end. So no mixer can lose or repeat an element.
+ * Lets a mixer take elements from one of its streams one at a time, for the length of one read. It hands
+ * them over strictly in order and reads again after a short batch, so no mixer can lose or repeat one.
  */
 export class Member {
   readonly #read: Read
@@ -21,6 +21,7 @@ export class Member {
     this.#context = context
   }
 
+  /** The next element, if it has been read. */
   get head(): Element | undefined {
     return this.#batch?.elements[this.#taken]
   }
@@ -46,12 +47,13 @@ export class Member {
     return true
   }
 
-  /** Moves the head to the output, with the mixer's own progress. */
+  /** Moves the head to the output. `progress` is the mixer's change to its own position. */
   give(output: BatchBuilder, progress: Cursor = STAY): void {
     if (this.head) output.push(advancing(this.head, progress))
     this.#advance(output)
   }
 
+  /** Consumes the head without serving it. */
   drop(output: BatchBuilder): void {
     output.skip(this.head?.cursor)
     this.#advance(output)
@@ -63,9 +65,10 @@ export class Member {
   }
 }
 
-/** Readies members side by side. */
+/** Calls `ready` on the members concurrently, and returns whether all succeeded. */
 export async function allReady(members: readonly Member[], output: BatchBuilder): Promise<boolean> {
   const waiting = members.filter((member) => !member.head && !member.ended)
   if (waiting.length === 0) return true
-  return (await Promise.all(waiting.map((member) => member.ready(output)))).every(Boolean)
+  const results = await Promise.all(waiting.map((member) => member.ready(output)))
+  return results.every(Boolean)
 }

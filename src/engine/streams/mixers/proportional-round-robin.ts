@@ -1,16 +1,20 @@
 import { z } from 'zod'
 import { child } from '../../core/components/component.ts'
 import { BatchBuilder } from '../../core/reading/batch-builder.ts'
-import { defineStream, STREAM, tolerant } from '../../core/reading/stream.ts'
+import { defineStream, endOnFailure, STREAM } from '../../core/reading/stream.ts'
 import { allReady, Member } from './member.ts'
 
 const config = z
   .object({
-    major: child(STREAM),
-    minors: z.array(child(STREAM)).describe('One that fails or runs out leaves its places to `major`.'),
-    minor_stream_order: z.array(z.int().nonnegative()).describe('Indexes into `minors`, taken in turn.'),
-    minor_modulus: z.int().min(2).describe('One place in this many goes to a minor.'),
-    minor_remainder: z.int().nonnegative().describe('Which one, from 0.'),
+    major: child(STREAM).describe('Fills every place that does not go to a minor stream.'),
+    minors: z
+      .array(child(STREAM))
+      .describe('The minor streams. One that fails or ends leaves its places to `major`.'),
+    minor_stream_order: z
+      .array(z.int().nonnegative())
+      .describe('The order in which the minor streams take turns, as indexes into `minors` from 0.'),
+    minor_modulus: z.int().min(2).describe('One place in this many goes to a minor stream.'),
+    minor_remainder: z.int().nonnegative().describe('Which place of each such group it is, counting from 0.'),
   })
   .refine((keys) => keys.minor_remainder < keys.minor_modulus, {
     path: ['minor_remainder'],
@@ -23,7 +27,8 @@ const config = z
 
 export const ProportionalRoundRobinStream = defineStream({
   name: 'ProportionalRoundRobinStream',
-  description: 'Gives every n-th place of the feed to minor streams in turn, and ends with the major one.',
+  description:
+    'Gives every n-th place of the feed to one of the minor streams in turn, and the rest to the major stream. It ends when the major stream ends.',
   config,
   create(
     { major, minors, minor_stream_order: order, minor_modulus: modulus, minor_remainder: remainder },
@@ -31,6 +36,7 @@ export const ProportionalRoundRobinStream = defineStream({
   ) {
     const served = node.slot<number>()
 
+    /** The index of the minor stream that gets this place, or undefined if the major stream does. */
     function minorAt(place: number): number | undefined {
       return place % modulus === remainder ? order[Math.floor(place / modulus) % order.length] : undefined
     }
@@ -42,13 +48,13 @@ export const ProportionalRoundRobinStream = defineStream({
       const main = new Member(major.read, request, context)
       const others = minors.map((stream, index) => {
         const count = owners.filter((owner) => owner === index).length
-        return count > 0 ? new Member(tolerant(stream), { ...request, count }, context) : undefined
+        return count > 0 ? new Member(endOnFailure(stream), { ...request, count }, context) : undefined
       })
       await allReady([main, ...others.filter((member) => member !== undefined)], output)
 
       for (const [index, owner] of owners.entries()) {
         const minor = owner === undefined ? undefined : others[owner]
-        // A minor that is slow to yield must not hold up the feed, so it loses only this place.
+        // If the minor stream has no element ready, the major stream takes this place, so that the feed goes on.
         if (minor) await minor.ready(output)
         const member = minor?.head ? minor : main
         if (!(await member.ready(output)) || !member.head) return output.build(member.ended)

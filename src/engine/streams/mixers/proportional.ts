@@ -17,13 +17,14 @@ export const StreamWeight = defineComponent(
   WEIGHTED,
   {
     name: 'StreamWeight',
-    description: 'A member of a proportional mix.',
+    description:
+      'Pairs a stream with its weight, for ProportionalStreamMixer and ProportionalStreamCombiner.',
     config: z.object({
       stream: child(STREAM),
       weight: z
         .number()
         .refine((weight) => weight !== 0, 'must not be zero')
-        .describe('Its sign is ignored.'),
+        .describe('How often this stream is drawn, relative to the others. The sign is ignored.'),
     }),
   },
   ({ stream, weight }): Weighted => ({ stream, weight: Math.abs(weight) }),
@@ -31,55 +32,57 @@ export const StreamWeight = defineComponent(
 
 export const ProportionalStreamMixer = defineStream({
   name: 'ProportionalStreamMixer',
-  description: 'Reads all members, and fills each place by a weighted draw among those that have more.',
+  description:
+    'Fills each place from a stream drawn at random by weight, among those that have not ended. It reads all the streams for every page.',
   config: z.object({ stream_injector: mixerInjector, stream_weight_array: z.array(child(WEIGHTED)) }),
   create: ({ stream_injector, stream_weight_array }, node) =>
-    injecting(drawing(stream_weight_array, node, 'all'), stream_injector.offer, node),
+    injecting(mixByWeight(stream_weight_array, node, 'all'), stream_injector.offer, node),
 })
 
 export const ProportionalStreamCombiner = defineStream({
   name: 'ProportionalStreamCombiner',
-  description: 'Fills each place by a weighted draw, and reads only the members that are drawn.',
+  description:
+    'Fills each place from a stream drawn at random by weight, and reads only the streams that are drawn.',
   config: z.object({ stream_weight_array: z.array(child(WEIGHTED)) }),
-  create: ({ stream_weight_array }, node) => drawing(stream_weight_array, node, 'drawn'),
+  create: ({ stream_weight_array }, node) => mixByWeight(stream_weight_array, node, 'drawn'),
 })
 
-interface Entrant {
+interface WeightedMember {
   readonly member: Member
   readonly weight: number
 }
 
-function drawing(streams: readonly Weighted[], node: Node, readAhead: 'all' | 'drawn'): Read {
+function mixByWeight(streams: readonly Weighted[], node: Node, readAhead: 'all' | 'drawn'): Read {
   return async (request, context) => {
     const output = new BatchBuilder(request)
-    const entrants = streams.map(({ stream, weight }) => ({
+    const members = streams.map(({ stream, weight }) => ({
       member: new Member(stream.read, request, context),
       weight,
     }))
-    // Drawn ahead, so that the members that the page needs can be read side by side.
+    // Make all the draws first, so that the members that the page needs can be read concurrently.
     const draws = Array.from({ length: request.count }, node.random(context))
     const needed =
       readAhead === 'all'
-        ? entrants.map(({ member }) => member)
-        : draws.flatMap((draw) => winner(entrants, draw) ?? [])
+        ? members.map(({ member }) => member)
+        : draws.flatMap((draw) => pickMember(members, draw) ?? [])
     await allReady([...new Set(needed)], output)
 
     while (output.wanted > 0) {
-      const member = winner(entrants, draws[output.elements.length] ?? 0)
+      const member = pickMember(members, draws[output.elements.length] ?? 0)
       if (!member || !(await member.ready(output))) break
       if (member.head) member.give(output)
     }
-    return output.build(entrants.every(({ member }) => member.ended))
+    return output.build(members.every(({ member }) => member.ended))
   }
 }
 
-/** `draw` is in [0, 1). */
-function winner(entrants: readonly Entrant[], draw: number): Member | undefined {
-  const running = entrants.filter(({ member }) => !member.ended)
-  let rest = draw * running.reduce((sum, { weight }) => sum + weight, 0)
-  for (const { member, weight } of running) {
+/** Picks by weight among the members that have not ended. `draw` is a random number in [0, 1). */
+function pickMember(members: readonly WeightedMember[], draw: number): Member | undefined {
+  const active = members.filter(({ member }) => !member.ended)
+  let rest = draw * active.reduce((sum, { weight }) => sum + weight, 0)
+  for (const { member, weight } of active) {
     rest -= weight
     if (rest < 0) return member
   }
-  return running.at(-1)?.member
+  return active.at(-1)?.member
 }

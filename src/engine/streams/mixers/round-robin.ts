@@ -11,7 +11,7 @@ const EVERY_OTHER = { _type: 'UniformInjectionAllocator', modulus: 2, remainder:
 export const RoundRobinStreamMixer = defineStream({
   name: 'RoundRobinStreamMixer',
   description:
-    'Gives some places to a main stream and the rest to minor ones in turn. Gaps close up, and it ends when all have.',
+    'Gives some places to a main stream, and the rest to minor streams in turn. When a stream ends, the others fill its places.',
   config: z.object({
     stream_main: child(STREAM),
     stream_minors_array: z.array(child(STREAM)),
@@ -31,7 +31,8 @@ export const RoundRobinStreamMixer = defineStream({
 
       while (output.wanted > 0 && (await allReady(members, output))) {
         const minor = [...minors.slice(turn), ...minors.slice(0, turn)].find(({ head }) => head)
-        const member = main.head && (mainPlaces.has(output.elements.length) || !minor) ? main : minor
+        const prefersMain = mainPlaces.has(output.elements.length) || !minor
+        const member = main.head && prefersMain ? main : minor
         if (!member) break
         if (member !== main) turn = (minors.indexOf(member) + 1) % minors.length
         served += 1

@@ -4,7 +4,7 @@ import { defineSignalFetcher, SIGNAL_FETCHER, type Signals } from '../../core/co
 
 export const TimestampFetcher = defineSignalFetcher({
   name: 'TimestampFetcher',
-  description: 'Gives `timestamp_ms` for elements that have a time.',
+  description: 'Gives the signal `timestamp_ms` for elements that have a time.',
   config: z.object({}),
   fetch: (elements) =>
     elements.map(({ time }): Signals => (time === undefined ? {} : { timestamp_ms: time })),
@@ -12,7 +12,7 @@ export const TimestampFetcher = defineSignalFetcher({
 
 export const CompositeSignalFetcher = defineSignalFetcher({
   name: 'CompositeSignalFetcher',
-  description: 'Merges the signals of its members. The later member wins a name.',
+  description: 'Merges the signals of several fetchers. If two give the same name, the later one wins.',
   config: z.object({ fetchers: z.array(child(SIGNAL_FETCHER)).default([]) }),
   members: ({ fetchers }) => fetchers,
   async fetch(elements, context, { fetchers }) {

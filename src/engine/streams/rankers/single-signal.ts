@@ -9,7 +9,7 @@ export const SingleSignalStreamRanker = defineRanker({
   description: 'Sorts by one signal. A missing signal counts as the lowest, and ties keep their order.',
   config: z.object({
     signal_fetcher: child(SIGNAL_FETCHER),
-    signal_key: z.string(),
+    signal_key: z.string().describe('The name of the signal, such as `timestamp_ms`.'),
     ordering_mode: direction,
   }),
   members: ({ signal_fetcher }) => [signal_fetcher],

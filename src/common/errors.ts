@@ -1,6 +1,6 @@
 /**
- * Something that the page cannot be right without is down for now. No component works around it:
- * the request fails, and the same cursor loses nothing once the fault clears.
+ * A temporary failure of something that a correct page depends on, such as the viewer's blocks. No component
+ * catches it. The request fails with a 503, and the client can send the same cursor again later.
  */
 export class UnavailableError extends Error {
   override readonly name = 'UnavailableError'

@@ -1,4 +1,5 @@
 const encoder = new TextEncoder()
+/** A buffer that every call reuses for the text that it hashes. */
 let bytes = new Uint8Array(1024)
 
 /** Two independent 32-bit hashes of one id. Bloom filters and shard routing are built on them. */
@@ -14,7 +15,7 @@ export function hashPair(id: string): HashPair {
   return [hashBytes(length, 0), hashBytes(length, 1)]
 }
 
-/** A 53-bit stand-in for an id, for sets and tie-breaks that must stay small however long ids are. */
+/** A 53-bit hash of an id, for sets and tie-breaks that must stay small however long ids are. */
 export function fingerprint(id: string): number {
   const length = encode(id)
   return joinHashes(hashBytes(length, 0), hashBytes(length, 1))
@@ -25,11 +26,11 @@ export function joinHashes(first: number, second: number): number {
   return (second >>> 11) * 2 ** 32 + first
 }
 
-/** Writes the text to `bytes` as UTF-8, and gives its length. */
+/** Writes the text to `bytes` as UTF-8, and returns its length in bytes. */
 function encode(text: string): number {
   // A UTF-16 unit takes at most three bytes.
   if (text.length * 3 > bytes.length) bytes = new Uint8Array(text.length * 3)
-  // Most ids are ASCII, and a call to the encoder costs more than the hash.
+  // Copy ASCII directly. Most ids are ASCII, and a call to the encoder costs more than the hash.
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index)
     if (code > 0x7f) return encoder.encodeInto(text, bytes).written

@@ -1,7 +1,7 @@
-/** Gives numbers in [0, 1). */
+/** Returns numbers in [0, 1). */
 export type Random = () => number
 
-/** Mulberry32: the same seed gives the same numbers on every runtime. Not for secrets. */
+/** The Mulberry32 generator. A seed gives the same numbers on every runtime. Do not use it for secrets. */
 export function seededRandom(seed: number): Random {
   let state = seed | 0
   return () => {

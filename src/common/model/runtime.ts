@@ -1,7 +1,7 @@
 import type * as Onnx from 'onnxruntime-web'
 import type { Feeds } from './inputs.ts'
 
-/** Runs a graph, and gives its outputs by name. */
+/** Runs a graph, and returns its outputs by name. */
 export type Session = (feeds: Feeds) => Promise<Record<string, Float32Array>>
 
 /** Loads an ONNX file. */
@@ -16,7 +16,7 @@ export function onnxRuntime(
 ): Runtime {
   return async (model) => {
     const session = await library.InferenceSession.create(model, options)
-    // A graph has no inputs for a table that training left empty.
+    // Pass only the inputs that the graph declares. It has none for an embedding table that training left empty.
     const wanted = new Set(session.inputNames)
     return async (feeds) => {
       const inputs = Object.entries(feeds)

@@ -16,16 +16,19 @@ export const DIMENSION_STEP = 16
 
 const PAGE_BYTES = 65_536
 
-/** The kernel's memory holds one group's dot products, then the query, then the groups. See scan.wat. */
+/**
+ * The kernel, which is the SIMD routine in scan.wat, scans vectors in groups of this many. Its memory holds
+ * the dot products of one group, then the query, then the groups.
+ */
 const GROUP = 16
 const HEADER_BYTES = GROUP * (Float32Array.BYTES_PER_ELEMENT + Int32Array.BYTES_PER_ELEMENT)
 const QUERY_AT = GROUP * Int32Array.BYTES_PER_ELEMENT
 const QUERY_BYTES_PER_DIMENSION = 8
 
-/** As the inverse length of an empty slot, this fails every comparison. */
+/** Stored as the inverse length of an empty slot. NaN fails every comparison, so the slot never matches. */
 const EMPTY = Number.NaN
 
-/** The kernel's floats round. It lets through a little more, and the exact cosine decides. */
+/** The kernel's threshold is lowered by this much to allow for float32 rounding. The exact cosine then decides. */
 const ROUNDING_MARGIN = 1e-5
 
 /**
@@ -104,20 +107,23 @@ export class VectorIndex {
 
   /**
    * The `count` accepted slots most similar to the query: best first, the lower slot first in a tie.
-   * `accept` is asked only about slots that could be among them. It must not use this index.
+   * `accept` is called only for slots that score high enough. It must not use this index.
    */
   nearest(query: Int8Array, count: number, accept: (slot: number) => boolean): Neighbour[] {
     this.#checkLength(query)
     if (count < 1 || this.#groups === 0) return []
     this.#writeQuery(query)
     const { buffer } = this.#kernel.memory
-    const [integers, floats] = [new Int32Array(buffer), new Float32Array(buffer)]
-    const [end, top] = [this.#address(this.#groups * GROUP), new TopK(count)]
+    const integers = new Int32Array(buffer)
+    const floats = new Float32Array(buffer)
+    const end = this.#address(this.#groups * GROUP)
+    const top = new TopK(count)
     const querySquare = dot(query, query)
     const queryLength = Math.sqrt(querySquare) || 1
 
     for (let at = this.#groupsAt; ; at += this.#groupBytes) {
-      const least = (top.bar - ROUNDING_MARGIN) * queryLength
+      const least = (top.threshold - ROUNDING_MARGIN) * queryLength
+      // The kernel skips ahead to the next group that has a vector above the threshold.
       at = this.#kernel.scan(QUERY_AT, this.#groupsAt, at, end, least)
       if (at >= end) break
       const first = ((at - this.#groupsAt) / this.#groupBytes) * GROUP
@@ -125,19 +131,20 @@ export class VectorIndex {
         const product = integers[lane] ?? 0
         if (!(product * (floats[header] ?? EMPTY) >= least)) continue
         const similarity = cosine(product, integers[header + GROUP] ?? 0, querySquare)
-        if (similarity > top.bar && accept(first + lane)) top.offer(first + lane, similarity)
+        if (similarity > top.threshold && accept(first + lane)) top.offer(first + lane, similarity)
       }
     }
     return top.best().map(({ slot, score }) => ({ slot, similarity: score }))
   }
 
+  /** Writes each pair of dimensions four times over as int16, to fill one SIMD register. */
   #writeQuery(query: Int8Array): void {
     const lanes = new Int16Array(this.#kernel.memory.buffer, QUERY_AT, query.length * 4)
     for (let index = 0; index < lanes.length; index++)
       lanes[index] = query[(index >> 3) * 2 + (index & 1)] ?? 0
   }
 
-  /** Of the group that starts at this slot. */
+  /** The byte address of the group that starts at this slot. */
   #address(slot: number): number {
     return this.#groupsAt + (slot / GROUP) * this.#groupBytes
   }

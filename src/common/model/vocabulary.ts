@@ -1,4 +1,4 @@
-/** The features that have a learned table, and how many values of each one token can hold. */
+/** The features that have a learned embedding table, and how many values of each fit in one input token of the model. */
 export const FIELD_SLOTS = { word: 16, author: 1, post: 1, user: 1, action: 4, surface: 1 } as const
 
 export type Field = keyof typeof FIELD_SLOTS
@@ -7,8 +7,9 @@ export const FIELDS = Object.keys(FIELD_SLOTS) as Field[]
 export const POST_FIELDS: readonly Field[] = ['word', 'author', 'post']
 
 /**
- * For each field, the table row of every hash that training saw often enough. Other hashes have no row
- * and count for nothing, where a table indexed by hash would give them someone else's.
+ * For each field, maps the hash of a value to its row in the embedding table. Only values that training saw
+ * often enough have a row, and others are ignored. Indexing the table by hash would instead give an unknown
+ * value the embedding of an unrelated one.
  */
 export type Vocabulary = Readonly<Record<Field, ReadonlyMap<number, number>>>
 
@@ -22,7 +23,7 @@ export function numberRows(hashes: readonly number[]): Map<number, number> {
 
 const HEX_DIGITS = 8
 
-/** A table's hashes in row order, as eight hex digits each. */
+/** Encodes a table's hashes in row order, as eight hex digits each. */
 export function encodeRows(hashes: Iterable<number>): string {
   return Array.from(hashes, (hash) => hash.toString(16).padStart(HEX_DIGITS, '0')).join('')
 }

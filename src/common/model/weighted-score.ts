@@ -1,8 +1,9 @@
 import { isNegativeAction } from '../events/actions.ts'
 
-/** By action: a probability, or seconds for a name that ends in `_time`. */
+/** What the ranker predicts for each action: a probability, or seconds for a name that ends in `_time`. */
 export type Predictions = Readonly<Record<string, number>>
 
+/** What one predicted action adds to the weighted sum. */
 export interface Contribution {
   readonly probability: number
   readonly weight: number
@@ -11,10 +12,11 @@ export interface Contribution {
 
 export interface ActionWeights {
   readonly weights: Readonly<Record<string, number>>
-  /** The weight of an action that `weights` does not name. A negative action gets its opposite. */
+  /** The weight of an action that `weights` does not name. For a negative action it is negated. */
   readonly otherActions: number
-  /** The power of the edge score that the sum is multiplied by. */
+  /** The weighted sum is multiplied by the edge score raised to this power. */
   readonly edgePower: number
+  /** A predicted `video_view` counts only for a video that is longer than this. */
   readonly minVideoMs: number
 }
 
@@ -60,9 +62,9 @@ export const DEFAULT_ACTION_WEIGHTS: ActionWeights = {
   minVideoMs: 10_000,
 }
 
-/** Sums below this are those of posts that do more harm than good. */
+/** Negative sums are mapped into the range from 0 to this, and other sums are raised by it. */
 const OFFSET = 0.001
-/** Keeps the best candidate without predictions just below the last with them. */
+/** The best candidate without predictions gets this share of the lowest score among those with them. */
 const JUST_BELOW = 0.99
 
 export function isDuration(head: string): boolean {
@@ -70,26 +72,42 @@ export function isDuration(head: string): boolean {
 }
 
 /**
- * Scores candidates by their predictions. The scores of those without any are on another scale, so they
- * keep their proportions and move behind every predicted candidate that does more good than harm.
+ * Scores each candidate by the weighted sum of its predicted actions. A candidate without predictions has a
+ * score on another scale, so all of those are scaled down, to rank below every candidate whose sum is not negative.
  */
 export function weigh(candidates: readonly Predicted[], weighing: ActionWeights): Weighed[] {
-  const lift = offsetFor(weighing.weights)
-  const weighed = candidates.map((candidate) => {
+  const withOffset = offsetFor(weighing.weights)
+  const results = candidates.map((candidate): WeightedSum | undefined => {
     if (!candidate.predictions) return undefined
     const contributions = contributionsOf(candidate, weighing)
     const sum = Object.values(contributions).reduce((total, { product }) => total + product, 0)
-    return { sum, contributions, score: lift(sum) * (candidate.edgeScore ?? 1) ** weighing.edgePower }
+    const edgeFactor = (candidate.edgeScore ?? 1) ** weighing.edgePower
+    return { sum, contributions, score: withOffset(sum) * edgeFactor }
   })
-  const predicted = weighed.filter((one) => one !== undefined)
-  const welcome = predicted.filter(({ sum }) => sum >= 0)
-  const last = Math.min(...(welcome.length > 0 ? welcome : predicted).map(({ score }) => score))
-  const next = Math.max(0, ...candidates.map(({ score = 0, predictions }) => (predictions ? 0 : score)))
-  const scale = predicted.length > 0 && last > 0 && next > 0 ? (JUST_BELOW * last) / next : 1
+  const predicted = results.filter((result) => result !== undefined)
+  const unpredicted = candidates.filter(({ predictions }) => !predictions)
+  const scale = scaleToRankBelow(predicted, unpredicted)
   return candidates.map(({ score }, index) => {
-    const own = weighed[index]
-    return own ? { score: own.score, contributions: own.contributions } : { score: score && score * scale }
+    const result = results[index]
+    if (!result) return { score: score && score * scale }
+    return { score: result.score, contributions: result.contributions }
   })
+}
+
+interface WeightedSum {
+  readonly sum: number
+  readonly score: number
+  readonly contributions: Record<string, Contribution>
+}
+
+/** The factor that puts the best unpredicted candidate just below the last predicted one whose sum is not negative. */
+function scaleToRankBelow(predicted: readonly WeightedSum[], unpredicted: readonly Predicted[]): number {
+  if (predicted.length === 0) return 1
+  const nonNegative = predicted.filter(({ sum }) => sum >= 0)
+  const above = nonNegative.length > 0 ? nonNegative : predicted
+  const lowest = Math.min(...above.map(({ score }) => score))
+  const highest = Math.max(0, ...unpredicted.map(({ score = 0 }) => score))
+  return lowest > 0 && highest > 0 ? (JUST_BELOW * lowest) / highest : 1
 }
 
 function contributionsOf(
@@ -110,7 +128,7 @@ function weightOf(action: string, { weights, otherActions }: ActionWeights): num
   return isNegativeAction(action) ? -otherActions : otherActions
 }
 
-/** Keeps the order but makes every score non-negative, so that a later multiplier below 1 always demotes. */
+/** Returns a function that makes sums non-negative and keeps their order, so that a later multiplier below 1 always demotes. */
 function offsetFor(weights: ActionWeights['weights']): (sum: number) => number {
   let negative = 0
   let total = 0

@@ -1,16 +1,17 @@
 import commonWordLists from './common-words.json' with { type: 'json' }
 import stopWordLists from './stop-words.json' with { type: 'json' }
 
-/** A post's subject shows in its opening. The limits also bound the work for a very long text. */
+/** Only the opening of a text is read. It usually shows the subject, and the limits bound the work on a long text. */
 const MAX_CHARACTERS = 2000
 const MAX_WORDS = 48
 
 const LINK = /https?:\/\/\S+/g
 const LATIN_ACCENTS = /(?<=\p{Script=Latin})\p{M}+/gu
 const WORD = /[\p{L}\p{N}][\p{L}\p{N}\p{M}]*|\p{Extended_Pictographic}/gu
+/** Scripts that are written without spaces between words. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]/u
 
-/** Plurals, case endings and particles. Each pattern leaves enough of the word to tell it from others. */
+/** The endings that stemming removes: plurals, case endings and particles. Each pattern leaves enough of the word to tell it from others. */
 const ENDINGS = [
   /(?<=\p{Script=Latin}{2}[^s])s$/u,
   /(?<=\p{Script=Latin}{4})(?:ing|ed|[aeioy]+)$/u,
@@ -18,7 +19,7 @@ const ENDINGS = [
   /(?<=\p{Script=Hangul}{2})(?:에서|으로|[은는이가을를에의도와과로])$/u,
 ]
 
-/** Without counts from the app's own posts, a word's form is the only hint of how much it says. */
+/** Lower weights for very short words and numbers. They stand in for word frequencies, which a new app does not have. */
 const WEAK_FORMS: readonly (readonly [form: RegExp, weight: number])[] = [
   [/^[\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}\p{sc=Hiragana}]$/u, 0.2],
   [/^\p{N}+$/u, 0.3],
@@ -27,7 +28,10 @@ const WEAK_FORMS: readonly (readonly [form: RegExp, weight: number])[] = [
   [/^.$/u, 0.7],
 ]
 
-/** English mixes into every language, and words in other scripts cannot be mistaken for it. */
+/**
+ * The stop words that are dropped from every text: those of English, which mixes into every language, and
+ * those in non-Latin scripts, which cannot be mistaken for words of another language.
+ */
 const ALWAYS_STOPPED = new Set(
   Object.entries(stopWordLists).flatMap(([language, list]) =>
     language === 'en' || !/[a-z]/.test(list) ? list.split(' ') : [],
@@ -35,13 +39,13 @@ const ALWAYS_STOPPED = new Set(
 )
 const STOP_WORDS = Object.values(stopWordLists).map((list) => new Set(list.split(' ')))
 
-/** Everyday words, which turn up under any subject. */
+/** Everyday words get a lower weight, because they turn up under any subject. */
 const COMMON_STEMS = new Set(Object.values(commonWordLists).flatMap((list) => list.split(' ').map(stem)))
 const COMMON_WEIGHT = 0.5
 
 let segmenter: Intl.Segmenter | undefined
 
-/** The stems of a text's telling words in order of appearance, each with a weight of at most 1. */
+/** Returns the stems of a text's words in order of appearance, without stop words. Each has a weight of at most 1. */
 export function weighWords(text: string): Map<string, number> {
   const words = splitWords(text)
   const stopWords = stopWordsFor(words)
@@ -54,18 +58,18 @@ export function weighWords(text: string): Map<string, number> {
   return weights
 }
 
-/** A few thousand words make up most text, and a page weighs a viewer's whole history. */
-const weighed = new Map<string, [stem: string, weight: number]>()
-const MAX_REMEMBERED = 20_000
-const MAX_REMEMBERED_LENGTH = 12
+/** Caches each word's stem and weight. A page weighs a viewer's whole history, and a few thousand words make up most text. */
+const stemCache = new Map<string, [stem: string, weight: number]>()
+const MAX_CACHED_WORDS = 20_000
+const MAX_CACHED_LENGTH = 12
 
 function weighedStem(word: string): [stem: string, weight: number] {
-  const known = weighed.get(word)
+  const known = stemCache.get(word)
   if (known) return known
   const result: [string, number] = [stem(word), weightOf(word)]
-  if (weighed.size === MAX_REMEMBERED) weighed.clear()
-  // V8 keeps a longer word as a slice, which would hold on to the whole text.
-  if (word.length <= MAX_REMEMBERED_LENGTH) weighed.set(word, result)
+  if (stemCache.size === MAX_CACHED_WORDS) stemCache.clear()
+  // Do not cache a long word: V8 stores it as a slice, which would keep the whole text in memory.
+  if (word.length <= MAX_CACHED_LENGTH) stemCache.set(word, result)
   return result
 }
 
@@ -85,7 +89,7 @@ function segment(run: string): string[] {
   return Array.from(segmenter.segment(run), (part) => part.segment)
 }
 
-/** Adds only the languages that fit best: "war" and "hat" say nothing in German, but do in English. */
+/** Picks the stop words of the languages that fit the text best. "War" and "hat" are stop words in German, but not in English. */
 function stopWordsFor(words: readonly string[]): ReadonlySet<string>[] {
   const hits = STOP_WORDS.map((list) => words.filter((word) => list.has(word)).length)
   const most = Math.max(...hits)

@@ -2,7 +2,7 @@ import type { Services } from '../paging/page.ts'
 
 async function discard(): Promise<void> {}
 
-/** The same services with every write dropped: scroll state, fenceposts, caches and side effects. */
+/** Wraps the services so that nothing is written: no scroll state, viewer memory, cache entry or side effect. */
 export function dryRun(services: Services): Services {
   return {
     ...services,

@@ -6,9 +6,10 @@ import type { Observation } from '../../engine/core/tracing/observation.ts'
 import type { Identity, Tracer } from '../../engine/core/tracing/tracer.ts'
 import { Scorecard } from './scorecard.ts'
 
+/** The path of a step in the last gate, whose filters are not part of any template. */
 export const GATE = 'gate'
 
-/** What a stream that has no streams inside it gave in all. */
+/** How many elements a source returned in all. A source is a stream that has no streams inside it. */
 export interface SourceTally extends Identity {
   readonly count: number
   readonly exhausted: boolean
@@ -21,7 +22,7 @@ export class PostTracer implements Tracer {
   readonly #postId: string
   readonly #streams = new Map<string, SourceTally>()
   #steps: Step[] = []
-  /** Where the steps begin that each running component gave rise to. */
+  /** For each component's path, how many steps there were when its latest call began. */
   readonly #starts = new Map<string, number>()
 
   constructor(postId: string) {
@@ -39,7 +40,7 @@ export class PostTracer implements Tracer {
     else this.#noteRanking(sender, observation)
   }
 
-  /** The gate's filters have no place in the template, so its rulings come this way. */
+  /** Records the last gate's result for the post. The caller passes it in, because the gate is outside the template. */
   noteGate(filtered: readonly FilteredElement[]): void {
     const { reason, filter } = filtered.find(({ element }) => this.isPost(element)) ?? {}
     if (reason && filter) this.#steps.push({ event: 'removed', component: filter.type, path: GATE, reason })
@@ -49,7 +50,7 @@ export class PostTracer implements Tracer {
 
   get steps(): Step[] {
     const placed = this.#steps.filter((step) => step.path === GATE || this.#scopeOf(step) !== undefined)
-    // What a source itself turns down, such as a reply deep in a thread, was never retrieved.
+    // If a source itself rejects the post, such as a reply deep in a thread, it was never retrieved.
     return placed.map((step) =>
       step.event === 'removed' && this.#streams.has(step.path) ? { ...step, event: 'passed_over' } : step,
     )
@@ -63,26 +64,26 @@ export class PostTracer implements Tracer {
     return this.steps.filter(({ event }) => event === 'removed')
   }
 
-  /** The retrievals that no filter undid afterwards. */
-  get standing(): Step[] {
-    return this.#standingAfter(this.steps)
+  /** The steps in which a source returned the post and no filter removed it afterwards. */
+  get survivingRetrievals(): Step[] {
+    return this.#survivorsOf(this.steps)
   }
 
   /** Whether the post got as far as the last gate. */
   get passedTemplate(): boolean {
-    return this.#standingAfter(this.steps.filter(({ path }) => path !== GATE)).length > 0
+    return this.#survivorsOf(this.steps.filter(({ path }) => path !== GATE)).length > 0
   }
 
-  #standingAfter(steps: readonly Step[]): Step[] {
-    return steps.filter(
-      (step, index) =>
-        step.event === 'retrieved' &&
-        !steps.slice(index).some((later) => later.event === 'removed' && this.guards(later, step)),
-    )
+  #survivorsOf(steps: readonly Step[]): Step[] {
+    return steps.filter((step, index) => {
+      if (step.event !== 'retrieved') return false
+      const laterRemovals = steps.slice(index).filter(({ event }) => event === 'removed')
+      return !laterRemovals.some((removal) => this.appliesTo(removal, step))
+    })
   }
 
-  /** Whether all that comes by `step` must pass the filter of `removal`. */
-  guards(removal: Step, step: Step): boolean {
+  /** Whether everything from the source of `step` has to pass the filter of `removal`. */
+  appliesTo(removal: Step, step: Step): boolean {
     const scope = this.#scopeOf(removal)
     return removal.path === GATE || (scope !== undefined && isWithin(step.path, scope))
   }
@@ -93,7 +94,7 @@ export class PostTracer implements Tracer {
     return around.sort((a, b) => b.length - a.length)[0]
   }
 
-  /** A stream's members finish before it does, so they are known by the time that it is asked about. */
+  /** Whether the stream has none inside it. Inner streams finish first, so they are already recorded. */
   #isSource(path: string): boolean {
     return !this.#streams.keys().some((other) => isInside(other, path))
   }
@@ -116,7 +117,7 @@ export class PostTracer implements Tracer {
     else this.#add(reasons.every(Boolean) ? 'removed' : 'duplicate', sender, reason)
   }
 
-  /** A filter inside another, as in an InverseFilter, only advises. The outer one decides. */
+  /** Removes and returns the steps of the filters nested in this one. Only the outer result counts: it may invert them. */
   #takeInnerSteps({ path }: Identity): Step[] {
     const recent = this.#steps.slice(this.#starts.get(path) ?? 0)
     const inner = recent.filter((step) => isInside(step.path, path))

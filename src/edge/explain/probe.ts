@@ -7,41 +7,42 @@ import { type FilterChain, fill, keepAll } from '../../engine/core/reading/fill.
 import type { Template } from '../../engine/templates/template.ts'
 import { PostTracer } from './post-tracer.ts'
 
-/** More than a template gives of one post and what it injects around it, so that every part is read. */
-const READ = 100
+/** How many elements to ask for. It exceeds one post plus any injections, so that the whole template is read. */
+const READ_COUNT = 100
 
 /**
- * Runs the template again as if its sources had found this post and no other. Sources pass over
- * seen and old posts unasked, so only this shows what the filters and the gate would say of them.
+ * Runs the template again as if its sources had found this post and no other. In a real run, sources skip
+ * seen and old posts before any filter sees them, so only this shows what the filters and the gate would do.
  */
 export async function probe(
   postId: string,
   post: Post | undefined,
   { template, gate, context }: { template: Template; gate: FilterChain; context: Context },
 ): Promise<PostTracer> {
-  const trail = new PostTracer(postId)
-  const planted = plantedIn(context, post, trail)
-  const request = { count: READ, positions: Positions.START }
-  if (post) await fill(template.root.read, keepAll, request, planted)
-  trail.noteGate(await gate([{ kind: 'post', id: postId, cursor: STAY }], planted, request))
-  return trail
+  const tracer = new PostTracer(postId)
+  const probeContext = probeContextOf(context, post, tracer)
+  const request = { count: READ_COUNT, positions: Positions.START }
+  if (post) await fill(template.root.read, keepAll, request, probeContext)
+  tracer.noteGate(await gate([{ kind: 'post', id: postId, cursor: STAY }], probeContext, request))
+  return tracer
 }
 
-function plantedIn(context: Context, post: Post | undefined, tracer: PostTracer): Context {
-  const forgetful = { get: async () => undefined, put: async () => {} }
+/** A context whose searches find only the post, and whose cache and memory are empty. */
+function probeContextOf(context: Context, post: Post | undefined, tracer: PostTracer): Context {
+  const emptyStore = { get: async () => undefined, put: async () => {} }
   return createContext({
     ...context,
     tracer,
-    posts: post ? findingOnly(post, context.posts) : context.posts,
-    cache: forgetful,
-    memory: forgetful,
-    signedOut: () => plantedIn(context.signedOut(), post, tracer),
+    posts: post ? storeFindingOnly(post, context.posts) : context.posts,
+    cache: emptyStore,
+    memory: emptyStore,
+    signedOut: () => probeContextOf(context.signedOut(), post, tracer),
   })
 }
 
-function findingOnly(post: Post, store: PostStore): PostStore {
+function storeFindingOnly(post: Post, store: PostStore): PostStore {
   const hit: ScoredHit = { id: post.id, key: [post.time, fingerprint(post.id)], score: 1 }
-  // A part of the template that is for older posts, or for other authors, has nothing to say about this one.
+  // Respect a search's time range and authors, so that parts of the template that could never see the post do not.
   const isOldEnough = ({ range }: PostQuery): boolean => range.until === undefined || post.time <= range.until
   return {
     get: (ids) => store.get(ids),

@@ -2,7 +2,7 @@ import { Hono } from 'hono'
 import type { Towers } from '../../common/model/types.ts'
 import type { Catalog } from '../../engine/templates/catalog.ts'
 import { within } from '../storage/objects/deadlines.ts'
-import { admit } from './authenticate.ts'
+import { authenticate } from './authenticate.ts'
 import { type AppEnv, Deployment } from './deployment.ts'
 import { ApiError, errorResponse } from './errors.ts'
 import { observe } from './observe.ts'
@@ -27,7 +27,7 @@ export function createApp(catalog: Catalog, towers: Towers): Hono<AppEnv> {
     c.set('deployment', deployment)
     return deployment.cors ? deployment.cors(c, next) : next()
   })
-  app.use('/v1/*', admit)
+  app.use('/v1/*', authenticate)
   for (const reads of ['/v1/feeds/*', '/v1/posts/*', '/v1/preview']) {
     app.use(reads, (c, next) => within(c.var.deployment.settings.FRESHET_TIMEOUT_MS, 'Storage', next()))
   }

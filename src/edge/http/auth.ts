@@ -26,7 +26,7 @@ export class Authenticator {
     if (credential === undefined)
       throw unauthorized('The Authorization header must be "Bearer" and a credential')
     const given = encoder.encode(credential)
-    if (this.#apiKeys.some((key) => isSame(given, key))) return { role: 'backend' }
+    if (this.#apiKeys.some((key) => timingSafeEquals(given, key))) return { role: 'backend' }
     return { role: 'viewer', viewerId: await this.#subjectOf(credential) }
   }
 
@@ -41,8 +41,8 @@ export class Authenticator {
   }
 }
 
-/** In constant time. What has another length is compared with itself, so that the length does not show either. */
-function isSame(given: Uint8Array, key: Uint8Array): boolean {
+/** Compares in constant time. Input of another length is compared with itself, so that timing hides the key's length too. */
+function timingSafeEquals(given: Uint8Array, key: Uint8Array): boolean {
   const isSameLength = given.length === key.length
   return crypto.subtle.timingSafeEqual(given, isSameLength ? key : given) && isSameLength
 }

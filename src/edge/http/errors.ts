@@ -17,16 +17,16 @@ export class ApiError extends Error {
   }
 }
 
-/** A 400 whose message gives the first issue, for callers that log nothing else. */
+/** Makes a 400 error. Its message repeats the first issue, because many callers log only the message. */
 export function invalid(code: string, issues: Issue[]): ApiError {
   const { index, field, message } = issues[0] ?? { message: 'is invalid' }
-  const subject =
-    [index === undefined ? '' : `events[${index}]`, field].filter(Boolean).join('.') || 'The body'
+  const event = index === undefined ? '' : `events[${index}]`
+  const subject = [event, field].filter(Boolean).join('.') || 'The body'
   const more = issues.length > 1 ? ` (and ${issues.length - 1} more)` : ''
   return new ApiError(400, code, `${subject}: ${message}${more}`, issues)
 }
 
-/** Enough to show what is wrong with one value, without an answer that is larger than its request. */
+/** How many issues to report for one value. The limit keeps an error response from outgrowing its request. */
 const MAX_ISSUES = 20
 
 export function issuesOf(error: z.ZodError): Issue[] {
@@ -48,7 +48,7 @@ export function parse<Schema extends z.ZodType>(schema: Schema, input: unknown):
 
 const EXTRA_HEADERS: Readonly<Record<number, Record<string, string>>> = {
   401: { 'WWW-Authenticate': 'Bearer' },
-  // The binding does not say when its period ends, and the longest is a minute.
+  // The rate limit binding does not say when its period ends, and the longest is a minute.
   429: { 'Retry-After': '60' },
   503: { 'Retry-After': '1' },
 }

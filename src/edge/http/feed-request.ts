@@ -11,19 +11,25 @@ export function requireFeed({ catalog }: Deployment, name: string): Feed {
   return feed
 }
 
-export function authorizeViewer(caller: Caller, asked: string | undefined, feed: Feed): string | undefined {
+/** Returns the viewer whose feed the caller may read, or undefined for a signed-out read. Otherwise it throws. */
+export function authorizeViewer(
+  caller: Caller,
+  requestedId: string | undefined,
+  feed: Feed,
+): string | undefined {
   if (caller.role === 'viewer') {
-    if (asked !== undefined && asked !== caller.viewerId)
+    if (requestedId !== undefined && requestedId !== caller.viewerId)
       throw forbidden("A token reads only its own viewer's feeds")
     return caller.viewerId
   }
-  if (caller.role === 'backend') return asked
-  if (asked !== undefined) throw unauthorized("Reading as a viewer takes the API key or that viewer's token")
+  if (caller.role === 'backend') return requestedId
+  if (requestedId !== undefined)
+    throw unauthorized("Reading as a viewer takes the API key or that viewer's token")
   if (!feed.public) throw unauthorized(`The feed ${feed.name} is not public`)
   return undefined
 }
 
-/** The parameters that the feed declares. Anything else in a query string reaches no component. */
+/** Reads and validates the parameters that the feed declares. Anything else in a query string reaches no component. */
 export function paramsOf(feed: Feed, given: Readonly<Record<string, unknown>>): Map<string, string> {
   const params = new Map<string, string>()
   for (const [name, declared] of Object.entries(feed.params)) {

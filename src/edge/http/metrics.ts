@@ -14,12 +14,12 @@ interface Point {
   readonly doubles: number[]
 }
 
-/** Writes feed requests to Analytics Engine. Users' queries name columns by position, so add only at the end. */
+/** Writes feed requests to Analytics Engine. Users' queries name columns by position, so add new ones only at the end. */
 export class Metrics {
   readonly #dataset: AnalyticsEngineDataset
   readonly #share: number
 
-  /** `share` is the part of requests whose components are measured. */
+  /** `share` is the fraction of requests, from 0 to 1, for which each component is measured. */
   constructor(dataset: AnalyticsEngineDataset, share: number) {
     this.#dataset = dataset
     this.#share = share
@@ -32,14 +32,14 @@ export class Metrics {
   write(record: RequestRecord, status: number): void {
     const { feed, template, trace } = record
     if (feed === undefined || template === undefined) return
-    const rows = mostTelling(trace?.rows ?? [], MAX_POINTS - 1)
+    const rows = mostImportant(trace?.rows ?? [], MAX_POINTS - 1)
     const points = [requestPoint(record, status), ...rows.map((row) => componentPoint(row, 1 / this.#share))]
-    // Cloudflare samples by index, so a template with a small share of viewers keeps its points.
+    // Index by template. Cloudflare samples each index separately, so a template with few viewers keeps its points.
     const indexes = [encoder.encode(template).slice(0, INDEX_BYTES).buffer]
     try {
       for (const { blobs, doubles } of points) {
-        const short = [template, feed, ...blobs].map((blob) => blob.slice(0, BLOB_CHARACTERS))
-        this.#dataset.writeDataPoint({ indexes, blobs: short, doubles })
+        const truncated = [template, feed, ...blobs].map((blob) => blob.slice(0, BLOB_CHARACTERS))
+        this.#dataset.writeDataPoint({ indexes, blobs: truncated, doubles })
       }
     } catch (error) {
       console.warn('Analytics Engine refused a point', error)
@@ -61,8 +61,8 @@ function componentPoint({ type, path, ms, error, count = 0, removed = 0 }: Trace
   }
 }
 
-/** Of a very large template, keeps what failed, then what removed most, then what took longest. */
-function mostTelling(rows: TraceRow[], count: number): TraceRow[] {
+/** Keeps at most `count` rows. It prefers components that failed, then those that removed most, then the slowest. */
+function mostImportant(rows: TraceRow[], count: number): TraceRow[] {
   if (rows.length <= count) return rows
   const failed = ({ error }: TraceRow): number => Number(error !== undefined)
   return rows

@@ -4,14 +4,14 @@ import type { AppEnv } from './deployment.ts'
 import { ApiError, asApiError } from './errors.ts'
 import { type RequestRecord, timed } from './request-record.ts'
 
-/** Surrounds every request, failed ones too, and gives each its headers, its log line and its metrics. */
+/** Middleware that adds the common headers, writes the log line and records the metrics, for failed requests too. */
 export async function observe(c: Context<AppEnv>, next: Next): Promise<void> {
   const record: RequestRecord = { timings: {} }
   c.set('record', record)
   await timed(record, 'total', next)
 
   const { headers, status } = c.res
-  // Unless a route says otherwise, an answer is one caller's, as of one moment.
+  // Forbid caching unless the route allows it, because most responses are personal and soon out of date.
   if (!headers.has('Cache-Control')) headers.set('Cache-Control', 'private, no-store')
   headers.set('Server-Timing', serverTiming(record))
   if (status >= 500) console.error(logLine(c, record))
@@ -26,7 +26,7 @@ function serverTiming({ timings }: RequestRecord): string {
     .join(', ')
 }
 
-/** Gives the route's pattern and the error's code, since paths and messages repeat what callers sent. */
+/** Logs the route's pattern and the error's code. The path and the message are left out, since they hold user input. */
 function logLine(c: Context<AppEnv>, record: RequestRecord): string {
   const { feed, template, items, degraded, events, timings } = record
   const { status } = c.res
@@ -48,8 +48,9 @@ function logLine(c: Context<AppEnv>, record: RequestRecord): string {
 }
 
 function causeOf(error: Error): string {
-  const own = error instanceof ApiError ? error.message : (error.stack ?? error.message)
-  return error.cause instanceof Error ? `${own}\nCaused by ${error.cause.stack ?? error.cause.message}` : own
+  const description = error instanceof ApiError ? error.message : (error.stack ?? error.message)
+  if (!(error.cause instanceof Error)) return description
+  return `${description}\nCaused by ${error.cause.stack ?? error.cause.message}`
 }
 
 function rounded(ms: number): number {

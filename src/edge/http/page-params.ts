@@ -5,29 +5,29 @@ import { id, optional } from '../../common/events/values.ts'
 
 const LIMIT_ERROR = 'must be a whole number from 1 to 100'
 const MAX_FILTERS = 8
-const MAX_FILTER = 64 * 1024
-const TOO_LARGE = `must decode to at most ${MAX_FILTER} bytes`
+const MAX_FILTER_BYTES = 64 * 1024
+const TOO_LARGE = `must decode to at most ${MAX_FILTER_BYTES} bytes`
 
 function digitsAsNumber(value: unknown): unknown {
   return typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value
 }
 
-/** Standard or URL-safe, with or without padding. */
+/** Matches standard or URL-safe base64, with or without padding. */
 const BASE64 = /^[\w+/-]+={0,2}$/
 
 const bits = z
   .string('must be base64')
-  .max(Math.ceil(MAX_FILTER / 3) * 4, { error: TOO_LARGE, abort: true })
+  .max(Math.ceil(MAX_FILTER_BYTES / 3) * 4, { error: TOO_LARGE, abort: true })
   .refine((text) => BASE64.test(text) && text.replaceAll('=', '').length % 4 !== 1, 'must be base64')
   .transform((text) => base64url.decode(text.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '')))
-  .refine(({ length }) => length <= MAX_FILTER, TOO_LARGE)
+  .refine(({ length }) => length <= MAX_FILTER_BYTES, TOO_LARGE)
 
 export const bloomFilter = z.strictObject({
   bits,
   hashes: z.int('must be a whole number from 1 to 32').min(1).max(32),
 })
 
-/** Which page to read, in a query string or a body. */
+/** The parameters that say which page to read. They may come in a query string or in a body. */
 export const pageParams = z.object({
   viewer: optional(id),
   limit: optional(z.preprocess(digitsAsNumber, z.int(LIMIT_ERROR).min(1).max(100))),

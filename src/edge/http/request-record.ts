@@ -1,6 +1,6 @@
 import type { TraceSummary } from '../../engine/core/tracing/trace-summary.ts'
 
-/** What a route tells the log and the metrics. Nothing that a caller wrote belongs here. */
+/** Facts about a request that a route fills in for the log and the metrics. It must hold no user input. */
 export interface RequestRecord {
   feed?: string
   template?: string
@@ -9,9 +9,9 @@ export interface RequestRecord {
   /** Why the page is degraded. */
   cause?: string | undefined
   events?: number
-  /** Only when this request's components are measured. */
+  /** Present only if this request was sampled for the metrics of each component. */
   trace?: TraceSummary | undefined
-  /** Milliseconds, by the names that `Server-Timing` gives them. */
+  /** Durations in milliseconds, under the names that they have in the `Server-Timing` header. */
   readonly timings: Record<string, number>
 }
 

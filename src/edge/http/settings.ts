@@ -14,7 +14,7 @@ function optionalBinding<T>(method: keyof T, what: string): z.ZodOptional<z.ZodT
   return z.custom<T>((value) => typeof Object(value)[method] === 'function', `must be ${what}`).optional()
 }
 
-/** Any scheme, since an app in a web view has an origin such as capacitor://localhost. */
+/** An origin may have any scheme, since an app in a web view has an origin such as capacitor://localhost. */
 const ORIGIN = /^(\*|[a-z][\w+.-]*:\/\/[^/*?#]+)$/
 
 const origins = z
@@ -76,7 +76,7 @@ const schema = z
 
 export type Settings = z.output<typeof schema>
 
-/** There are no default secrets: a deployment without its own refuses every request. */
+/** Validates the environment. Secrets have no defaults, so a deployment that lacks one refuses every request. */
 export function readSettings(env: Env): Settings {
   const given = Object.keys(schema.shape).map((name) => [name, env[name] === '' ? undefined : env[name]])
   const parsed = schema.safeParse(Object.fromEntries(given))

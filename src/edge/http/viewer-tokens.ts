@@ -17,36 +17,40 @@ const JWKS_ALGORITHMS = [
   'Ed25519',
 ]
 
-/** A phone sends one token for many requests. A key that is withdrawn from the JWKS counts for this much longer. */
-const REMEMBERED_FOR = 60_000
-const MAX_REMEMBERED = 2000
+/**
+ * How long a verified token is cached, since a phone sends the same one with many requests. A key that is
+ * withdrawn from the JWKS therefore works for this much longer.
+ */
+const CACHE_TTL_MS = 60_000
+const MAX_CACHED_TOKENS = 2000
 
-/** Verifies JWTs against the shared secret, the one that it replaces, and the JWKS. */
+/** Verifies JWTs against the shared secret, the previous shared secret, and the public keys of the JWKS. */
 export class ViewerTokens {
   readonly #settings: Settings
   readonly #jwks: JWTVerifyGetKey | undefined
   readonly #algorithms: string[]
-  /** By algorithm and secret. Importing a key takes as long as checking a signature. */
+  /** Imported keys, by algorithm and secret. They are cached because an import takes as long as a signature check. */
   readonly #keys = new Map<string, CryptoKey>()
-  /** Oldest first. */
+  /** Recently verified tokens, oldest first. */
   readonly #verified = new Map<string, { readonly subject: unknown; readonly until: number }>()
 
   constructor(settings: Settings) {
     const { FRESHET_JWKS_URL: url, FRESHET_JWT_SECRET: secret } = settings
     this.#settings = settings
-    const patience = { timeoutDuration: settings.FRESHET_TIMEOUT_MS / 2 }
-    this.#jwks = url === undefined ? undefined : createRemoteJWKSet(new URL(url), patience)
+    const options = { timeoutDuration: settings.FRESHET_TIMEOUT_MS / 2 }
+    this.#jwks = url === undefined ? undefined : createRemoteJWKSet(new URL(url), options)
     this.#algorithms = [...(secret ? SECRET_ALGORITHMS : []), ...(url ? JWKS_ALGORITHMS : [])]
   }
 
-  /** Throws unless the token is valid. */
+  /** Returns the token's `sub` claim, or throws if the token is not valid. */
   async subjectOf(token: string): Promise<unknown> {
     const known = this.#verified.get(token)
     if (known && Date.now() < known.until) return known.subject
     this.#verified.delete(token)
     const { sub: subject, exp = 0 } = await this.#verify(token)
-    this.#verified.set(token, { subject, until: Math.min(exp * 1000, Date.now() + REMEMBERED_FOR) })
-    if (this.#verified.size > MAX_REMEMBERED) this.#verified.delete(this.#verified.keys().next().value ?? '')
+    this.#verified.set(token, { subject, until: Math.min(exp * 1000, Date.now() + CACHE_TTL_MS) })
+    if (this.#verified.size > MAX_CACHED_TOKENS)
+      this.#verified.delete(this.#verified.keys().next().value ?? '')
     return subject
   }
 
@@ -89,7 +93,7 @@ export class ViewerTokens {
     } catch (cause) {
       if (cause instanceof errors.JWKSNoMatchingKey || cause instanceof errors.JWKSMultipleMatchingKeys)
         throw cause
-      // Not a 401: the token may be good, and a phone should not sign its user out over this.
+      // Answer 503 and not 401. The token may be valid, and an app should not sign its user out over this.
       throw new UnavailableError('The keys at FRESHET_JWKS_URL could not be fetched', { cause })
     }
   }

@@ -10,7 +10,7 @@ const BINARY_MARKER = new Uint8Array(1)
 const loaded = new WeakMap<object, Towers>()
 let queue: Promise<unknown> = Promise.resolve()
 
-/** The towers inside workerd. The Worker and the objects of one isolate share one copy of a model. */
+/** Loads the two-tower model inside workerd. The Worker and the objects of one isolate share one copy of a model. */
 export function edgeTowers(model: ModelFiles): Towers {
   const towers = loaded.get(model.files) ?? new OnnxTowers(model, loadSession)
   loaded.set(model.files, towers)
@@ -20,24 +20,25 @@ export function edgeTowers(model: ModelFiles): Towers {
 export async function loadSession(graph: Uint8Array): Promise<Session> {
   onnx.env.wasm.numThreads = 1
   onnx.env.wasm.wasmBinary = BINARY_MARKER
-  const session = await inTurn(() => withBundledBinary(() => onnxRuntime(onnx)(graph)))
-  return (feeds) => inTurn(() => session(feeds))
+  const session = await runExclusively(() => withBundledBinary(() => onnxRuntime(onnx)(graph)))
+  return (feeds) => runExclusively(() => session(feeds))
 }
 
 /**
- * The library keeps a call's arguments on one WebAssembly stack across its awaits, so calls must not
- * interleave. No task waits for I/O or a timer. The queue therefore drains before workerd delivers
- * another event, and no request is left waiting on a promise that belongs to another.
+ * Runs tasks one at a time. ONNX Runtime keeps a call's arguments on one WebAssembly stack across its awaits,
+ * so calls must not interleave. Sharing the queue between requests is safe because no task waits for I/O or
+ * a timer: it drains before workerd delivers another event, so no request waits on another's promise.
  */
-function inTurn<T>(task: () => Promise<T>): Promise<T> {
+function runExclusively<T>(task: () => Promise<T>): Promise<T> {
   const result = queue.then(task)
   queue = result.catch(() => undefined)
   return result
 }
 
 /**
- * Workers cannot compile WebAssembly at run time, and the library has no way to take a compiled module.
- * So while it loads, its request to compile the marker is answered with the module in the bundle.
+ * Patches `WebAssembly.instantiate` while ONNX Runtime loads, so that its request to compile the marker gets
+ * the module from the bundle. Workers cannot compile WebAssembly at run time, and the library has no option
+ * to take a compiled module.
  */
 async function withBundledBinary<T>(load: () => Promise<T>): Promise<T> {
   const original = WebAssembly.instantiate

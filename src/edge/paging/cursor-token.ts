@@ -2,19 +2,19 @@ import { decode, encode } from 'cborg'
 import { base64url } from 'jose'
 import type { Position } from '../../engine/core/reading/cursor.ts'
 
-/** What a cursor token says. */
+/** The contents of a cursor token, which is the encrypted `cursor` string that a client sends for the next page. */
 export interface CursorPayload {
-  /** Random, and the same on every page of a scroll. */
+  /** A random number that is the same on every page of a scroll. */
   readonly scrollId: number
-  /** Epoch seconds. */
+  /** When the scroll began, in epoch seconds. */
   readonly startedAt: number
   /** How many pages came before. */
   readonly page: number
-  /** Of the template that the positions belong to. */
+  /** The fingerprint of the template that the positions belong to. */
   readonly fingerprint: number
-  /** Whether the scroll has had to start over, and so must pass over what it has served. */
+  /** Whether the scroll has had to start over, and so must skip what it has already served. */
   readonly restarted: boolean
-  /** Names the stored positions, where some were too large for the token. */
+  /** The id of the stored positions, if some were too large for the token. */
   readonly overflowId: number | null
   readonly positions: ReadonlyMap<number, Position>
 }
@@ -23,28 +23,29 @@ export class InvalidCursorError extends Error {
   override readonly name = 'InvalidCursorError'
 }
 
-/** The first byte of a token. A change to the layout takes a new one, and old ones must still open. */
+/** The first byte of a token. A change of layout needs a new version, and older tokens must still open. */
 const VERSION = 1
 const NONCE_BYTES = 12
 
-type Payload = [number, number, number, number, boolean, number | null, ...Position[]]
+/** A payload as it is encoded: its fields in order, and then each slot number followed by its position. */
+type PayloadFields = [number, number, number, number, boolean, number | null, ...Position[]]
 
 const encoder = new TextEncoder()
 
-/** Seals bookmarks with AES-GCM, so that a client can neither read nor change them. */
+/** Encrypts cursor payloads with AES-GCM, so that a client can neither read nor change them. */
 export class CursorTokens {
   readonly #secrets: readonly string[]
   readonly #keys = new Map<string, CryptoKey>()
 
-  /** The first secret seals. Any of them opens, so that a secret can be replaced mid-scroll. */
+  /** The first secret encrypts. Any of them decrypts, so that a secret can be replaced while readers scroll. */
   constructor(secrets: readonly [string, ...string[]]) {
     this.#secrets = secrets
   }
 
-  /** `audience` is not in the token, but the token opens only for the same one. */
-  async seal(bookmark: CursorPayload, audience: string): Promise<string> {
-    const { scrollId, startedAt, page, fingerprint, restarted, overflowId, positions } = bookmark
-    const payload: Payload = [
+  /** `audience` names the viewer and feed. It is not stored in the token, but `open` must be given the same one. */
+  async seal(payload: CursorPayload, audience: string): Promise<string> {
+    const { scrollId, startedAt, page, fingerprint, restarted, overflowId, positions } = payload
+    const fields: PayloadFields = [
       scrollId,
       startedAt,
       page,
@@ -55,7 +56,7 @@ export class CursorTokens {
     ]
     const iv = crypto.getRandomValues(new Uint8Array(NONCE_BYTES))
     const key = await this.#key(this.#secrets[0] as string)
-    const sealed = await crypto.subtle.encrypt(cipher(iv, audience), key, encode(payload))
+    const sealed = await crypto.subtle.encrypt(cipher(iv, audience), key, encode(fields))
     return base64url.encode(Uint8Array.from([VERSION, ...iv, ...new Uint8Array(sealed)]))
   }
 
@@ -104,9 +105,10 @@ function cipher(
   return { name: 'AES-GCM', iv, additionalData: encoder.encode(`${VERSION} ${audience}`) }
 }
 
-/** Base64 can spell the same bytes in several ways. Only the spelling that was issued counts. */
+/** Decodes a token. Base64 can spell the same bytes in several ways, and only the spelling that was issued is accepted. */
 function tokenBytes(token: string): Uint8Array {
-  const bytes = /^[\w-]+$/.test(token) && token.length % 4 !== 1 ? base64url.decode(token) : undefined
+  const isBase64 = /^[\w-]+$/.test(token) && token.length % 4 !== 1
+  const bytes = isBase64 ? base64url.decode(token) : undefined
   if (!bytes || base64url.encode(bytes) !== token) throw new InvalidCursorError('The cursor is damaged')
   return bytes
 }
@@ -119,7 +121,7 @@ function decodePayload([
   restarted,
   overflowId,
   ...flat
-]: Payload): CursorPayload {
+]: PayloadFields): CursorPayload {
   const positions = new Map<number, Position>()
   for (let index = 0; index < flat.length; index += 2)
     positions.set(flat[index] as number, flat[index + 1] ?? null)

@@ -1,20 +1,21 @@
 import { decode, encode } from 'cborg'
 import { type Position, type SlotValues, StoredPosition } from '../../engine/core/reading/cursor.ts'
 
+/** The positions, by slot, that are too large for the cursor token and are stored in the viewer's object instead. */
 export type Overflow = ReadonlyMap<number, StoredPosition>
 
-/** In characters of JSON. A token then stays under about 1,000 characters, which any URL can carry. */
+/** Limits for one position and for all, in characters of JSON. A token then stays under about 1,000 characters, which any URL can carry. */
 const MAX_POSITION_LENGTH = 200
 const MAX_IN_TOKEN = 600
 
 export interface Split {
   readonly inToken: ReadonlyMap<number, Position>
   readonly overflow: Overflow
-  /** Whether the overflow is the stored one, so that this page need not write it. */
+  /** Whether the overflow equals what is already stored, so that this page need not write it. */
   readonly isUnchanged: boolean
 }
 
-/** Parts the positions that fit in a token from those that must be stored. */
+/** Separates the positions that fit in a token from those that must be stored. */
 export function splitPositions(positions: SlotValues, stored: Overflow): Split {
   const inToken = new Map<number, Position>()
   const overflow = new Map<number, StoredPosition>()

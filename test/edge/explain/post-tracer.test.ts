@@ -13,10 +13,10 @@ const TwoPosts = defineStream(spec('TwoPosts', { create: () => () => ({ elements
 const source = { _type: 'TwoPosts' }
 
 async function follow(template, components = []) {
-  const trail = new PostTracer('p')
+  const tracer = new PostTracer('p')
   const posts = { get: async () => new Map() }
-  await readPage(compile(template, [TwoPosts, ...components]), 10, undefined, { tracer: trail, posts })
-  return trail
+  await readPage(compile(template, [TwoPosts, ...components]), 10, undefined, { tracer: tracer, posts })
+  return tracer
 }
 
 it("gives each action's probability times its weight, largest first, then each multiplier", async () => {
@@ -26,9 +26,9 @@ it("gives each action's probability times its weight, largest first, then each m
   const Halver = defineScorer(spec('Halver', { score: ({ score }) => score / 2 }))
   const weighted = { _type: 'WeightedScorer', weights: { like: 0.5, reply: 5, report: -10 } }
   const scorers = [{ _type: 'Predictor' }, weighted, { _type: 'Halver' }]
-  const trail = await follow({ _type: 'CandidatePipeline', sources: [source], scorers }, [Predictor, Halver])
+  const tracer = await follow({ _type: 'CandidatePipeline', sources: [source], scorers }, [Predictor, Halver])
 
-  const { actions, scorers: steps } = trail.scorecards[0].scores
+  const { actions, scorers: steps } = tracer.scorecards[0].scores
   expect(actions).toEqual([
     { action: 'reply', probability: 0.1, weight: 5, contribution: expect.closeTo(0.5) },
     { action: 'report', probability: 0.03, weight: -10, contribution: expect.closeTo(-0.3) },
@@ -44,14 +44,14 @@ const dropping = (stream_filter) => ({ _type: 'FilteredStream', stream: source, 
 const dropP = { _type: 'DropIdsFilter', ids: ['p'] }
 
 it('names the member of a composite filter that removed the post', async () => {
-  const trail = await follow(dropping({ _type: 'CompositeStreamFilter', stream_filter_array: [dropP] }))
-  expect(trail.removals.map(({ component }) => component)).toEqual(['DropIdsFilter'])
-  expect(trail.standing).toEqual([])
+  const tracer = await follow(dropping({ _type: 'CompositeStreamFilter', stream_filter_array: [dropP] }))
+  expect(tracer.removals.map(({ component }) => component)).toEqual(['DropIdsFilter'])
+  expect(tracer.survivingRetrievals).toEqual([])
 })
 
-it('keeps a post standing that only another branch removes', async () => {
-  const trail = await follow({ _type: 'ConcatenatedStream', streams: [source, dropping(dropP)] })
-  expect(trail.standing.map(({ path }) => path)).toEqual(['test/streams/0'])
+it('keeps a post survivingRetrievals that only another branch removes', async () => {
+  const tracer = await follow({ _type: 'ConcatenatedStream', streams: [source, dropping(dropP)] })
+  expect(tracer.survivingRetrievals.map(({ path }) => path)).toEqual(['test/streams/0'])
 })
 
 it('runs no side effect in a dry run', async () => {

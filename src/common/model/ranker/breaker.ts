@@ -1,7 +1,7 @@
 export type BreakerState = 'closed' | 'open' | 'half_open'
 
 const FAILURES_TO_OPEN = 3
-const PAUSE = 5000
+const PAUSE_MS = 5000
 
 /** Stops calls to an endpoint that keeps failing, so that pages do not each wait for its deadline. */
 export class CircuitBreaker {
@@ -13,10 +13,13 @@ export class CircuitBreaker {
     return now < this.#retryAt ? 'open' : 'half_open'
   }
 
-  /** After each pause one call is let through. It starts the next pause, since it may never report back. */
+  /**
+   * Whether a call may be made now. After each pause, one trial call is allowed. The next pause starts at
+   * once, because that call's request may be cancelled before it reports a result.
+   */
   admits(now: number): boolean {
     const state = this.state(now)
-    if (state === 'half_open') this.#retryAt = now + PAUSE
+    if (state === 'half_open') this.#retryAt = now + PAUSE_MS
     return state !== 'open'
   }
 
@@ -26,6 +29,6 @@ export class CircuitBreaker {
 
   failed(now: number): void {
     this.#failures += 1
-    this.#retryAt = now + PAUSE
+    this.#retryAt = now + PAUSE_MS
   }
 }

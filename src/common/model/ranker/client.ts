@@ -20,15 +20,15 @@ export interface RankerStatus {
   readonly version: string
   /** Whether the endpoint says, just now, that it can serve that version. */
   readonly ready: boolean
-  /** Each isolate has a breaker of its own. */
+  /** The state of the circuit breaker in the isolate that answered. Each isolate has its own. */
   readonly breaker: BreakerState
   /** Why it is not ready, or else why the last call failed. */
   readonly error?: string | undefined
 }
 
-const STATUS_TIMEOUT = 1000
+const STATUS_TIMEOUT_MS = 1000
 
-const answerSchema = z.object({ model_version: z.string(), outputs: z.array(tensorSchema) })
+const responseSchema = z.object({ model_version: z.string(), outputs: z.array(tensorSchema) })
 
 /** Calls the ranker at a KServe v2 endpoint. */
 export class RankerClient {
@@ -47,7 +47,7 @@ export class RankerClient {
     return this.#ranker.spec.slots
   }
 
-  /** Gives sound predictions for all candidates within `timeout` milliseconds, or fails. */
+  /** Returns validated predictions for all candidates within `timeout` milliseconds, or throws. */
   async predict(request: RankRequest, timeout: number): Promise<Predictions[]> {
     if (!this.#breaker.admits(Date.now()))
       throw new Error(`Calls to the ranker are paused after: ${this.#lastError}`)
@@ -63,9 +63,9 @@ export class RankerClient {
     }
   }
 
-  /** Asks the endpoint whatever the state of the breaker, and leaves that as it is. */
+  /** Asks the endpoint whether it is ready. This call bypasses the circuit breaker, and does not change its state. */
   async status(): Promise<RankerStatus> {
-    const problem = await this.#call('ready', STATUS_TIMEOUT).then(() => undefined, messageOf)
+    const problem = await this.#call('ready', STATUS_TIMEOUT_MS).then(() => undefined, messageOf)
     return {
       version: this.#ranker.spec.version,
       ready: problem === undefined,
@@ -78,18 +78,18 @@ export class RankerClient {
     const outputs = [{ name: RANKER_OUTPUT, parameters: { binary_data: true } }]
     const message = writeMessage({ outputs }, 'inputs', feeds, true)
     const { body, headers } = await this.#call('infer', timeout, { method: 'POST', ...message })
-    const [answer, bytes] = splitMessage(body, headers, answerSchema)
+    const [response, bytes] = splitMessage(body, headers, responseSchema)
     const { version } = this.#ranker.spec
-    if (answer.model_version !== version) {
+    if (response.model_version !== version) {
       throw new Error(
-        `The ranker serves version ${answer.model_version}, and this deployment needs ${version}`,
+        `The ranker serves version ${response.model_version}, and this deployment needs ${version}`,
       )
     }
-    const data = readTensors(answer.outputs, bytes)[RANKER_OUTPUT]?.data
+    const data = readTensors(response.outputs, bytes)[RANKER_OUTPUT]?.data
     return data instanceof Float32Array ? { [RANKER_OUTPUT]: data } : {}
   }
 
-  /** The deadline covers the body too. */
+  /** Calls one route of the endpoint. The timeout includes reading the response body. */
   async #call(
     route: 'infer' | 'ready',
     timeout: number,
@@ -102,7 +102,7 @@ export class RankerClient {
       {
         ...init,
         headers: { ...init.headers, ...(token && { Authorization: `Bearer ${token}` }) },
-        // The token is for this address alone.
+        // Do not follow redirects, so that the token is never sent to another address.
         redirect: 'manual',
         signal: AbortSignal.timeout(Math.ceil(timeout + grace)),
       },
@@ -116,7 +116,7 @@ export class RankerClient {
 
 const clients = new Map<string, RankerClient>()
 
-/** One client for each endpoint and version, so that all requests of an isolate share its breaker. */
+/** Returns one client for each endpoint and version, so that all requests of an isolate share its breaker. */
 export function rankerClient(spec: RankerSpec, endpoint: Endpoint): RankerClient {
   const key = JSON.stringify([spec.version, endpoint])
   const client = clients.get(key) ?? new RankerClient(spec, endpoint)

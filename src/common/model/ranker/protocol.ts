@@ -2,7 +2,7 @@
 import { z } from 'zod'
 import type { Feeds, TensorData } from '../inputs.ts'
 
-/** The byte length of a message's JSON. The tensors that say so follow it, little-endian and unpadded. */
+/** The HTTP header that gives the byte length of a message's JSON. Binary tensors follow the JSON, little-endian and unpadded. */
 export const HEADER_LENGTH = 'Inference-Header-Content-Length'
 
 const ARRAYS = { FP32: Float32Array, INT32: Int32Array }
@@ -16,14 +16,14 @@ export const tensorSchema = z.object({
   parameters: z.object({ binary_data_size: z.int().nonnegative().optional() }).optional(),
 })
 
-type Described = z.output<typeof tensorSchema>
+type TensorDescription = z.output<typeof tensorSchema>
 
 export interface Message {
   readonly body: Uint8Array<ArrayBuffer>
   readonly headers: Record<string, string>
 }
 
-export function describeTensor(name: string, { data, shape }: TensorData): Described {
+export function describeTensor(name: string, { data, shape }: TensorData): TensorDescription {
   return { name, datatype: data instanceof Int32Array ? 'INT32' : 'FP32', shape: [...shape] }
 }
 
@@ -50,7 +50,7 @@ export function writeMessage(
   return { body, headers: { 'Content-Type': 'application/octet-stream', [HEADER_LENGTH]: `${json.length}` } }
 }
 
-/** Gives a message's checked JSON, and the bytes after it. */
+/** Returns a message's validated JSON, and the bytes after it. */
 export function splitMessage<T>(body: ArrayBuffer, headers: Headers, schema: z.ZodType<T>): [T, ArrayBuffer] {
   const length = Number(headers.get(HEADER_LENGTH) ?? body.byteLength)
   if (!Number.isInteger(length) || length < 0 || length > body.byteLength) {
@@ -61,24 +61,27 @@ export function splitMessage<T>(body: ArrayBuffer, headers: Headers, schema: z.Z
   return [parsed.data, body.slice(length)]
 }
 
-export function readTensors(described: readonly Described[], bytes: ArrayBuffer): Feeds {
+export function readTensors(described: readonly TensorDescription[], bytes: ArrayBuffer): Feeds {
   let offset = 0
   const entries = described.map((tensor) => {
     const { name, shape, datatype, parameters } = tensor
     const cells = shape.reduce((total, size) => total * size, 1)
     const size = parameters?.binary_data_size
     if (size === undefined) return [name, { shape, data: fromJson(tensor, cells) }]
-    const own = bytes.slice(offset, offset + size)
+    const tensorBytes = bytes.slice(offset, offset + size)
     offset += size
-    if (size !== cells * CELL_BYTES || own.byteLength !== size)
+    if (size !== cells * CELL_BYTES || tensorBytes.byteLength !== size)
       throw new Error(`${name} needs ${cells * CELL_BYTES} bytes`)
-    return [name, { shape, data: new ARRAYS[datatype](own) }]
+    return [name, { shape, data: new ARRAYS[datatype](tensorBytes) }]
   })
   if (offset !== bytes.byteLength) throw new Error('The message has bytes that belong to no tensor')
   return Object.fromEntries(entries)
 }
 
-function fromJson({ name, shape, datatype, data = [] }: Described, cells: number): TensorData['data'] {
+function fromJson(
+  { name, shape, datatype, data = [] }: TensorDescription,
+  cells: number,
+): TensorData['data'] {
   const numbers = data.flat(shape.length)
   if (numbers.length === cells && numbers.every((value) => typeof value === 'number'))
     return new ARRAYS[datatype](numbers)

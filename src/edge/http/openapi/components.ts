@@ -3,10 +3,10 @@ import { time } from '../../../common/events/values.ts'
 
 export type JsonSchema = z.core.JSONSchema.BaseSchema
 
-/** Schemas by the names that generators give their types. */
+/** Schemas by name. A code generator uses these names for the types that it writes. */
 export type Named = Readonly<Record<string, z.ZodType>>
 
-/** The rules of a time are code, which zod cannot describe. A generated client needs only one form of it. */
+/** The JSON Schema of a time. Zod cannot derive it, because custom code parses times. One form is enough for a client. */
 const TIME: JsonSchema = {
   type: 'string',
   format: 'date-time',
@@ -17,23 +17,25 @@ export function referenceTo(name: string): string {
   return `#/components/schemas/${name}`
 }
 
+/** Converts zod schemas into the `components.schemas` of an OpenAPI document. */
 export function componentsOf(named: Named): Record<string, JsonSchema> {
   const registry = z.registry<{ id: string }>()
   for (const [id, schema] of Object.entries(named)) registry.add(schema, { id })
-  const { schemas } = z.toJSONSchema(registry, { io: 'input', uri: referenceTo, override: describe })
+  const { schemas } = z.toJSONSchema(registry, { io: 'input', uri: referenceTo, override: overrideTime })
   const components: Record<string, JsonSchema> = {}
   for (const [name, schema] of Object.entries(schemas)) components[name] = simplified(schema, true)
   for (const [name, schema] of Object.entries(named)) {
-    if (schema instanceof z.ZodDiscriminatedUnion) discriminate(name, schema.def.discriminator, components)
+    if (schema instanceof z.ZodDiscriminatedUnion)
+      addDiscriminator(name, schema.def.discriminator, components)
   }
   return components
 }
 
 export function inlineSchemaOf(schema: z.ZodType): JsonSchema {
-  return simplified(z.toJSONSchema(schema, { io: 'input', override: describe }), true)
+  return simplified(z.toJSONSchema(schema, { io: 'input', override: overrideTime }), true)
 }
 
-function describe({ zodSchema, jsonSchema }: { zodSchema: unknown; jsonSchema: JsonSchema }): void {
+function overrideTime({ zodSchema, jsonSchema }: { zodSchema: unknown; jsonSchema: JsonSchema }): void {
   if (zodSchema === time) Object.assign(jsonSchema, TIME)
 }
 
@@ -60,7 +62,7 @@ function simplified({ $schema, $id, ...given }: JsonSchema, isRequired: boolean)
   return schema
 }
 
-/** Generators skip a field that has a null branch. An optional field needs none, since null means absent. */
+/** Removes the `null` alternative, since generators skip a field that has one. In an optional field, null means absent. */
 function withoutNullBranch(schema: JsonSchema, isRequired: boolean): JsonSchema {
   const { anyOf, ...rest } = schema
   if (Array.isArray(rest.type) && !isRequired) {
@@ -73,7 +75,8 @@ function withoutNullBranch(schema: JsonSchema, isRequired: boolean): JsonSchema 
   return isRequired && typeof value.type === 'string' ? { ...merged, type: [value.type, 'null'] } : merged
 }
 
-function discriminate(name: string, propertyName: string, components: Record<string, JsonSchema>): void {
+/** Adds an OpenAPI discriminator to a union, which maps each value of the tag property to its member. */
+function addDiscriminator(name: string, propertyName: string, components: Record<string, JsonSchema>): void {
   const mapping: Record<string, string> = {}
   for (const { $ref = '' } of components[name]?.oneOf ?? []) {
     const tag = components[$ref.slice(referenceTo('').length)]?.properties?.[propertyName]

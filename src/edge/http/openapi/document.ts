@@ -27,7 +27,7 @@ const FAILURE = {
   content: jsonOf('ErrorResponse'),
 }
 
-/** Describes the API from the schemas that the routes parse with and take their types from. */
+/** Builds the OpenAPI document from the same zod schemas that the routes use, so that the two cannot differ. */
 export function openApiDocument(feeds: readonly Feed[]): Json {
   // Anybody may read the document, so it gives the names of parameters but not those of feeds.
   const feedParams = [...new Set(feeds.flatMap(({ params }) => Object.keys(params)))].sort()
@@ -81,7 +81,7 @@ function parametersOf({ path, query }: Operation, feedParams: readonly string[])
     ...feedParams.map((name) => ({
       name,
       in: 'query',
-      description: 'For feeds that declare it.',
+      description: 'A request parameter, for the feeds that declare it.',
       schema: text,
     })),
   ]

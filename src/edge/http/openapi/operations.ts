@@ -9,12 +9,12 @@ export interface Operation {
   readonly path: string
   readonly tag: 'Feeds' | 'Events' | 'Backend'
   readonly summary: string
-  /** The least that may call it. The backend may call everything. */
+  /** The least privileged caller that is allowed. A `reader` needs no credential if the feed is public. */
   readonly caller: 'anybody' | 'reader' | 'viewer' | 'backend'
   readonly query?: z.ZodObject
   /** Whether the query string also carries the parameters that feeds declare. */
   readonly hasFeedParams?: boolean
-  /** The names of components. */
+  /** The names of the schemas of the request body and the response, as `names.ts` lists them. */
   readonly body?: string
   readonly answer: string
 }

@@ -42,7 +42,7 @@ function hottest({ heat }: Columns, count: number, accepts: (slot: number) => bo
   // Later slots tend to be hotter. Starting there raises the bar early.
   for (let slot = heat.length - 1; slot >= 0; slot--) {
     const own = heat[slot] ?? Number.NaN
-    if (own > top.bar && accepts(slot)) top.offer(slot, own)
+    if (own > top.threshold && accepts(slot)) top.offer(slot, own)
   }
   return top.best()
 }

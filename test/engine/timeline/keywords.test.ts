@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { KeywordMatcher } from '../../../src/engine/timeline/keywords.ts'
+import { KeywordMatcher } from '../../../src/engine/timeline/keywords/matcher.ts'
 
 it.each([
   ['lamp', 'a desk and/or lamp'],
@@ -21,6 +21,47 @@ it.each([
   ['c++', 'I write C++.'],
   ['❤', 'love it❤️'],
   ['!!!', 'what!!!'],
+  ['lamp', 'the new Lamp™'],
+  ['Ukraine', 'aide à l’Ukraine'],
+  ['Ukraine', "jusqu'en Ukraine"],
+  ['Ucraina', "la guerra dell'Ucraina"],
+  ['Europa', "els països d'Europa"],
+  ['İstanbul', "İstanbul'da yağmur"],
+  ['#Ukrayna', "#Ukrayna'ya yardım"],
+  ['Kennedy', "zamach na Kennedy'ego"],
+  ['IA', 'grâce à l’IA'],
+  ['ai', "il futuro dell'AI"],
+  ['AB', "AB'ye üyelik"],
+  ["O'Brien", "le livre d'O'Brien"],
+  ['Union européenne', "dans l'Union européenne"],
+  ['spiderman', 'Spider-Man'],
+  ['spiderman', 'an anti‑Spider‑Man’s rant'],
+  ['spiderman', '#spider_man'],
+  ['Spider-Man', 'Spiderman'],
+  ['Spider-Man', 'spider man'],
+  ['spiderman film', 'the Spider-Man film'],
+  ['man', 'Spider-Man'],
+  ['covid19', 'COVID-19'],
+  ['email', "l'e-mail"],
+  ['usa', 'made in the U.S.A.'],
+  ['كتاب', 'كِتَاب'],
+  ['كِتَاب', 'هذا كتـــاب'],
+  ['احمد', 'أَحْمَد'],
+  ['שלום', 'שָׁלוֹם'],
+  ['ܫܠܡܐ', 'ܫܠܳܡܳܐ'],
+  ['जरूर', 'ज़रूर'],
+  ['замок', 'за́мок'],
+  ['οδος', 'ΟΔΌΣ.Α'],
+  ['🇺🇸', '🇦🇺🇺🇸🇸🇬'],
+  ['👍', 'yes👍🏽'],
+  ['👩‍💻', '👩🏽‍💻'],
+  ['🏳️‍🌈', 'pride 🏳‍🌈'],
+  ['1️⃣', 'step1️⃣2️⃣'],
+  ['#️⃣', 'press #️⃣'],
+  ['#tram', 'https://example.org/ #tram'],
+  ['#tram', '#bus#tram'],
+  ['tram', 'https://example.org/#tram'],
+  ['example.org', 'https://example.org/#tram'],
 ])('muting %j hides %j', (keyword, text) => {
   expect(new KeywordMatcher(['other', keyword]).find(text)).toBe(keyword)
 })
@@ -35,6 +76,33 @@ it.each([
   ['c++', 'vitamin C'],
   ['はん', 'ばん'],
   ['.*', 'anything'],
+  ['ai', "je l'ai vu, je n'ai rien dit, J'AI FAIM"],
+  ['won', "I won't"],
+  ['well', "we'll see"],
+  ['re', "you're late"],
+  ['сім', "моя сім'я"],
+  ['andor', 'and/or'],
+  ['spiderman', 'a spider - man'],
+  ['therapist', 'the rapist'],
+  ['12', 'they lost 1-2'],
+  ['कम', 'काम'],
+  ['🇺🇸', '🇦🇺 🇸🇬'],
+  ['🇺🇸', '🇦🇺🇸🇬'],
+  ['👩', '👨‍👩‍👧'],
+  ['🌈', '🏳️‍🌈'],
+  ['👍🏽', '👍🏿'],
+  ['1', '1️⃣'],
+  ['🏴', '🏴\u{e0067}\u{e0062}\u{e0073}\u{e0063}\u{e0074}\u{e007f}'],
+  ['#tram', 'https://example.org/#tram'],
+  ['#tram', 'see example.org/straße?line=4#tram'],
+  ['#tram', 'www.example.org#tram'],
+  ['@tram', 'https://example.org/@tram'],
 ])('muting %j leaves %j', (keyword, text) => {
   expect(new KeywordMatcher([keyword]).find(text)).toBeUndefined()
+})
+
+it('tells apart phrases that share their first words', () => {
+  const matcher = new KeywordMatcher(Array.from({ length: 1000 }, (_, line) => `the tram line${line}`))
+  expect(matcher.find('the the tram the tram line512 is late')).toBe('the tram line512')
+  expect(matcher.find('the tram line1000')).toBeUndefined()
 })

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { defineQueryHydrator } from '../../core/components/hydrator.ts'
 import type { Context } from '../../core/context.ts'
 import type { UserFeatures } from '../../core/ports.ts'
-import { KeywordMatcher } from '../keywords.ts'
+import { KeywordMatcher } from '../keywords/matcher.ts'
 
 export const UserFeaturesHydrator = defineQueryHydrator({
   name: 'UserFeaturesHydrator',

@@ -1,48 +1,59 @@
 import { interest, type Person } from './people.ts'
-import { DAY, MINUTE, type Post, type World } from './world.ts'
+import { DAY, MINUTE, type Post, type Simulation } from './simulation.ts'
 import { writeQuote, writeReply, writeRepost } from './writing.ts'
 
-/** A visit is over within this time, replies to replies included. */
-export const MAX_VISIT = 10 * MINUTE
+/** Everything that a visit causes, including replies to its replies, happens within this time. */
+export const MAX_VISIT_LENGTH = 10 * MINUTE
 
-const POSTS_GLANCED_AT = 70
-const POSTS_READ = 10
+const CANDIDATES_PER_VISIT = 70
+const POSTS_PER_VISIT = 10
 const TIME_PER_POST = 40_000
 const ADULT_AGE = 18
 
-interface Reading {
+interface Impression {
   readonly reader: Person
   readonly post: Post
   readonly time: number
   readonly surface: string
 }
 
-/** One visit: the reader is shown some posts, and acts on those that suit their tastes. */
-export function browse(world: World, reader: Person, start: number, postsPerDay: number): void {
-  const surface = world.dice.pick(['for-you', 'for-you', 'for-you', 'following', 'following', 'trending'])
-  const shown = choosePosts(world, reader, start, postsPerDay)
+/** Simulates one visit. The reader is shown some posts, and acts on those that suit their tastes. */
+export function browse(simulation: Simulation, reader: Person, start: number, postsPerDay: number): void {
+  const surface = simulation.random.pick([
+    'for-you',
+    'for-you',
+    'for-you',
+    'following',
+    'following',
+    'trending',
+  ])
+  const shown = choosePosts(simulation, reader, start, postsPerDay)
   if (shown.length === 0) return
   for (const [index, post] of shown.entries()) {
     reader.seen.add(post.id)
-    react(world, { reader, post, surface, time: start + index * TIME_PER_POST })
+    react(simulation, { reader, post, surface, time: start + index * TIME_PER_POST })
   }
   const ids = shown.map((post) => post.id)
-  world.record(start + POSTS_READ * TIME_PER_POST, { type: 'seen', user_id: reader.id, post_ids: ids })
+  simulation.record(start + POSTS_PER_VISIT * TIME_PER_POST, {
+    type: 'seen',
+    user_id: reader.id,
+    post_ids: ids,
+  })
 }
 
-function choosePosts(world: World, reader: Person, time: number, postsPerDay: number): Post[] {
-  const { dice, posts } = world
+function choosePosts(simulation: Simulation, reader: Person, time: number, postsPerDay: number): Post[] {
+  const { random, posts } = simulation
   const candidates = new Set<Post>()
-  for (let glance = 0; glance < POSTS_GLANCED_AT; glance++) {
-    // Most reading is of the last few hours, but now and then an old post comes round again.
-    const daysBack = dice.exponential(dice.chance(0.1) ? 3 : 0.4)
+  for (let draw = 0; draw < CANDIDATES_PER_VISIT; draw++) {
+    // Most impression is of the last few hours, but now and then an old post comes round again.
+    const daysBack = random.exponential(random.chance(0.1) ? 3 : 0.4)
     const post = posts[posts.length - 1 - Math.floor(daysBack * postsPerDay)]
     if (post && post.time < time && canRead(reader, post)) candidates.add(post)
   }
-  return dice.weighted(candidates, POSTS_READ, (post) => {
-    const closeness = reader.follows.has(post.author) ? 3 : 1
+  return random.weighted(candidates, POSTS_PER_VISIT, (post) => {
+    const followBoost = reader.follows.has(post.author) ? 3 : 1
     const freshness = time - post.time < DAY ? 1 : 0.7
-    return (0.15 + interest(reader, post.subject)) * closeness * freshness
+    return (0.15 + interest(reader, post.subject)) * followBoost * freshness
   })
 }
 
@@ -53,45 +64,49 @@ function canRead(reader: Person, { id, author, content }: Post): boolean {
   return !content.subscribers_only || reader.subscriptions.has(author)
 }
 
-function react(world: World, reading: Reading): void {
-  const { reader, post, time, surface } = reading
-  const { dice } = world
-  const closeness = reader.follows.has(post.author) ? 1.25 : 1
-  const pull = interest(reader, post.subject) * post.appeal * closeness
-  if (pull < 0.1) object(world, reading)
-  if (dice.chance(0.36 * pull)) world.act(reader, 'click', post, time, { surface })
-  if (dice.chance(0.3 * pull)) {
-    const seconds = Math.round(2 + dice.exponential(14 * pull))
-    world.act(reader, 'dwell', post, time + 2000, { surface, value: seconds })
+function react(simulation: Simulation, impression: Impression): void {
+  const { reader, post, time, surface } = impression
+  const { random } = simulation
+  const followBoost = reader.follows.has(post.author) ? 1.25 : 1
+  const affinity = interest(reader, post.subject) * post.quality * followBoost
+  if (affinity < 0.1) giveNegativeFeedback(simulation, impression)
+  if (random.chance(0.36 * affinity)) simulation.act(reader, 'click', post, time, { surface })
+  if (random.chance(0.3 * affinity)) {
+    const seconds = Math.round(2 + random.exponential(14 * affinity))
+    simulation.act(reader, 'dwell', post, time + 2000, { surface, value: seconds })
   }
-  if (dice.chance(0.62 * pull)) world.act(reader, 'like', post, time + 5000, { surface })
-  if (dice.chance(0.04 * pull)) world.act(reader, 'share', post, time + 8000, { surface })
-  if (!post.content.subscribers_only) respond(world, { ...reading, time: time + 20_000 }, pull)
+  if (random.chance(0.62 * affinity)) simulation.act(reader, 'like', post, time + 5000, { surface })
+  if (random.chance(0.04 * affinity)) simulation.act(reader, 'share', post, time + 8000, { surface })
+  if (!post.content.subscribers_only) respond(simulation, { ...impression, time: time + 20_000 }, affinity)
 }
 
-function object(world: World, { reader, post, time, surface }: Reading): void {
-  if (world.dice.chance(0.025)) world.act(reader, 'not_interested', post, time, { surface })
-  if (world.dice.chance(post.content.sensitive ? 0.08 : 0.002)) {
-    world.act(reader, 'report', post, time, { surface })
+function giveNegativeFeedback(simulation: Simulation, { reader, post, time, surface }: Impression): void {
+  if (simulation.random.chance(0.025)) simulation.act(reader, 'not_interested', post, time, { surface })
+  if (simulation.random.chance(post.content.sensitive ? 0.08 : 0.002)) {
+    simulation.act(reader, 'report', post, time, { surface })
   }
 }
 
-/** The actions that also make a post. */
-function respond(world: World, { reader, post, time, surface }: Reading, pull: number): void {
-  const { dice } = world
-  if (dice.chance(0.055 * pull)) {
-    world.act(reader, 'reply', post, time, { surface })
-    const reply = writeReply(world, reader, post, time)
-    if (dice.chance(0.3)) {
-      world.act(post.author, 'reply', reply, time + MINUTE, { surface: 'notifications' })
-      writeReply(world, post.author, reply, time + MINUTE)
+/** Simulates the actions that also create a post: a reply, a repost or a quote. */
+function respond(
+  simulation: Simulation,
+  { reader, post, time, surface }: Impression,
+  affinity: number,
+): void {
+  const { random } = simulation
+  if (random.chance(0.055 * affinity)) {
+    simulation.act(reader, 'reply', post, time, { surface })
+    const reply = writeReply(simulation, reader, post, time)
+    if (random.chance(0.3)) {
+      simulation.act(post.author, 'reply', reply, time + MINUTE, { surface: 'notifications' })
+      writeReply(simulation, post.author, reply, time + MINUTE)
     }
   }
-  if (dice.chance(0.035 * pull)) {
-    world.act(reader, 'repost', post, time, { surface })
-    writeRepost(world, reader, post, time)
-  } else if (dice.chance(0.012 * pull)) {
-    world.act(reader, 'quote', post, time, { surface })
-    writeQuote(world, reader, post, time)
+  if (random.chance(0.035 * affinity)) {
+    simulation.act(reader, 'repost', post, time, { surface })
+    writeRepost(simulation, reader, post, time)
+  } else if (random.chance(0.012 * affinity)) {
+    simulation.act(reader, 'quote', post, time, { surface })
+    writeQuote(simulation, reader, post, time)
   }
 }

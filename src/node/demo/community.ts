@@ -1,16 +1,16 @@
 import type { FeedEvent } from '../../common/events/schema.ts'
-import { browse, MAX_VISIT } from './browsing.ts'
-import { Dice } from './dice.ts'
-import { connect } from './graph.ts'
-import { inventDemoViewer, inventPerson, type Person } from './people.ts'
-import { assembleCast, playScenes } from './scenes.ts'
-import { DAY, HOUR, World } from './world.ts'
-import { regretSome, writeOriginal } from './writing.ts'
+import { browse, MAX_VISIT_LENGTH } from './browsing.ts'
+import { addRelations } from './graph.ts'
+import { createDemoViewer, createPerson, type Person } from './people.ts'
+import { Sampler } from './sampler.ts'
+import { addScenarios, assignRoles } from './scenarios.ts'
+import { DAY, HOUR, Simulation } from './simulation.ts'
+import { deleteSomePosts, writeOriginal } from './writing.ts'
 
 export { DEMO_VIEWER } from './people.ts'
 
 export interface CommunityOptions {
-  /** Epoch milliseconds. It moves every time equally, and changes nothing else. */
+  /** When the simulation ends, in epoch milliseconds. It shifts every timestamp, and changes nothing else. */
   now: number
   seed?: number
   /** At least 20. */
@@ -26,14 +26,14 @@ const VISITS_PER_DAY = 1.3
 /** The demo reader has been away for this long, so there is plenty that they have not seen. */
 const READER_AWAY = 10 * HOUR
 
-interface Moment {
+interface ScheduledActivity {
   readonly time: number
   readonly person: Person
   readonly kind: 'write' | 'browse'
 }
 
 /**
- * The events of a simulated community, oldest first. The same seed gives the same community.
+ * Returns the events of a simulated community, oldest first. The same seed gives the same community.
  *
  * @example
  * await sendEvents(simulateCommunity({ now: Date.now() }), { url, apiKey })
@@ -42,35 +42,35 @@ export function simulateCommunity({ now, seed = 1, users = 120, days = 6 }: Comm
   if (!Number.isInteger(users) || users < MIN_USERS || !(days >= MIN_DAYS && days < Infinity)) {
     throw new RangeError(`A simulated community needs at least ${MIN_USERS} users and ${MIN_DAYS} days`)
   }
-  const world = new World(new Dice(seed), Math.round(now))
-  const reader = inventDemoViewer(world.dice)
-  const others = Array.from({ length: users - 1 }, (_, index) => inventPerson(index, world.dice))
+  const simulation = new Simulation(new Sampler(seed), Math.round(now))
+  const reader = createDemoViewer(simulation.random)
+  const others = Array.from({ length: users - 1 }, (_, index) => createPerson(index, simulation.random))
   const people = [reader, ...others]
-  const founding = -(days + 1) * DAY
+  const startTime = -(days + 1) * DAY
 
-  for (const person of people) world.join(person, founding)
-  const cast = assembleCast(world, reader, others, founding)
-  for (const person of people) connect(world, person, people, founding)
+  for (const person of people) simulation.join(person, startTime)
+  const roles = assignRoles(simulation, reader, others, startTime)
+  for (const person of people) addRelations(simulation, person, people, startTime)
 
-  for (const { time, person, kind } of schedule(world.dice, people, days)) {
-    if (kind === 'write') writeOriginal(world, person, time)
-    else if (person !== reader || time < -READER_AWAY) browse(world, person, time, 2 * users)
+  for (const { time, person, kind } of schedule(simulation.random, people, days)) {
+    if (kind === 'write') writeOriginal(simulation, person, time)
+    else if (person !== reader || time < -READER_AWAY) browse(simulation, person, time, 2 * users)
   }
-  regretSome(world)
-  playScenes(world, cast)
-  return world.events()
+  deleteSomePosts(simulation)
+  addScenarios(simulation, roles)
+  return simulation.events()
 }
 
-function schedule(dice: Dice, people: readonly Person[], days: number): Moment[] {
-  const moments = (person: Person, kind: Moment['kind'], perDay: number): Moment[] =>
+function schedule(random: Sampler, people: readonly Person[], days: number): ScheduledActivity[] {
+  const activities = (person: Person, kind: ScheduledActivity['kind'], perDay: number): ScheduledActivity[] =>
     Array.from({ length: Math.round(perDay * days) }, () => ({
       person,
       kind,
-      time: -dice.between(kind === 'browse' ? MAX_VISIT : 0, days * DAY),
+      time: -random.between(kind === 'browse' ? MAX_VISIT_LENGTH : 0, days * DAY),
     }))
   const all = people.flatMap((person) => [
-    ...moments(person, 'write', person.writing * POSTS_PER_DAY),
-    ...moments(person, 'browse', person.reading * VISITS_PER_DAY),
+    ...activities(person, 'write', person.postingRate * POSTS_PER_DAY),
+    ...activities(person, 'browse', person.visitRate * VISITS_PER_DAY),
   ])
   return all.sort((a, b) => a.time - b.time)
 }

@@ -56,6 +56,15 @@ describe('the simulated community', () => {
     expect([...all('post'), ...all('post.delete')].filter((event) => 'at' in event)).toEqual([])
   })
 
+  it('writes each activity in the simple past, with the writer as its subject', () => {
+    const activities = SUBJECTS.flatMap((subject) => subject.activities)
+    const leadIns = all('post').flatMap(({ text = '' }) =>
+      activities.filter((activity) => text.includes(activity)).map((activity) => text.split(activity)[0]),
+    )
+    expect(leadIns.length).toBeGreaterThan(100)
+    expect(leadIns.filter((leadIn) => !/(\bI|\bI just|^Finally|^This week:) $/.test(leadIn))).toEqual([])
+  })
+
   it('marks every user as simulated', () => {
     expect(all('user')).toHaveLength(120)
     for (const user of all('user')) expect(user.data).toMatchObject({ simulated: true })
@@ -88,7 +97,11 @@ describe('the simulated community', () => {
 describe('the demo reader', () => {
   it('mostly likes posts on three subjects', () => {
     const tastes = SUBJECTS.filter(({ name }) => ['astronomy', 'baking', 'books'].includes(name))
-    const phrases = tastes.flatMap(({ things, deeds, remarks }) => [...things, ...deeds, ...remarks])
+    const phrases = tastes.flatMap(({ topics, activities, remarks }) => [
+      ...topics,
+      ...activities,
+      ...remarks,
+    ])
     const likes = all('action').filter((event) => event.user_id === DEMO_VIEWER && event.action === 'like')
     const onTaste = likes.filter(({ post_id }) => phrases.some((p) => posts.get(post_id)?.text?.includes(p)))
     expect(likes.length).toBeGreaterThan(15)

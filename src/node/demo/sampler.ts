@@ -1,7 +1,7 @@
 import { type Random, seededRandom, shuffled } from '../../common/random.ts'
 
-/** The seeded choices that the simulation makes. */
-export class Dice {
+/** Draws from the distributions that the simulation uses. The same seed gives the same draws. */
+export class Sampler {
   readonly #random: Random
 
   constructor(seed: number) {
@@ -21,7 +21,7 @@ export class Dice {
     return Math.floor(this.between(low, high))
   }
 
-  /** Mostly small, now and then large. */
+  /** Draws from the exponential distribution, whose values are mostly small and now and then large. */
   exponential(mean: number): number {
     return -mean * Math.log(1 - this.#random())
   }
@@ -32,14 +32,15 @@ export class Dice {
     return item
   }
 
-  some<T>(items: readonly T[], count: number): T[] {
+  /** Draws `count` items uniformly, without replacement. */
+  sample<T>(items: readonly T[], count: number): T[] {
     return shuffled(items, this.#random).slice(0, count)
   }
 
-  /** Draws without replacement, each item in proportion to its weight: a race of exponential clocks. */
+  /** Draws without replacement, in proportion to weight, by sorting on exponential keys (Efraimidis-Spirakis). */
   weighted<T>(items: Iterable<T>, count: number, weight: (item: T) => number): T[] {
-    const race = [...items].map((item) => ({ item, time: this.exponential(1 / weight(item)) }))
-    race.sort((a, b) => a.time - b.time)
-    return race.slice(0, count).map(({ item }) => item)
+    const keyed = [...items].map((item) => ({ item, key: this.exponential(1 / weight(item)) }))
+    keyed.sort((a, b) => a.key - b.key)
+    return keyed.slice(0, count).map(({ item }) => item)
   }
 }

@@ -1,6 +1,6 @@
 import type { EventOf, FeedEvent } from '../../common/events/schema.ts'
-import type { Dice } from './dice.ts'
 import type { Person } from './people.ts'
+import type { Sampler } from './sampler.ts'
 import type { Subject } from './text.ts'
 
 export const MINUTE = 60_000
@@ -15,7 +15,7 @@ export interface Post {
   readonly subject: Subject
   readonly time: number
   /** How well it is written, about 1 on average. */
-  readonly appeal: number
+  readonly quality: number
   readonly content: PostContent
 }
 
@@ -23,21 +23,21 @@ type Relation = 'follow' | 'block' | 'mute' | 'subscribe'
 type ActionDetail = Pick<EventOf<'action'>, 'value' | 'surface'>
 
 /**
- * What has happened so far. Times in the simulation are offsets from now, so never positive;
- * the clock enters only here, which is why it cannot change what happens.
+ * The state of the simulation, and the log of its events. Its times are negative offsets from now.
+ * They become timestamps only when an event is logged, so the real time cannot change what happens.
  */
-export class World {
-  readonly dice: Dice
+export class Simulation {
+  readonly random: Sampler
   readonly posts: Post[] = []
   readonly #now: number
   readonly #log: { time: number; event: FeedEvent }[] = []
 
-  constructor(dice: Dice, now: number) {
-    this.dice = dice
+  constructor(random: Sampler, now: number) {
+    this.random = random
     this.#now = now
   }
 
-  /** In the order in which they happened. */
+  /** Returns the events in the order in which they happened. */
   events(): FeedEvent[] {
     return this.#log.toSorted((a, b) => a.time - b.time).map(({ event }) => event)
   }
@@ -51,14 +51,14 @@ export class World {
 
   publish(author: Person, subject: Subject, time: number, content: PostContent): Post {
     const id = `p${this.posts.length + 1}`
-    const post = { id, author, subject, time, content, appeal: this.dice.between(0.4, 1.6) }
+    const post = { id, author, subject, time, content, quality: this.random.between(0.4, 1.6) }
     this.posts.push(post)
-    const event = { type: 'post', id, author_id: author.id, created_at: this.#clock(time) } as const
+    const event = { type: 'post', id, author_id: author.id, created_at: this.#timestamp(time) } as const
     this.#log.push({ time, event: { ...event, ...content } })
     return post
   }
 
-  /** Carries no `at`, so that the post stays deleted when the community is sent again. */
+  /** Deletes a post. The event has no `at`, so that the post stays deleted when the community is sent again. */
   remove(post: Post, time: number): void {
     this.#log.push({ time, event: { type: 'post.delete', id: post.id } })
   }
@@ -80,10 +80,10 @@ export class World {
   }
 
   record(time: number, event: FeedEvent): void {
-    this.#log.push({ time, event: { ...event, at: this.#clock(time) } })
+    this.#log.push({ time, event: { ...event, at: this.#timestamp(time) } })
   }
 
-  #clock(time: number): number {
+  #timestamp(time: number): number {
     return this.#now + Math.min(Math.round(time), 0)
   }
 }

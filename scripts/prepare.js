@@ -3,8 +3,8 @@
 import { execSync } from 'node:child_process'
 import { cpSync, existsSync, realpathSync, rmSync } from 'node:fs'
 
-/** What is compiled, and the console, which `freshet build` bundles from src/. The rest is data. */
-const NOT_COPIED = /\.(tsx?|wat)$|^src.browser.console$/
+/** Only data files are copied. Code is compiled, and `freshet build` bundles the console from src/. */
+const NOT_COPIED = /\.(tsx?|wat)$|tsconfig\.json$|^src.browser.console$/
 
 /** npm also runs this after an install in the checkout itself, which runs from src/ and needs no build. */
 function isOwnInstall() {
@@ -13,9 +13,9 @@ function isOwnInstall() {
 }
 
 function build() {
-  // The standard output of `npm pack` is the name of its tarball.
+  // Print to stderr, because callers of `npm pack` read the name of the tarball from its stdout.
   const stdio = ['ignore', 2, 2]
-  // The flags of the outer command come through the environment, and would apply to the install too.
+  // Reset the outer npm command's flags, which would otherwise reach the install through the environment.
   const options = { stdio, env: { ...process.env, npm_config_dry_run: 'false', npm_config_global: 'false' } }
   if (!existsSync('node_modules/typescript')) execSync('node scripts/install-if-missing.js', options)
   rmSync('dist', { recursive: true, force: true })

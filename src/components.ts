@@ -1,5 +1,5 @@
-// What a project's own components are written with. It also loads in Node, where templates are
-// checked. Everything here is a promise to users, so it is exported on purpose.
+// The public API for writing components, imported as `freshet/components`. It must load in Node as well as
+// in a Worker, because templates are checked in Node. Every export here has to stay compatible.
 export { z } from 'zod'
 export { duration } from './engine/core/components/duration.ts'
 export { defineFilter } from './engine/core/components/filter.ts'

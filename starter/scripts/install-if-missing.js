@@ -1,4 +1,5 @@
-// Runs on the system's Node. The install brings the newer Node that every other script uses.
+// Installs the dependencies if any is missing. This runs on the system's Node, and the install brings the
+// newer Node that every other script uses.
 import { execSync } from 'node:child_process'
 import { existsSync, readFileSync } from 'node:fs'
 
@@ -8,6 +9,6 @@ const wanted = [...Object.keys({ ...dependencies, ...devDependencies }), '.packa
 
 if (!wanted.every((name) => existsSync(`node_modules/${name}`))) {
   console.error('Installing...')
-  // npm would warn about the system's Node for each package, though none of them will run on it.
+  // Warnings are off, because npm would warn about the system's Node for packages that never run on it.
   execSync('npm install --include=dev --no-audit --no-fund --loglevel=error', { stdio: ['ignore', 2, 2] })
 }

@@ -19,6 +19,8 @@ const env = {
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
   npm_config_update_notifier: 'false',
+  WRANGLER_SEND_METRICS: 'false',
+  WRANGLER_HIDE_BANNER: 'true',
 }
 
 function launch(cwd, [command, ...args]) {
@@ -48,10 +50,10 @@ async function freePort() {
   return port
 }
 
-/** Runs `npm start` for as long as `work` takes. */
-export async function whileServing(cwd, flags, work) {
+/** Runs `npm start`, or another command that starts the dev server, for as long as `work` takes. */
+export async function whileServing(cwd, flags, work, command = ['npm', 'start', '--']) {
   const port = await freePort()
-  const { child, output, ended } = launch(cwd, ['npm', 'start', '--', '--port', `${port}`, ...flags])
+  const { child, output, ended } = launch(cwd, [...command, '--port', `${port}`, ...flags])
   const ready = new Promise((resolve) => {
     child.stdout.on('data', () => output.stdout.includes('curl ') && resolve('ready'))
   })

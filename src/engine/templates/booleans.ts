@@ -6,19 +6,22 @@ const SPELLINGS: ReadonlyMap<string, boolean> = new Map([
   ...['false', 'no', 'n', 'off', '0'].map((word) => [word, false] as const),
 ])
 
-/** Validates a part of a YAML file. `no` is false only where a boolean belongs, so that `lang: no` stays Norwegian. */
+/**
+ * Validates a part of a YAML file, and accepts spellings such as `yes` and `no` for booleans. They are
+ * converted only where the schema expects a boolean, so that `lang: no` stays Norwegian.
+ */
 export function parseWithBooleans<Schema extends z.ZodType>(
   schema: Schema,
   value: unknown,
   options?: Parameters<z.ZodType['safeParse']>[1],
 ): z.ZodSafeParseResult<z.output<Schema>> {
   const parsed = schema.safeParse(value, options)
-  const misspelt = parsed.error?.issues.filter(
+  const notBooleans = parsed.error?.issues.filter(
     (issue) => issue.code === 'invalid_type' && issue.expected === 'boolean',
   )
-  if (!misspelt?.length) return parsed
+  if (!notBooleans?.length) return parsed
   return schema.safeParse(
-    misspelt.reduce((mended, { path }) => withBooleanAt(mended, path), value),
+    notBooleans.reduce((converted, { path }) => withBooleanAt(converted, path), value),
     options,
   )
 }

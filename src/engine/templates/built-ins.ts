@@ -1,12 +1,13 @@
 import type { Definition } from '../core/components/component.ts'
 import { CandidatePipeline } from '../pipeline/candidate-pipeline.ts'
 import { ScoreRanker } from '../pipeline/score-ranker.ts'
-import * as generic from '../streams/index.ts'
-import * as social from '../timeline/index.ts'
+import * as streams from '../streams/index.ts'
+import * as timeline from '../timeline/index.ts'
 
+/** Every component that comes with Freshet, sorted by name. */
 export const BUILT_INS: readonly Definition[] = [
-  ...Object.values(generic),
+  ...Object.values(streams),
   CandidatePipeline,
   ScoreRanker,
-  ...Object.values(social),
+  ...Object.values(timeline),
 ].sort((a, b) => a.name.localeCompare(b.name, 'en'))

@@ -6,6 +6,9 @@ import { ageGateKeys } from '../timeline/filters/age-gated.ts'
 import { lastGate } from '../timeline/gate.ts'
 import { parseWithBooleans } from './booleans.ts'
 import { BUILT_INS } from './built-ins.ts'
+import { isFollowsOnly } from './lint/follows-only.ts'
+import { lintShares } from './lint/shares.ts'
+import { lintDurations, lintTemplate } from './lint/values.ts'
 import { paramsSchema } from './params.ts'
 import { Registry } from './registry.ts'
 import { suggestion } from './suggestion.ts'
@@ -23,7 +26,7 @@ const feedSchema = z.strictObject({
       (weights) => Object.values(weights).some((weight) => weight > 0),
       'needs a template with a weight above 0',
     )
-    .describe('Template names, each with the weight of its share of viewers.'),
+    .describe('Template names, each with its share of viewers. The shares should add up to 100.'),
   params: paramsSchema.default({}).describe('Request parameters that its templates may read as `$name`.'),
   meta: metaSchema.prefault({}),
 })
@@ -38,6 +41,7 @@ export const feedsSchema = z.strictObject({
 
 export type Feed = z.output<typeof feedSchema> & { readonly name: string }
 
+/** The result of a check. Problems stop a build, and warnings do not. */
 export interface Findings {
   readonly problems: readonly Problem[]
   readonly warnings: readonly Problem[]
@@ -46,14 +50,14 @@ export interface Findings {
 /** A deployment's feeds and templates. Each template is compiled once, when it is first used. */
 export class Catalog {
   readonly gate: FilterChain
-  readonly #surroundings: TemplateEnvironment
+  readonly #environment: TemplateEnvironment
   readonly #feedsFile: YamlFile
   readonly #feeds: ReadonlyMap<string, Feed>
   readonly #compiled = new Map<string, Template>()
 
   constructor(files: TemplateFiles, components: readonly Definition[] = []) {
     const { [FEEDS_FILE]: feeds = '', ...templates } = files
-    this.#surroundings = {
+    this.#environment = {
       library: new TemplateLibrary(templates),
       registry: new Registry([...BUILT_INS, ...components]),
     }
@@ -73,52 +77,83 @@ export class Catalog {
   }
 
   template(name: string): Template {
-    const file = this.#surroundings.library.find(name)
-    if (!file) throw new Error(`There is no template named ${name}`)
-    const template = this.#compiled.get(name) ?? compileTemplate(name, file, this.#surroundings)
+    const template = this.#compiled.get(name) ?? compileTemplate(name, this.#file(name), this.#environment)
     this.#compiled.set(name, template)
     return template
   }
 
   /** Compiles a template that is not deployed. It may refer to those that are. */
   preview(text: string, fileName = 'preview'): Template {
-    return compileTemplate('preview', new YamlFile(fileName, text), this.#surroundings)
+    return compileTemplate('preview', new YamlFile(fileName, text), this.#environment)
   }
 
-  /** Checks every template and rollout. */
-  check(): Findings {
-    const { names } = this.#surroundings.library
-    const findings = names.map((name) => findingsOf(() => this.template(name)))
-    const rollouts = this.feeds.flatMap((feed) =>
-      Object.keys(feed.templates).flatMap((name) => this.#rolloutProblems(feed, name)),
-    )
+  /**
+   * Checks every template and rollout.
+   *
+   * @param modelActions The actions that the deployed model was trained on or predicts.
+   */
+  check(modelActions: readonly string[] = []): Findings {
+    const findings = [
+      ...this.#environment.library.names.map((name) => this.checkTemplate(name, modelActions)),
+      ...this.feeds.map((feed) => this.#checkFeed(feed)),
+    ]
     return {
-      problems: [...findings.flatMap(({ problems }) => problems), ...rollouts],
+      problems: findings.flatMap(({ problems }) => problems),
       warnings: findings.flatMap(({ warnings }) => warnings),
     }
   }
 
+  /** Checks one template, apart from the feeds that serve it. */
+  checkTemplate(name: string, modelActions: readonly string[]): Findings {
+    try {
+      const { warnings } = this.template(name)
+      const suspicious = lintTemplate(this.#file(name), this.#environment.registry, modelActions)
+      return { problems: [], warnings: [...warnings, ...suspicious] }
+    } catch (error) {
+      if (error instanceof TemplateError) return { problems: error.problems, warnings: [] }
+      throw error
+    }
+  }
+
+  #file(name: string): YamlFile {
+    const file = this.#environment.library.find(name)
+    if (!file) throw new Error(`There is no template named ${name}`)
+    return file
+  }
+
+  #checkFeed(feed: Feed): Findings {
+    const names = Object.keys(feed.templates)
+    return {
+      problems: names.flatMap((name) => this.#rolloutProblems(feed, name)),
+      warnings: [
+        ...lintShares(this.#feedsFile, feed),
+        ...lintDurations(this.#feedsFile, feedSchema, ['feeds', feed.name]),
+        ...names.flatMap((name) => this.#signedOutWarnings(feed, name)),
+      ],
+    }
+  }
+
+  #signedOutWarnings(feed: Feed, name: string): Problem[] {
+    const isServedSignedOut = feed.public && feed.templates[name] !== 0 && this.#compiled.has(name)
+    if (!isServedSignedOut || !isFollowsOnly(name, this.#file(name), this.#environment)) return []
+    const message =
+      'the feed is public, but this template has only posts by followed accounts, so signed-out readers ' +
+      'get an empty page. Add a source such as PopularSource, or remove "public: true".'
+    return [this.#feedsFile.problem(['feeds', feed.name, 'templates', name], message)]
+  }
+
   #rolloutProblems(feed: Feed, name: string): Problem[] {
-    const { names } = this.#surroundings.library
+    const { names } = this.#environment.library
     if (!names.includes(name)) {
       const message = `there is no such template.${suggestion(name, names)}`
       return [this.#feedsFile.problem(['feeds', feed.name, 'templates', name], message)]
     }
-    const read = [...(this.#compiled.get(name)?.parameters ?? [])]
-    return read
+    const parameters = [...(this.#compiled.get(name)?.parameters ?? [])]
+    return parameters
       .filter(([parameter]) => !Object.hasOwn(feed.params, parameter))
       .map(([, use]) => ({
         ...use,
         message: `${use.message}. Add it to the params of ${feed.name} in ${FEEDS_FILE}.`,
       }))
-  }
-}
-
-export function findingsOf(compile: () => Template): Findings {
-  try {
-    return { problems: [], warnings: compile().warnings }
-  } catch (error) {
-    if (error instanceof TemplateError) return { problems: error.problems, warnings: [] }
-    throw error
   }
 }

@@ -6,7 +6,7 @@ export type JsonSchema = z.core.JSONSchema.BaseSchema
 
 const DRAFT = 'http://json-schema.org/draft-07/schema#'
 
-/** The keys of a component as a template writes them. One that holds a component has its kind in `component`. */
+/** Describes a component's keys as JSON Schema. A key that holds a component names its kind in `component`. */
 export function keysOf({ config }: Pick<Definition, 'config'>): JsonSchema {
   const { $schema: _, ...schema } = z.toJSONSchema(config, { io: 'input', target: 'draft-7' })
   return schema
@@ -16,11 +16,11 @@ export function feedsJsonSchema(): JsonSchema {
   return { $schema: DRAFT, title: "Freshet's feeds.yml", ...keysOf({ config: feedsSchema }) }
 }
 
-/** For completion and checks in an editor. `freshet check` has the last word. */
+/** Builds the schema that editors use to complete and validate templates. `freshet check` finds more than it does. */
 export function templateJsonSchema(definitions: readonly Definition[]): JsonSchema {
-  const kinds = [...Map.groupBy(definitions, ({ kind }) => kind.name)].map(([kind, own]) => [
+  const kinds = [...Map.groupBy(definitions, ({ kind }) => kind.name)].map(([kind, ofKind]) => [
     slug(kind),
-    kindSchema(own),
+    kindSchema(ofKind),
   ])
   const components = definitions.map((definition) => [definition.name, componentSchema(definition)])
   return {
@@ -31,7 +31,7 @@ export function templateJsonSchema(definitions: readonly Definition[]): JsonSche
   }
 }
 
-/** Chooses by `_type`, so that an editor complains about that component's keys and not about all the others'. */
+/** Selects a component's schema by `_type`, so that an editor reports errors against that component alone. */
 function kindSchema(definitions: readonly Definition[]): JsonSchema {
   const names = definitions.map(({ name, description }) => ({ const: name, description }))
   return {

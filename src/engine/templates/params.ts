@@ -1,6 +1,6 @@
 import { z } from 'zod'
 
-/** The feed routes' own parameters. */
+/** The feed routes use these parameters themselves, so a feed cannot declare them. */
 const RESERVED = ['limit', 'cursor', 'viewer', 'post', 'seen_ids', 'bloom_filters', 'params']
 
 const declaration = z.strictObject({

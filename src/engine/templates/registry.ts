@@ -21,7 +21,7 @@ export class Registry {
     return [...this.#byName.values()]
   }
 
-  /** Takes a short name, or StreamBuilder's full one. */
+  /** Finds a component by its name, with or without StreamBuilder's PHP namespace. */
   find(type: string): Definition | undefined {
     return this.#byName.get(type.replace(STREAM_BUILDER_NAMESPACE, ''))
   }

@@ -1,6 +1,6 @@
 import leven from 'leven'
 
-/** A sentence to add to an error about `name`: the nearest of the known names, or all of a short list. */
+/** Returns a sentence to append to an error about `name`. It offers the nearest known name, or lists a few. */
 export function suggestion(name: string, known: readonly string[]): string {
   const wanted = name.toLowerCase()
   const distance = (other: string): number => {

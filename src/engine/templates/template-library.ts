@@ -11,15 +11,20 @@ export class TemplateLibrary {
   readonly #parsed = new Map<string, YamlFile>()
 
   constructor(files: TemplateFiles) {
-    const clashes: Problem[] = []
+    const duplicates: Problem[] = []
     for (const [path, text] of Object.entries(files)) {
       const name = path.replace(TEMPLATE_EXTENSION, '')
       const other = this.#sources.get(name)?.path
       if (other)
-        clashes.push({ file: path, line: 1, path: '', message: `has the same name as ${other}. Remove one.` })
+        duplicates.push({
+          file: path,
+          line: 1,
+          path: '',
+          message: `has the same name as ${other}. Remove one.`,
+        })
       this.#sources.set(name, { path, text })
     }
-    if (clashes.length > 0) throw new TemplateError(clashes)
+    if (duplicates.length > 0) throw new TemplateError(duplicates)
   }
 
   get names(): string[] {

@@ -4,17 +4,18 @@ export function isMap(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype
 }
 
-/** In a template, null means that the key is absent. */
+/** Drops the keys whose value is null, because in a template null means that the key is absent. */
 export function withoutNulls(map: Record<string, unknown>): Record<string, unknown> {
   return Object.fromEntries(Object.entries(map).filter(([, value]) => value !== null))
 }
 
-function entriesOf(value: unknown): [string | number, unknown][] {
+/** Lists the items of an array or the entries of a map. Any other value has none. */
+export function entriesOf(value: unknown): [string | number, unknown][] {
   if (Array.isArray(value)) return [...value.entries()]
   return isMap(value) ? Object.entries(value) : []
 }
 
-/** The first map with this `_component`, depth first. */
+/** Finds the first map whose `_component` is `tag`, searching depth first. */
 export function findTagged(
   value: unknown,
   tag: string,
@@ -31,8 +32,8 @@ export function findTagged(
 const MAX_DEPTH = 100
 const MAX_VALUES = 200_000
 
-/** What is too much about a parsed file, counting each alias as what it stands for. */
-export function excessOf(root: unknown): string | undefined {
+/** Returns an error message if a parsed file is too deep or too large once its aliases are expanded. */
+export function sizeLimitError(root: unknown): string | undefined {
   let count = 0
   function visit(value: unknown, depth: number): string | undefined {
     count += 1
@@ -41,8 +42,8 @@ export function excessOf(root: unknown): string | undefined {
     if (count > MAX_VALUES)
       return `a template may hold at most ${MAX_VALUES} values, with its aliases expanded`
     for (const [, inner] of entriesOf(value)) {
-      const excess = visit(inner, depth + 1)
-      if (excess) return excess
+      const error = visit(inner, depth + 1)
+      if (error) return error
     }
     return undefined
   }

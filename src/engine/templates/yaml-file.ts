@@ -1,7 +1,7 @@
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml'
 import type { z } from 'zod'
 import { messageOf } from '../../common/errors.ts'
-import { excessOf, type KeyPath } from './template-values.ts'
+import { type KeyPath, sizeLimitError } from './template-values.ts'
 
 /** Something wrong with a template or with `feeds.yml`. */
 export interface Problem {
@@ -21,7 +21,7 @@ export class TemplateError extends Error {
   readonly problems: readonly Problem[]
 
   constructor(problems: readonly Problem[]) {
-    // A template that is referenced twice has its problems found twice.
+    // Remove duplicates, because a template that is referenced twice has its problems found twice.
     const unique = new Map(problems.map((problem) => [describeProblem(problem), problem]))
     super([...unique.keys()].join('\n'))
     this.problems = [...unique.values()]
@@ -30,13 +30,13 @@ export class TemplateError extends Error {
 
 const MAX_CHARACTERS = 512 * 1024
 
-/** The parser's own words for these say what is wrong, but not what to do. */
-const REMEDIES: Readonly<Record<string, string>> = {
+/** Replacements for the parser's messages, by error code, where its own do not say how to fix the mistake. */
+const PARSER_MESSAGES: Readonly<Record<string, string>> = {
   TAB_AS_INDENT: 'tabs cannot indent YAML. Replace them with spaces.',
   RESOURCE_EXHAUSTION: 'the template nests too deep',
 }
 
-/** A parsed YAML file that can still say on which line a value stands. */
+/** A parsed YAML file that remembers the line of each value, for error messages. */
 export class YamlFile {
   readonly name: string
   readonly value: unknown
@@ -50,7 +50,7 @@ export class YamlFile {
       throw new TemplateError([{ file: name, line: 1, path: '', message }])
     }
     const options = { lineCounter: this.#lines, prettyErrors: false, merge: true, intAsBigInt: true }
-    // The parser does not take a lone carriage return for the end of a line.
+    // Convert lone carriage returns, because the parser does not treat them as line ends.
     this.#document = parseDocument(text.replace(/\r(?!\n)/g, '\n'), options)
     const [error] = this.#document.errors
     if (error) {
@@ -58,7 +58,7 @@ export class YamlFile {
         ? '. The file has no-break spaces, which YAML does not take for spaces.'
         : ''
       throw new TemplateError([
-        this.#problemAt(error.pos[0], [], REMEDIES[error.code] ?? error.message + hint),
+        this.#problemAt(error.pos[0], [], PARSER_MESSAGES[error.code] ?? error.message + hint),
       ])
     }
     this.value = this.#plainValue()
@@ -66,7 +66,7 @@ export class YamlFile {
 
   #plainValue(): unknown {
     try {
-      // An id that is too long for a number keeps its digits as a text.
+      // Keep an integer that is too large for a number as a string, so that a long id keeps its digits.
       visit(this.#document, {
         Scalar(_key, node) {
           if (typeof node.value !== 'bigint') return
@@ -74,8 +74,8 @@ export class YamlFile {
         },
       })
       const value = this.#document.toJS()
-      const excess = excessOf(value)
-      if (excess) throw new Error(excess)
+      const tooLarge = sizeLimitError(value)
+      if (tooLarge) throw new Error(tooLarge)
       return value
     } catch (cause) {
       throw new TemplateError([this.problem([], messageOf(cause))])
@@ -86,7 +86,7 @@ export class YamlFile {
     return this.#problemAt(this.#offsetOf(path), path, message)
   }
 
-  /** The problems behind a failed validation of the value at `path`. */
+  /** Converts the error from validating the value at `path` into problems with line numbers. */
   problemsOf(error: z.ZodError, path: KeyPath = []): Problem[] {
     return error.issues.flatMap((issue) => {
       const at = [...path, ...(issue.path as KeyPath)]
@@ -99,7 +99,7 @@ export class YamlFile {
     return { file: this.name, line: this.#lines.linePos(offset).line || 1, path: path.join('.'), message }
   }
 
-  /** A key that is missing is reported where its map stands. */
+  /** Finds the offset of a key in the text. For a missing key, it gives that of the nearest parent. */
   #offsetOf(path: KeyPath): number {
     if (path.length === 0) return this.#document.contents?.range?.[0] ?? 0
     const parentPath = path.slice(0, -1)

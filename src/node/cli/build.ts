@@ -1,12 +1,15 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { dirname, relative, resolve, sep } from 'node:path'
 import { Command } from 'commander'
 import { parseManifest, RANKER_FILE } from '../../common/model/manifest.ts'
+import type { ModelFiles } from '../../common/model/types.ts'
 import type { TemplateFiles } from '../../engine/templates/template-library.ts'
 import { readModel } from '../training/model-folder.ts'
 import { buildConsole } from './console-assets.ts'
-import { BUNDLED_MODEL, COMPONENTS, checkProject, readComponents, readTemplates } from './project.ts'
-import { generateMissingSecrets } from './secrets.ts'
+import { checkProject } from './findings.ts'
+import { BUNDLED_MODEL, COMPONENTS, readTemplates } from './project.ts'
+import { DEV_VARS, generateMissingSecrets } from './secrets.ts'
+import { writeIfChanged } from './write-if-changed.ts'
 
 const DEFAULT_OUT = '.freshet/bundle.js'
 
@@ -14,6 +17,9 @@ export interface BuildOptions {
   readonly model?: string | undefined
   readonly out?: string | undefined
 }
+
+/** The build is not told which port Wrangler chose, so this cannot be a link. */
+const CONSOLE_HINT = `The console is at /console on the address that Wrangler prints. Its key is FRESHET_API_KEY in ${DEV_VARS}.`
 
 const HELP = `
 Wrangler runs this before every dev session and deploy, as wrangler.toml says.
@@ -27,41 +33,46 @@ export function buildCommand(): Command {
     .option('--model <dir>', 'the model to serve (default: the bundled one)')
     .option('--out <file>', `where the module goes (default: ${DEFAULT_OUT})`)
     .addHelpText('after', HELP)
-    .action(async (options: BuildOptions) => {
-      if (process.env.WRANGLER_COMMAND === 'dev') generateMissingSecrets()
-      // `freshet dev` cannot change the command in wrangler.toml, so its choices come this way.
-      await build({
-        model: process.env.FRESHET_DEV_MODEL ?? options.model,
-        out: process.env.FRESHET_DEV_BUNDLE ?? options.out,
-      })
-    })
+    .action(runBuild)
+}
+
+async function runBuild(options: BuildOptions): Promise<void> {
+  // `freshet dev` cannot add flags to the command in wrangler.toml, so it passes them in the environment.
+  const {
+    FRESHET_DEV_MODEL: devModel,
+    FRESHET_DEV_BUNDLE: devBundle,
+    WRANGLER_COMMAND: command,
+  } = process.env
+  const isPlainWranglerDev = command === 'dev' && devBundle === undefined
+  if (isPlainWranglerDev) generateMissingSecrets()
+  await build({ model: devModel ?? options.model, out: devBundle ?? options.out })
+  if (isPlainWranglerDev) console.log(CONSOLE_HINT)
 }
 
 export async function build({ model = BUNDLED_MODEL, out = DEFAULT_OUT }: BuildOptions): Promise<void> {
   const templates = readTemplates()
-  checkProject(templates, await readComponents())
-  writeIfChanged(out, await bundleSource(templates, model, dirname(out)))
+  const modelFiles = await readModel(model)
+  await checkProject(templates, parseManifest(modelFiles.manifest))
+  writeIfChanged(out, await bundleSource(templates, { ...modelFiles, folder: model }, dirname(out)))
 }
 
 async function bundleSource(
   templates: TemplateFiles,
-  modelFolder: string,
+  { manifest, files, folder: modelFolder }: ModelFiles & { readonly folder: string },
   outFolder: string,
 ): Promise<string> {
-  const { manifest, files } = await readModel(modelFolder)
-  parseManifest(manifest)
-  // The ranker runs at its endpoint.
+  // The ranker is left out, because it runs on its own server and not in the Worker.
   const names = Object.keys(files).filter((name) => name !== RANKER_FILE)
   const imports = names.map(
     (name, index) => `import file${index} from ${specifier(outFolder, resolve(modelFolder, name))}`,
   )
   const entries = names.map((name, index) => `${JSON.stringify(name)}: file${index}`)
-  const own = existsSync(COMPONENTS)
+  const componentsImport = existsSync(COMPONENTS)
     ? `import * as components from ${specifier(outFolder, COMPONENTS)}`
     : 'const components = {}'
   return `// Written by "freshet build".
 ${imports.join('\n')}
-${own}
+${componentsImport}
 
 export default {
   components: Object.values(components),
@@ -74,12 +85,4 @@ export default {
 
 function specifier(from: string, path: string): string {
   return JSON.stringify(`./${relative(from, path).replaceAll(sep, '/')}`)
-}
-
-/** Another build may be reading the file, so it is replaced whole. */
-function writeIfChanged(path: string, content: string): void {
-  if (existsSync(path) && readFileSync(path, 'utf8') === content) return
-  mkdirSync(dirname(path), { recursive: true })
-  writeFileSync(`${path}.${process.pid}`, content)
-  renameSync(`${path}.${process.pid}`, path)
 }

@@ -2,17 +2,18 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'esbuild'
 import type { ConsoleAssets } from '../../common/api/console.ts'
+import { PACKAGE_ROOT } from './own-package.ts'
 
-/** By way of the package's root, since an installed package runs this file from dist/. */
-const SOURCES = join(import.meta.dirname, '../../../src/browser/console')
+/** The console is bundled from src/, even in an installed package, which runs this file from dist/. */
+const SOURCES = join(PACKAGE_ROOT, 'src/browser/console')
 
 /** Bundles the console for browsers. The Worker serves the results as they are. */
 export async function buildConsole(): Promise<ConsoleAssets> {
-  const [script, style] = await Promise.all([bundled('main.tsx'), bundled('styles/index.css')])
+  const [script, style] = await Promise.all([bundleEntry('main.tsx'), bundleEntry('styles/index.css')])
   return { script, style, icon: readFileSync(join(SOURCES, 'icon.svg'), 'utf8') }
 }
 
-async function bundled(entry: string): Promise<string> {
+async function bundleEntry(entry: string): Promise<string> {
   const { outputFiles } = await build({
     entryPoints: [join(SOURCES, entry)],
     bundle: true,
@@ -20,7 +21,7 @@ async function bundled(entry: string): Promise<string> {
     write: false,
     format: 'esm',
     target: 'es2023',
-    // Set here, since esbuild reads no tsconfig.json under node_modules.
+    // JSX is configured here, because esbuild ignores a tsconfig.json under node_modules.
     jsx: 'automatic',
     jsxImportSource: 'preact',
     logLevel: 'silent',

@@ -2,7 +2,7 @@ import { Command } from 'commander'
 import { DEMO_VIEWER, simulateCommunity } from '../demo/community.ts'
 import { sendEvents } from '../import/send.ts'
 import { parsePort } from './arguments.ts'
-import { type ServerOptions, startDevServer } from './dev-server.ts'
+import { type ServerOptions, startDevServer } from './dev/server.ts'
 import { startLocalRanker } from './local-ranker.ts'
 import { apiKey, generateMissingSecrets, localSettings } from './secrets.ts'
 import { mintToken } from './token.ts'
@@ -12,6 +12,7 @@ interface DevOptions {
   readonly state: string
   readonly demo: boolean
   readonly ranker: boolean
+  readonly verbose: boolean
   readonly model?: string
 }
 
@@ -23,26 +24,27 @@ Example:
 
 export function devCommand(): Command {
   return new Command('dev')
-    .description('Serve Freshet on this machine, with a simulated community')
+    .description('Serve Freshet on this machine, with a simulated community, and reload it after each edit')
     .option('--port <port>', 'the port to listen on', parsePort, 8787)
     .option('--state <dir>', 'where the data is kept', '.wrangler/state')
     .option('--no-demo', 'leave the simulated community out')
     .option('--no-ranker', 'start no local ranker')
     .option('--model <dir>', 'serve this model instead of the one that wrangler.toml builds with')
+    .option('--verbose', "print every request, and all of Wrangler's output", false)
     .addHelpText('after', HELP)
     .action(runDev)
 }
 
-async function runDev({ port, state, demo, model, ranker }: DevOptions): Promise<void> {
+async function runDev({ demo, ranker, ...options }: DevOptions): Promise<void> {
   generateMissingSecrets()
   console.log('Starting Freshet...')
-  const settings = localSettings()
-  const local = ranker && !settings.FRESHET_RANKER_URL ? await startLocalRanker(model) : undefined
-  if (local) console.log(`The ranker runs on ${local.device}.`)
+  const needsRanker = ranker && !localSettings().FRESHET_RANKER_URL
+  const localRanker = needsRanker ? await startLocalRanker(options.model) : undefined
+  if (localRanker) console.log(`The ranker runs on ${localRanker.device}.`)
   try {
-    await serve({ port, state, model, settings: { ...settings, ...local?.settings } }, demo)
+    await serve({ ...options, settings: localRanker?.settings }, demo)
   } finally {
-    await local?.close()
+    await localRanker?.close()
   }
 }
 
@@ -50,29 +52,32 @@ async function serve(options: ServerOptions, demo: boolean): Promise<void> {
   const server = await startDevServer(options)
   try {
     if (demo) await seed(server.url)
-    console.log(await welcome(server.url, demo))
+    console.log(await readyMessage(server.url, demo))
     console.log(`Open the console:\n  ${consoleLink(server.url, demo)}\n`)
+    console.log('Edits to templates/ and components.ts take effect when you save them.\n')
   } catch (error) {
     server.stop()
     throw error
   }
+  // A reload would cut off the requests that load the community, so watching starts only now.
+  void server.watch()
   process.exitCode = await server.ended
 }
 
-/** Sent on every start. The ids stay and the times move, so the community is always of this week. */
+/** Loads the community. Each start sends the same ids with new times, so that its posts are always recent. */
 async function seed(url: string): Promise<void> {
   console.log('Loading the simulated community...')
   await sendEvents(simulateCommunity({ now: Date.now() }), { url, apiKey: apiKey() })
 }
 
-async function welcome(url: string, demo: boolean): Promise<string> {
+async function readyMessage(url: string, demo: boolean): Promise<string> {
   const feed = `'${url}/v1/feeds/for-you?limit=3'`
   if (!demo) return `\nFreshet is ready at ${url}\n\nRead For You, signed out:\n  curl ${feed}\n`
   const header = `'Authorization: Bearer ${await mintToken(DEMO_VIEWER, WEEK)}'`
   return `\nFreshet is ready at ${url}\n\nRead For You as "${DEMO_VIEWER}", a simulated reader:\n  curl -H ${header} ${feed}\n`
 }
 
-/** Browsers do not send the fragment, so the key reaches no log. */
+/** Puts the API key in the URL's fragment, which browsers do not send, so that it reaches no log. */
 function consoleLink(url: string, demo: boolean): string {
   return `${url}/console#${new URLSearchParams({ key: apiKey(), ...(demo && { viewer: DEMO_VIEWER }) })}`
 }

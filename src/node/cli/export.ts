@@ -34,15 +34,15 @@ async function runExport({ url, out }: ExportOptions): Promise<void> {
   if (!existsSync(dirname(out))) throw new Error(`There is no folder ${dirname(out)}`)
   using progress = new Progress()
   const endpoint = new EventsEndpoint({ url, apiKey: apiKey(), onRetry: (line) => progress.log(line) })
-  // An export that fails must not take the place of an earlier one, or pass for a whole one.
-  const draft = `${out}.partial`
+  // Write under another name first, so that a failed export neither replaces an earlier one nor looks complete.
+  const partialFile = `${out}.partial`
   progress.begin('Exported')
   try {
-    const packing = out.endsWith('.gz') ? createGzip() : new PassThrough()
-    await pipeline(lines(endpoint, progress), packing, createWriteStream(draft, { mode: 0o600 }))
-    renameSync(draft, out)
+    const compression = out.endsWith('.gz') ? createGzip() : new PassThrough()
+    await pipeline(lines(endpoint, progress), compression, createWriteStream(partialFile, { mode: 0o600 }))
+    renameSync(partialFile, out)
   } finally {
-    rmSync(draft, { force: true })
+    rmSync(partialFile, { force: true })
     progress.end()
   }
   console.log(`Wrote ${counted(progress.done, 'event')} to ${out}.`)

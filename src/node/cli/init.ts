@@ -1,4 +1,4 @@
-// Runs on Node 20: the project that it makes brings the newer Node that other commands need.
+// This file must run on Node 20. The project that it makes installs the newer Node that other commands need.
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
 import { Command } from 'commander'
@@ -7,10 +7,10 @@ import { PACKAGE_ROOT, testedVersion } from './own-package.ts'
 
 type Files = Record<string, string>
 
-/** What a folder that is new to its owner may already hold. */
-const HARMLESS = ['.git', '.DS_Store']
+/** A folder that holds only these still counts as empty. */
+const IGNORED_ENTRIES = ['.git', '.DS_Store']
 
-const TOOLS = ['@cloudflare/workers-types', 'node', 'wrangler']
+const DEV_DEPENDENCIES = ['@cloudflare/workers-types', 'node', 'typescript', 'wrangler']
 const INSTALL = 'node scripts/install-if-missing.js'
 
 const HELP = `
@@ -34,11 +34,11 @@ function init(folder: string): void {
   const { gitignore = '', ...starter } = readFolder('starter')
   const files: Files = {
     ...starter,
-    // npm leaves a file of this name out of a package.
+    // npm leaves any .gitignore out of a package, so the starter's has no dot.
     '.gitignore': gitignore,
     ...templates(),
     'wrangler.toml': wranglerConfig(name),
-    'package.json': manifest(name, dependencyFor(root)),
+    'package.json': packageJson(name, dependencyFor(root)),
   }
   for (const [path, content] of Object.entries(files)) {
     mkdirSync(dirname(join(root, path)), { recursive: true })
@@ -51,11 +51,11 @@ function init(folder: string): void {
 function requireEmpty(folder: string): void {
   if (!existsSync(folder)) return
   if (!statSync(folder).isDirectory()) throw new Error(`${folder} is a file. Name a new or empty folder.`)
-  if (readdirSync(folder).every((name) => HARMLESS.includes(name))) return
+  if (readdirSync(folder).every((name) => IGNORED_ENTRIES.includes(name))) return
   throw new Error(`${folder} is not empty. Name a new or empty folder.`)
 }
 
-/** Valid for npm, and as a label of a workers.dev host name. */
+/** Turns a folder's name into one that is valid for npm and in a workers.dev host name. */
 function workerName(folderName: string): string {
   const words = folderName.toLowerCase().match(/[a-z0-9]+/g) ?? []
   const name = words.join('-').slice(0, 54).replace(/-$/, '')
@@ -78,16 +78,16 @@ function templates(): Files {
   return Object.fromEntries(copies)
 }
 
-/** The package's own configuration, so that the two cannot drift apart, less what only a checkout needs. */
+/** Derives the project's wrangler.toml from the package's own, so that the two cannot drift apart. */
 function wranglerConfig(name: string): string {
   return readFileSync(join(PACKAGE_ROOT, 'wrangler.toml'), 'utf8')
     .replace(/^name = .*/m, `name = "${name}"`)
     .replace(/^main = .*/m, 'main = "worker.ts"')
-    .replace(/^(watch_dir = \[)"src", /m, '$1')
+    .replace(/^(watch_dir = \[)"src"/m, '$1"worker.ts"')
     .replace(/^"freshet\/components" = .*\r?\n/m, '')
 }
 
-function manifest(name: string, freshet: string): string {
+function packageJson(name: string, freshet: string): string {
   const fields = {
     name,
     private: true,
@@ -101,10 +101,10 @@ function manifest(name: string, freshet: string): string {
       deploy: 'wrangler deploy',
       bundle: 'freshet build',
     },
-    // The script of onnxruntime-node only downloads CUDA files.
+    // The install script of onnxruntime-node only downloads CUDA files.
     allowScripts: { node: true, esbuild: true, workerd: true, protobufjs: false, 'onnxruntime-node': false },
     dependencies: { freshet },
-    devDependencies: Object.fromEntries(TOOLS.map((tool) => [tool, testedVersion(tool)])),
+    devDependencies: Object.fromEntries(DEV_DEPENDENCIES.map((tool) => [tool, testedVersion(tool)])),
   }
   return `${JSON.stringify(fields, null, 2)}\n`
 }

@@ -6,14 +6,14 @@ import { PACKAGE_ROOT } from './own-package.ts'
 const VENDOR = 'vendor'
 
 /**
- * What a new project's package.json says to get this same package. It is never a version, which npm
- * would look up under the name "freshet", and that name is not ours.
+ * Returns the dependency specifier that gives a new project this same package: a git URL or a tarball.
+ * It is never a version, because the name "freshet" in the npm registry is not ours.
  */
 export function dependencyFor(project: string): string {
   return recordedOrigin() ?? packInto(project)
 }
 
-/** npm notes where each package came from in a lockfile inside node_modules. */
+/** Reads where this package was installed from, which npm records in a lockfile inside node_modules. */
 function recordedOrigin(): string | undefined {
   const modules = dirname(PACKAGE_ROOT)
   const lockfile = join(modules, '.package-lock.json')
@@ -27,12 +27,12 @@ function recordedOrigin(): string | undefined {
   return existsSync(tarball) ? `file:${tarball}` : undefined
 }
 
-/** For a checkout, a global install or a tarball that is gone: the project gets a tarball of its own. */
+/** Packs this package into the project. A checkout, a global install and a deleted tarball have no other origin. */
 function packInto(project: string): string {
   const vendor = join(project, VENDOR)
   mkdirSync(vendor, { recursive: true })
   const before = new Set(readdirSync(vendor))
-  // Through the environment, a path needs no quoting for any shell.
+  // The path goes through the environment, so that it needs no quoting for any shell.
   const env = { ...process.env, npm_config_pack_destination: vendor }
   execSync('npm pack --silent', { cwd: PACKAGE_ROOT, env, stdio: ['ignore', 'ignore', 'inherit'] })
   const tarball = readdirSync(vendor).find((name) => !before.has(name))

@@ -4,10 +4,10 @@ import { Command } from 'commander'
 import { messageOf } from '../../common/errors.ts'
 import { requireNewNode, requirePackages } from './requirements.ts'
 
-type Entry = readonly [name: string, summary: string, load: () => Promise<Command>]
+type CommandEntry = readonly [name: string, summary: string, load: () => Promise<Command>]
 
-/** Only the command that runs is loaded, so that none needs what another depends on. */
-const COMMANDS: readonly Entry[] = [
+/** Each command is loaded on demand, so that it runs without the packages that only other commands need. */
+const COMMANDS: readonly CommandEntry[] = [
   ['init', 'Make a project', async () => (await import('./init.ts')).initCommand()],
   ['dev', 'Serve Freshet on this machine', async () => (await import('./dev.ts')).devCommand()],
   ['check', 'Validate templates and rollouts', async () => (await import('./check.ts')).checkCommand()],
@@ -52,7 +52,8 @@ function fail(error: unknown): void {
   process.exitCode = 1
 }
 
-// Errors of streams and child processes reach no caller, and Node would print their stack.
+// Report errors from streams and child processes in one line too. No caller catches them, so Node would
+// print a stack trace.
 process.on('uncaughtException', (error) => {
   fail(error)
   process.exit()

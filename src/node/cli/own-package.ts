@@ -1,8 +1,11 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 
-/** Where this package is: a checkout, or a folder in some node_modules. */
+/** The root of this package, which is either a checkout or a folder under node_modules. */
 export const PACKAGE_ROOT = join(import.meta.dirname, '../../..')
+
+/** A checkout runs the TypeScript in src/, and an installed package runs the JavaScript in dist/. */
+export const IS_CHECKOUT = import.meta.filename.endsWith('.ts')
 
 /** The version of a tool or an optional package that Freshet is tested with. */
 export function testedVersion(name: string): string {

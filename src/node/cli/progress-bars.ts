@@ -1,12 +1,12 @@
 import { SingleBar } from 'cli-progress'
 import type { Hooks } from '../training/fit.ts'
 
-/** On standard error. Without a terminal it writes a line now and then. */
+/** Makes a progress bar on standard error. Without a terminal, it prints a line every 10 seconds. */
 export function progressBar(format: string): SingleBar {
   return new SingleBar({ format, noTTYOutput: true, notTTYSchedule: 10_000, etaBuffer: 100 })
 }
 
-/** A bar for each epoch, which ends with how the epoch did on validation. */
+/** Shows a progress bar for each epoch of training, and ends it with the epoch's validation results. */
 export function epochBars(): Pick<Hooks, 'onProgress' | 'onEpoch'> & { stop(): void } {
   const bar = progressBar('{title} {bar} {value}/{total} steps, loss {loss}{result}')
   return {

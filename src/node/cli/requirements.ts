@@ -1,19 +1,19 @@
 import { testedVersion } from './own-package.ts'
 
-const OLDEST_NODE = 24
+const MIN_NODE_VERSION = 24
 
-/** What training and evaluation need, and serving does not. */
+/** Training and evaluation need these packages. Serving does not, so a project starts without them. */
 const TRAINING_PACKAGES = ['onnxruntime-node', 'onnx-buf', '@bufbuild/protobuf']
 
 export function requireNewNode(command: string): void {
-  if (Number.parseInt(process.versions.node, 10) >= OLDEST_NODE) return
+  if (Number.parseInt(process.versions.node, 10) >= MIN_NODE_VERSION) return
   throw new Error(
-    `${command} needs Node ${OLDEST_NODE} or newer, and this is ${process.versions.node}. ` +
+    `${command} needs Node ${MIN_NODE_VERSION} or newer, and this is ${process.versions.node}. ` +
       `In a project, "npm run freshet -- ${command}" brings its own.`,
   )
 }
 
-/** Checked first, so that a command does not fail only after it has read all its data. */
+/** Throws if a command lacks a package. This runs first, so that it does not fail after reading all its data. */
 export function requirePackages(command: string): void {
   if (command === 'dev' && !isInstalled('wrangler')) {
     throw new Error('dev needs Wrangler. Make a project with "freshet init", and run "npm start" in it.')
@@ -24,7 +24,7 @@ export function requirePackages(command: string): void {
   }
 }
 
-function isInstalled(name: string): boolean {
+export function isInstalled(name: string): boolean {
   try {
     import.meta.resolve(name)
     return true

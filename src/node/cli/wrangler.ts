@@ -1,11 +1,12 @@
-import { type ChildProcess, spawn } from 'node:child_process'
-import { writeFileSync } from 'node:fs'
+import { type ChildProcess, type StdioOptions, spawn } from 'node:child_process'
 import { createRequire } from 'node:module'
 import { dirname, join, resolve } from 'node:path'
+import type { Unstable_RawConfig as WranglerConfig } from 'wrangler'
 import type { Settings } from './secrets.ts'
+import { writeIfChanged } from './write-if-changed.ts'
 
-/** Wrangler and its tools stay offline, and leave out the local tracing that halves their speed. */
-const QUIET = {
+/** These keep Wrangler offline, and turn off the local tracing that halves its speed. */
+const WRANGLER_ENV = {
   WRANGLER_SEND_METRICS: 'false',
   WRANGLER_SEND_ERROR_REPORTS: 'false',
   WRANGLER_HIDE_BANNER: 'true',
@@ -15,24 +16,36 @@ const QUIET = {
   X_LOCAL_EXPLORER: 'false',
 }
 
+/** The file beside a dev config that Wrangler watches. Writing to it reloads the Worker. */
+export const RELOAD_TRIGGER = 'reload'
+
 /** Runs the project's own Wrangler on this Node. */
-export function spawnWrangler(args: readonly string[], env: NodeJS.ProcessEnv = {}): ChildProcess {
+export function spawnWrangler(
+  args: readonly string[],
+  env: NodeJS.ProcessEnv = {},
+  stdio: StdioOptions = ['ignore', 'inherit', 'inherit'],
+): ChildProcess {
   const manifest = createRequire(join(process.cwd(), 'package.json')).resolve('wrangler/package.json')
   const script = join(dirname(manifest), 'bin/wrangler.js')
   return spawn(process.execPath, [script, ...args], {
-    stdio: ['ignore', 'inherit', 'inherit'],
-    env: { ...QUIET, ...process.env, ...env },
+    stdio,
+    env: { ...WRANGLER_ENV, ...process.env, ...env },
   })
 }
 
+/** Reads the project's `wrangler.toml`, or its JSON equivalent, without filling in defaults. */
+export async function readWranglerConfig(): Promise<{ config: WranglerConfig; path: string | undefined }> {
+  const { experimental_readRawConfig } = await import('wrangler')
+  const { rawConfig, configPath } = experimental_readRawConfig({})
+  return { config: rawConfig, path: configPath }
+}
+
 /**
- * Writes the project's configuration again for one dev server, with that server's own bundle.
- * The secrets are in it, since other users of a machine can read a command line.
+ * Writes a copy of the project's configuration into `folder`, for serving a bundle that is already built.
+ * The secrets go into this file, because other users of the machine can read a command line.
  */
 export async function writeDevConfig(folder: string, bundle: string, settings: Settings): Promise<string> {
-  const { experimental_readRawConfig } = await import('wrangler')
-  const { rawConfig: project } = experimental_readRawConfig({})
-  const watched = [project.build?.watch_dir ?? 'src'].flat()
+  const { config: project } = await readWranglerConfig()
   const aliases = Object.entries(project.alias ?? {}).map(([name, target]) => [
     name,
     target.startsWith('.') ? resolve(target) : target,
@@ -40,11 +53,12 @@ export async function writeDevConfig(folder: string, bundle: string, settings: S
   const config = {
     ...project,
     main: project.main && resolve(project.main),
-    build: { ...project.build, cwd: process.cwd(), watch_dir: watched.map((path) => resolve(path)) },
+    // With a build command, even one that does nothing, Wrangler watches `watch_dir` and not the sources.
+    build: { command: 'exit 0', watch_dir: RELOAD_TRIGGER },
     alias: { ...Object.fromEntries(aliases), 'freshet-bundle': bundle },
     vars: { ...project.vars, ...settings },
   }
   const path = join(folder, 'wrangler.json')
-  writeFileSync(path, JSON.stringify(config, null, 2), { mode: 0o600 })
+  writeIfChanged(path, JSON.stringify(config, null, 2), 0o600)
   return path
 }

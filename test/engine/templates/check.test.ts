@@ -1,30 +1,20 @@
 import { spawnSync } from 'node:child_process'
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { dirname, join, resolve } from 'node:path'
+import { readFileSync } from 'node:fs'
+import { join, resolve } from 'node:path'
 import { Ajv } from 'ajv'
-import { describe, expect, it, onTestFinished } from 'vitest'
+import { describe, expect, it } from 'vitest'
 import { parse } from 'yaml'
 import { generatedFiles } from '../../../scripts/generate-reference.ts'
 import { Catalog } from '../../../src/engine/templates/catalog.ts'
 import { describeProblem } from '../../../src/engine/templates/yaml-file.ts'
 import { readTemplate, readTemplates } from '../../../src/node/cli/project.ts'
+import { folderWith } from '../../node/cli/project-folder.ts'
 import { readAll } from '../harness.ts'
 
 const NO_FEEDS = { 'feeds.yml': 'feeds: {}' }
 const reference = (name, more = '') => `{ _type: TemplateReferenceStream, ctx: a, name: ${name}${more} }`
 const problemsOf = (files) =>
   new Catalog({ ...NO_FEEDS, ...files }).check().problems.map(describeProblem).join('\n')
-
-function project(files) {
-  const folder = mkdtempSync(join(tmpdir(), 'freshet-project-'))
-  onTestFinished(() => rmSync(folder, { recursive: true }))
-  for (const [path, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, path)), { recursive: true })
-    writeFileSync(join(folder, path), content)
-  }
-  return folder
-}
 
 describe('the check', () => {
   it.each([
@@ -100,7 +90,7 @@ describe('the check', () => {
   })
 
   it('stops the build, and checks a single file wherever it is', () => {
-    const cwd = project({
+    const cwd = folderWith({
       'templates/feeds.yml': 'feeds: {}',
       'templates/a/x.yml': '_type: Nul',
       'good.yml': '_type: NullStream',
@@ -146,12 +136,12 @@ it.each([
   ['Windows-1252', (text) => Buffer.from(text, 'latin1')],
 ])('reads a template saved as %s', (_, encode) => {
   const text = '_type: ListStream\r\nitems: [{ id: café }]\r\n'
-  expect(readTemplate(join(project({ 'x.yml': encode(text) }), 'x.yml'))).toBe(text)
+  expect(readTemplate(join(folderWith({ 'x.yml': encode(text) }), 'x.yml'))).toBe(text)
 })
 
 it('refuses a template that mixes encodings', () => {
   const bytes = Buffer.concat([Buffer.from('items: [café, '), Buffer.from('thé]', 'latin1')])
-  expect(() => readTemplate(join(project({ 'x.yml': bytes }), 'x.yml'))).toThrow('Save it as UTF-8')
+  expect(() => readTemplate(join(folderWith({ 'x.yml': bytes }), 'x.yml'))).toThrow('Save it as UTF-8')
 })
 
 describe('the generated files', () => {

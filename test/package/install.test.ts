@@ -1,4 +1,5 @@
 import {
+  appendFileSync,
   cpSync,
   existsSync,
   mkdirSync,
@@ -12,6 +13,7 @@ import { rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { parseEnv } from 'node:util'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { attempt, run, whileServing } from './machine.ts'
 
@@ -86,8 +88,17 @@ describe('from npm pack', { concurrent: true }, () => {
 
     await expectTrainingToNameItsPackages()
     await expectTypes()
-    await remove(join(project, 'node_modules'))
+    await expectTypeWarning()
   })
+
+  async function expectTypeWarning() {
+    appendFileSync(join(project, 'components.ts'), "const mistake: number = 'one'\n")
+    const { status, stderr } = await attempt(project, 'npm', 'run', '-s', 'freshet', '--', 'check')
+    expect([status, stderr]).toEqual([
+      0,
+      expect.stringMatching(/^warning: components.ts:\d+: Type 'string'.*\n$/),
+    ])
+  }
 
   async function expectTrainingToNameItsPackages() {
     const cli = (...args) => attempt(project, 'npm', 'run', '-s', 'freshet', '--', ...args)
@@ -129,6 +140,42 @@ describe('from npm pack', { concurrent: true }, () => {
     expect(await run(join(home, 'vendored'), 'tar', '-tf', origin.slice('file:'.length))).toContain(
       'dist/index.js',
     )
+  })
+
+  // This is not concurrent, because it takes over the packages that the first project installed.
+  it('runs a project that release 0.1.0 made, with none of its files edited', {
+    concurrent: false,
+  }, async () => {
+    // The fixture is what that release's `freshet init` wrote, with the components and template of its guide.
+    const released = join(home, 'released')
+    cpSync('test/package/release-0.1.0', released, { recursive: true })
+    cpSync(tarball, join(released, manifestOf(released).dependencies.freshet.slice('file:'.length)))
+    renameSync(join(project, 'node_modules'), join(released, 'node_modules'))
+    await run(released, 'npm', 'install')
+
+    await whileServing(released, ['--no-ranker'], async (url) => {
+      const { FRESHET_API_KEY } = parseEnv(readFileSync(join(released, '.dev.vars'), 'utf8'))
+      const call = async (path, body) => {
+        const init = { method: 'POST', headers: { authorization: `Bearer ${FRESHET_API_KEY}` } }
+        return (
+          await fetch(url + path, { ...init, body: JSON.stringify({ viewer: 'demo', ...body }) })
+        ).json()
+      }
+      for (const feed of ['for-you', 'following', 'trending', 'following-ranked', 'discover']) {
+        const { items, degraded } = await call(`/v1/feeds/${feed}`)
+        expect([feed, items.length, degraded]).toEqual([feed, 20, []])
+      }
+      const template = readFileSync(join(released, 'templates/home/guide.20261220.yml'), 'utf8')
+      const { items, degraded } = await call('/v1/preview', { template, limit: 2 })
+      expect(degraded).toEqual([])
+      expect(items).toMatchObject([
+        { data: { text: 'Follow some accounts' } },
+        { text: expect.stringMatching(/\?$/) },
+      ])
+    })
+    await run(released, process.execPath, resolve('node_modules/.bin/tsc'))
+    await run(released, 'npm', 'run', 'deploy', '--', '--dry-run')
+    await remove(join(released, 'node_modules'))
   })
 })
 

@@ -1,0 +1,1 @@
+_type: WhoToFollowStream

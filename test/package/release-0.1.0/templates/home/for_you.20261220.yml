@@ -1,0 +1,74 @@
+# The last two days, ranked. When those run out, older unseen posts, ranked the same way.
+_type: ConcatenatedStream
+streams:
+  - _type: CandidatePipeline
+    query_hydrators:
+      - _type: ActionHistoryHydrator
+      - _type: UserFeaturesHydrator
+      - _type: SeenPostsHydrator
+    sources:
+      - _type: InNetworkSource
+        limit: 400
+        max_age: 48h
+        skip_seen: true
+        originals_per_author: 50
+        others_per_author: 30
+      - { _type: TwoTowerSource, limit: 400, max_age: 48h, skip_seen: true }
+      - { _type: PopularSource, limit: 100, active_within: 48h, skip_seen: true }
+      # Gives posts that nobody has acted on a chance, and a new reader something to read.
+      - { _type: RecentSource, limit: 100, max_age: 48h, skip_seen: true }
+    hydrators: &hydrators
+      - _type: CoreDataHydrator
+      - _type: AuthorHydrator
+      - _type: InNetworkHydrator
+      - _type: SubscriptionHydrator
+      - _type: VideoDurationHydrator
+    filters:
+      - _type: DropDuplicatesFilter
+      - _type: CoreDataHydrationFilter
+      - { _type: AgeFilter, max_age: 48h }
+      - _type: SelfTweetFilter
+      - _type: RetweetDeduplicationFilter
+      - _type: IneligibleSubscriptionFilter
+      - _type: PreviouslySeenPostsFilter
+      - _type: PreviouslyServedPostsFilter
+      - _type: MutedKeywordFilter
+      - _type: AuthorSocialgraphFilter
+    scorers: &scorers
+      - _type: EdgeScorer
+      # Predicts actions on the best of them. Without a ranker, the edge order stands.
+      - { _type: RankerScorer, timeout: 200ms }
+      - _type: WeightedScorer
+      - { _type: AuthorDiversityScorer, decay: 0.5, floor: 0.25 }
+      - { _type: OutOfNetworkScorer, factor: 0.75, reply_factor: 0.25 }
+    selector: { _type: TopKScoreSelector, size: 200 }
+    post_selection_hydrators:
+      - _type: VisibilityHydrator
+    post_selection_filters: &post_selection_filters
+      - _type: VFFilter
+      - _type: AgeGatedFilter
+      - _type: DedupConversationFilter
+
+  - _type: ChronologicalRangedStream
+    min_age: 48h
+    inner:
+      _type: CandidatePipeline
+      sources:
+        - { _type: InNetworkSource, limit: 200, skip_seen: true }
+        - { _type: TwoTowerSource, limit: 400, skip_seen: true }
+        - { _type: PopularSource, limit: 100, skip_seen: true }
+        - { _type: RecentSource, limit: 300, skip_seen: true }
+      hydrators: *hydrators
+      filters:
+        - _type: DropDuplicatesFilter
+        - _type: CoreDataHydrationFilter
+        - _type: SelfTweetFilter
+        - _type: RetweetDeduplicationFilter
+        - _type: IneligibleSubscriptionFilter
+        - _type: PreviouslySeenPostsFilter
+        - _type: PreviouslyServedPostsFilter
+        - _type: MutedKeywordFilter
+        - _type: AuthorSocialgraphFilter
+      scorers: *scorers
+      selector: { _type: TopKScoreSelector, size: 200 }
+      post_selection_filters: *post_selection_filters

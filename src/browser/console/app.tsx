@@ -3,7 +3,7 @@ import { useCallback, useState } from 'preact/hooks'
 import { type Deployment, fetchDeployment, RequestError } from './api.ts'
 import { keep, recall } from './session.ts'
 import { SignIn } from './sign-in.tsx'
-import { useAnswer } from './use-answer.ts'
+import { useAnswer } from './use-async.ts'
 import { Workspace } from './workspace.tsx'
 
 export function App(): JSX.Element | null {

@@ -2,7 +2,7 @@ import type { JSX } from 'preact'
 import { useCallback, useEffect, useRef } from 'preact/hooks'
 import { fetchExplanation, type Selection } from '../api.ts'
 import { Icon } from '../icons.tsx'
-import { useAnswer } from '../use-answer.ts'
+import { useAnswer } from '../use-async.ts'
 import { Verdict } from './explanation.tsx'
 
 export interface Question {

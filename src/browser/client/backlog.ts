@@ -1,22 +1,22 @@
 import type { DatedReport } from './reports.ts'
 
-/** `localStorage` and React Native's `AsyncStorage` both fit. */
+/** Where unsent reports are saved. Both `localStorage` and React Native's `AsyncStorage` have this shape. */
 export interface ReportStorage {
   getItem(key: string): string | null | undefined | Promise<string | null | undefined>
   setItem(key: string, value: string): unknown
 }
 
-/** The reports that the server has not confirmed, in memory and in storage. */
+/** Holds the reports that the server has not confirmed yet, in memory and with a copy in storage. */
 export class Backlog {
   readonly #storage: ReportStorage | undefined
   readonly #key: string
   readonly #onError: (error: unknown) => void
-  /** By their JSON, which is also how they are told apart in storage. */
+  /** The reports, keyed by their JSON. Storage holds one line of the same JSON for each. */
   readonly #reports = new Map<string, DatedReport>()
-  /** Removed here, but perhaps still in storage. */
+  /** Reports that were removed from memory but may still be in storage, and must not be read back. */
   readonly #removed = new Set<string>()
-  #running: Promise<void> = Promise.resolve()
-  #waiting: Promise<void> | undefined
+  #runningSync: Promise<void> = Promise.resolve()
+  #nextSync: Promise<void> | undefined
 
   constructor(storage: ReportStorage | undefined, key: string, onError: (error: unknown) => void) {
     this.#storage = storage
@@ -28,7 +28,7 @@ export class Backlog {
     return this.#reports.size
   }
 
-  /** Oldest first. */
+  /** All the reports, oldest first. */
   get reports(): DatedReport[] {
     return Array.from(this.#reports.values()).sort((a, b) => a.at - b.at)
   }
@@ -45,14 +45,14 @@ export class Backlog {
     }
   }
 
-  /** Makes memory and storage agree. Calls that come while one runs share the next. */
+  /** Merges memory and storage. All the calls made while one merge runs are served by a single further merge. */
   sync(): Promise<void> {
-    this.#waiting ??= this.#running.then(() => {
-      this.#waiting = undefined
-      this.#running = this.#merge().catch(this.#onError)
-      return this.#running
+    this.#nextSync ??= this.#runningSync.then(() => {
+      this.#nextSync = undefined
+      this.#runningSync = this.#merge().catch(this.#onError)
+      return this.#runningSync
     })
-    return this.#waiting
+    return this.#nextSync
   }
 
   /** Reads before it writes, since an earlier run of the app or another tab may have left reports. */
@@ -69,7 +69,7 @@ export class Backlog {
   }
 }
 
-/** A damaged line loses only itself. */
+/** Parses one stored line. A damaged line is skipped, so that the other reports survive. */
 function reportsIn(line: string): DatedReport[] {
   try {
     const report = JSON.parse(line)

@@ -5,14 +5,18 @@ import type { ActionDetails, Report } from './reports.ts'
 import { Transport, type TransportOptions } from './transport.ts'
 
 export interface ClientOptions extends TransportOptions, OutboxOptions {
-  /** The `sub` of the token. Reports need it, and they are made offline too, when no token may be at hand. */
+  /** The viewer's id, which is the `sub` of their token. It is given separately so that reports can be queued offline. */
   readonly viewer?: string | undefined
 }
 
 export interface Client {
+  /** Reads one page of a feed. */
   page(feed: string, options?: PageOptions): Promise<FeedPage>
+  /** Iterates over the pages of a feed. Make a new iterator to refresh. */
   pages(feed: string, options?: PageOptions): Pages
+  /** Queues a report that the viewer has seen these posts. */
   seen(postIds: string | readonly string[]): void
+  /** Queues a report of an action on a post, such as `like`. */
   act(postId: string, action: string, details?: ActionDetails): void
   /** Queues any event that a viewer may send, such as a follow or a block. */
   report(report: Report): void
@@ -39,7 +43,7 @@ export function createClient(options: ClientOptions): Client {
     viewer === undefined ? undefined : new Outbox(transport, viewer, `freshet:1:${url}:${viewer}`, options)
 
   async function page(feed: string, pageOptions: PageOptions = {}): Promise<FeedPage> {
-    // So that the page leaves out whom the viewer has just blocked, and what they have just seen.
+    // Send queued reports first, so that the page leaves out what the viewer has just blocked or seen.
     await outbox?.flush()
     return transport.sendWithRetries(pageCall(feed, pageOptions))
   }

@@ -6,10 +6,10 @@ type Problem = ErrorBody['error']
 export class FreshetError extends Error {
   override readonly name = 'FreshetError'
   readonly code: string
-  /** Zero when there was no answer. */
+  /** The HTTP status, or 0 if there was no response. */
   readonly status: number
   readonly issues: readonly Issue[]
-  /** How long the server asked to be left alone. */
+  /** The response's `Retry-After` in milliseconds, or 0 if it had none. */
   readonly retryAfterMs: number
 
   constructor({ code, message, issues = [] }: Problem, status = 0, retryAfterMs = 0) {

@@ -1,4 +1,4 @@
-// The client for apps. Everything here is a promise to users, so it is exported on purpose.
+// The client for apps. Whatever this file exports is public API and must stay compatible, so export little.
 export type { Author, FeedItem, FeedPage, OtherItem, PostItem, UserItem } from '../../common/api/page.ts'
 export { type Client, type ClientOptions, createClient } from './client.ts'
 export { FreshetError } from './error.ts'

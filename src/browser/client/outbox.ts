@@ -1,18 +1,18 @@
 import { Backlog, type ReportStorage } from './backlog.ts'
 import { FreshetError } from './error.ts'
 import type { DatedReport, Report } from './reports.ts'
-import { pauseAfter, type Transport } from './transport.ts'
+import { backoffMs, type Transport } from './transport.ts'
 
 export interface OutboxOptions {
   /** Keeps unsent reports across restarts. Without it they are kept in memory. */
   readonly storage?: ReportStorage | undefined
-  /** How long reports gather before they are sent. 2,000 by default. */
+  /** How many milliseconds to collect reports before sending them. The default is 2,000. */
   readonly batchMs?: number | undefined
-  /** Hears of what goes wrong in the background, with the reports that were given up over it, if any. */
+  /** Called when something fails in the background. `dropped` holds any reports that were discarded as a result. */
   readonly onError?: ((error: unknown, dropped: readonly Report[]) => void) | undefined
 }
 
-/** Together they keep a batch under the body limit, with the longest ids too. */
+/** These two limits keep a batch under the server's limit on a body, even with ids of the greatest length. */
 const REPORTS_PER_BATCH = 200
 const IDS_PER_REPORT = 100
 
@@ -44,8 +44,8 @@ export class Outbox {
   }
 
   add(report: Report): void {
-    for (const part of partsOf(report)) {
-      // Never the same time twice, or a like, its undo and another like could land in any order.
+    for (const part of splitReport(report)) {
+      // Give each report a later time than the last, so that the server can order a like and its undo.
       this.#lastTime = Math.max(Date.now(), this.#lastTime + 1)
       this.#backlog.add({ ...part, user_id: this.#viewer, at: this.#lastTime })
     }
@@ -74,7 +74,7 @@ export class Outbox {
       return true
     } catch (error) {
       this.#cancelTimer()
-      this.#schedule(pauseAfter(error, this.#failures++, MAX_PAUSE_MS))
+      this.#schedule(backoffMs(error, this.#failures++, MAX_PAUSE_MS))
       this.#options.onError?.(error, [])
       return false
     } finally {
@@ -91,7 +91,7 @@ export class Outbox {
       })
       this.#backlog.remove(events)
     } catch (error) {
-      // One invalid report fails its whole batch, and would hold up all others for ever.
+      // Drop the invalid reports. One of them fails its whole batch, and would otherwise block the queue for ever.
       const invalid = events.filter((_, index) => isRejected(index, error))
       if (invalid.length === 0) throw error
       this.#drop(invalid, error)
@@ -99,7 +99,7 @@ export class Outbox {
     await this.#backlog.sync()
   }
 
-  /** A lost `seen` costs a repeated post, but a lost block costs far more. */
+  /** Drops the oldest reports, `seen` ones first. Losing one of those only repeats a post, which is better than losing a block. */
   #makeRoom(): void {
     const { reports } = this.#backlog
     const seen = reports.filter(({ type }) => type === 'seen')
@@ -124,7 +124,7 @@ export class Outbox {
   }
 }
 
-function partsOf(report: Report): Report[] {
+function splitReport(report: Report): Report[] {
   if (report.type !== 'seen') return [report]
   const parts: Report[] = []
   for (let start = 0; start < report.post_ids.length; start += IDS_PER_REPORT) {

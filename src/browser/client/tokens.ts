@@ -1,7 +1,7 @@
-/** Gives the viewer's JWT. `refresh` says that the last one was refused, so a cached one will not do. */
+/** Returns the viewer's JWT. `refresh` is true if the last one was refused, so that the app must not return a cached one. */
 export type TokenSource = (request: { refresh: boolean }) => string | Promise<string>
 
-/** Keeps a token until it is refused, and asks for the next only once, however many requests wait for it. */
+/** Caches a token until the server refuses it. It then fetches a new one once, however many requests are waiting. */
 export class Tokens {
   readonly #source: TokenSource
   #current: Promise<string> | undefined
@@ -12,23 +12,23 @@ export class Tokens {
   }
 
   current(): Promise<string> {
-    this.#current ??= this.#ask()
+    this.#current ??= this.#fetchToken()
     return this.#current
   }
 
-  /** Takes what `current` gave, since another request may have replaced that token already. */
+  /** Discards a token that `current` returned, unless another request has already replaced it. */
   refuse(token: Promise<string>): void {
     if (this.#current !== token) return
     this.#current = undefined
     this.#wasRefused = true
   }
 
-  #ask(): Promise<string> {
-    const asking = Promise.resolve({ refresh: this.#wasRefused }).then(this.#source)
-    // The source may be offline, and that must not be remembered.
-    asking.catch(() => {
+  #fetchToken(): Promise<string> {
+    const pending = Promise.resolve({ refresh: this.#wasRefused }).then(this.#source)
+    // Do not cache a failure, since the device may only be offline for now.
+    pending.catch(() => {
       this.#current = undefined
     })
-    return asking
+    return pending
   }
 }

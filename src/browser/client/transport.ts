@@ -5,28 +5,28 @@ import { type TokenSource, Tokens } from './tokens.ts'
 export interface TransportOptions {
   /** Where Freshet runs, such as `https://feeds.example.com`. */
   readonly url: string
-  /** Leave it out for a signed-out reader. */
+  /** The viewer's JWT, or a function that returns it. Leave it out for a signed-out reader. */
   readonly token?: string | TokenSource | undefined
-  /** How often a page is asked for again after a temporary failure. 3 by default. */
+  /** How many times to retry a page after a temporary failure. The default is 3. */
   readonly retries?: number | undefined
-  /** For each attempt. 10,000 by default. */
+  /** How many milliseconds each attempt may take. The default is 10,000. */
   readonly timeoutMs?: number | undefined
   readonly fetch?: Fetch | undefined
 }
 
-/** As much of `fetch` as is used, so that the types of every platform fit. */
+/** The part of `fetch` that the client uses, so that the `fetch` of every platform fits this type. */
 type Fetch = (url: string, init: RequestInit) => Promise<Response>
 
 export interface Call {
   readonly path: string
-  /** Makes it a POST. */
+  /** A call with a body is a POST, and any other is a GET. */
   readonly body?: string | undefined
-  /** A field of every real answer. A Wi-Fi login page answers 200 too. */
+  /** A field that a real response must have. The status is not enough, because a Wi-Fi login page answers 200 too. */
   readonly expects: string
 }
 
 const FIRST_PAUSE_MS = 250
-/** Somebody is looking at a spinner, so a longer wait is the app's to decide. */
+/** The longest pause before a retry. The user is waiting, so a longer `Retry-After` is thrown for the app to handle. */
 const MAX_WAIT_MS = 10_000
 
 /** Makes requests. Every route is safe to repeat: a cursor gives the same page, and events carry their time. */
@@ -48,12 +48,12 @@ export class Transport {
       } catch (error) {
         if (!(error instanceof FreshetError) || !error.isTemporary) throw error
         if (failures >= retries || error.retryAfterMs > MAX_WAIT_MS) throw error
-        await new Promise((resolve) => setTimeout(resolve, pauseAfter(error, failures, MAX_WAIT_MS)))
+        await new Promise((resolve) => setTimeout(resolve, backoffMs(error, failures, MAX_WAIT_MS)))
       }
     }
   }
 
-  /** One attempt, and a second with a fresh token if the first is refused. */
+  /** Sends a call once. If its token is refused, it sends it once more with a fresh token. */
   async send<T>(call: Call): Promise<T> {
     const tokens = this.#tokens
     if (!tokens) return this.#exchange(call)
@@ -68,18 +68,18 @@ export class Transport {
   }
 
   async #exchange<T>({ path, body, expects }: Call, token?: string): Promise<T> {
-    // Called without a receiver, since a browser's fetch refuses any but the window.
+    // Take `fetch` out of the options, because a browser throws if it is called as a method of another object.
     const { url, timeoutMs = 10_000, fetch: send = fetch } = this.#options
     const headers: Record<string, string> = {}
     if (token !== undefined) headers.Authorization = `Bearer ${token}`
     if (body !== undefined) headers['Content-Type'] = 'application/json'
-    // React Native has no AbortSignal.timeout.
+    // Use a timer, because React Native has no AbortSignal.timeout.
     const controller = new AbortController()
     const timer = setTimeout(() => controller.abort(), timeoutMs)
     const init = { method: body === undefined ? 'GET' : 'POST', headers, body, signal: controller.signal }
     try {
       const response = await send(url.replace(/\/+$/, '') + path, init)
-      return answerOf(response, await response.text(), expects)
+      return parseResponse(response, await response.text(), expects)
     } catch (error) {
       if (error instanceof FreshetError) throw error
       const code = controller.signal.aborted ? 'timeout' : 'network'
@@ -90,22 +90,27 @@ export class Transport {
   }
 }
 
-/** Doubles with each failure. The chance in it keeps phones that failed together from returning together. */
-export function pauseAfter(error: unknown, earlierFailures: number, longestMs: number): number {
-  const asked = error instanceof FreshetError ? error.retryAfterMs : 0
-  return asked + Math.min(FIRST_PAUSE_MS * 2 ** earlierFailures, longestMs) * (0.5 + Math.random() / 2)
+/** Exponential backoff, added to any `Retry-After`. The jitter keeps phones that failed together from retrying together. */
+export function backoffMs(error: unknown, earlierFailures: number, longestMs: number): number {
+  const retryAfter = error instanceof FreshetError ? error.retryAfterMs : 0
+  const backoff = Math.min(FIRST_PAUSE_MS * 2 ** earlierFailures, longestMs)
+  const jitter = 0.5 + Math.random() / 2
+  return retryAfter + backoff * jitter
 }
 
-function answerOf<T>({ ok, status, headers }: Response, text: string, expects: string): T {
-  const body = objectIn(text)
+function parseResponse<T>({ ok, status, headers }: Response, text: string, expects: string): T {
+  const body = parseObject(text)
   if (ok && expects in body) return body as T
   const { error } = body as Partial<ErrorBody>
-  const foreign = { code: 'bad_response', message: `The answer, with status ${status}, is not Freshet's` }
+  const unrecognized = {
+    code: 'bad_response',
+    message: `The answer, with status ${status}, is not Freshet's`,
+  }
   const retryAfterMs = 1000 * (Number(headers.get('Retry-After')) || 0)
-  throw new FreshetError(error?.code ? error : foreign, status, retryAfterMs)
+  throw new FreshetError(error?.code ? error : unrecognized, status, retryAfterMs)
 }
 
-function objectIn(text: string): object {
+function parseObject(text: string): object {
   try {
     return Object(JSON.parse(text))
   } catch {

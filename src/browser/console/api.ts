@@ -1,7 +1,7 @@
 import type { Explanation } from '../../common/api/explanation.ts'
 import type { FeedPage } from '../../common/api/page.ts'
 import type { FunnelCounts, TraceRow } from '../../common/api/trace.ts'
-import { recall } from './session.ts'
+import { readSetting } from './session.ts'
 
 export interface Feed {
   readonly name: string
@@ -11,7 +11,7 @@ export interface Feed {
 
 export interface Deployment {
   readonly feeds: readonly Feed[]
-  /** The text of each, by name. */
+  /** The YAML text of each template, by name. */
   readonly templates: Readonly<Record<string, string>>
   readonly viewers: readonly string[]
 }
@@ -36,6 +36,7 @@ export interface TracedPage extends FeedPage {
   readonly warnings?: readonly Problem[]
 }
 
+/** Something that a viewer can switch on or off from a card. */
 export type Mark = 'like' | 'follow' | 'mute' | 'block'
 
 /** The ids of the posts or accounts that a viewer has marked in each way. */
@@ -55,7 +56,7 @@ export class RequestError extends Error {
 async function call<T>(path: string, body?: object): Promise<T> {
   const response = await fetch(path, {
     method: body ? 'POST' : 'GET',
-    headers: { Authorization: `Bearer ${recall('key')}`, 'Content-Type': 'application/json' },
+    headers: { Authorization: `Bearer ${readSetting('key')}`, 'Content-Type': 'application/json' },
     body: body && JSON.stringify(body),
   }).catch(() => {
     throw new RequestError(0, 'Freshet did not answer. Is it running?')
@@ -66,7 +67,7 @@ async function call<T>(path: string, body?: object): Promise<T> {
   throw new RequestError(response.status, message, issues)
 }
 
-function filled(values: Readonly<Record<string, string | undefined>>): Record<string, string> {
+function withoutEmpty(values: Readonly<Record<string, string | undefined>>): Record<string, string> {
   return Object.fromEntries(Object.entries(values).flatMap(([name, value]) => (value ? [[name, value]] : [])))
 }
 
@@ -75,7 +76,7 @@ function feedPath(
   route: string,
   more: Record<string, string | undefined>,
 ): string {
-  const query = new URLSearchParams(filled({ ...params, viewer, ...more }))
+  const query = new URLSearchParams(withoutEmpty({ ...params, viewer, ...more }))
   return `/v1/feeds/${encodeURIComponent(feed.name)}/${route}?${query}`
 }
 
@@ -97,8 +98,13 @@ export function fetchPreview(
   cursor?: string,
 ): Promise<TracedPage> {
   const defaults = Object.entries(feed.params).map(([name, declared]) => [name, declared.default])
-  const given = { ...filled(Object.fromEntries(defaults)), ...filled(params) }
-  return call('/v1/preview', { template, ...filled({ viewer, cursor }), params: given, meta: feed.meta })
+  const given = { ...withoutEmpty(Object.fromEntries(defaults)), ...withoutEmpty(params) }
+  return call('/v1/preview', {
+    template,
+    ...withoutEmpty({ viewer, cursor }),
+    params: given,
+    meta: feed.meta,
+  })
 }
 
 export function fetchExplanation(selection: Selection, post: string, limit?: number): Promise<Explanation> {

@@ -18,7 +18,7 @@ export function counted(value: number, noun: string): string {
   return `${count(value)} ${noun}${value === 1 ? '' : 's'}`
 }
 
-/** To three significant digits, and fewer where leading zeros would not fit a narrow column. */
+/** Formats a number for a narrow column: three significant digits, or two for a very small one. */
 export function short(value: number): string {
   const size = Math.abs(value)
   const rounded = Number(value.toPrecision(size < 0.01 ? 2 : 3))

@@ -1,11 +1,11 @@
 import { render } from 'preact'
 import { App } from './app.tsx'
-import { adoptLink } from './session.ts'
+import { takeSettingsFromUrl } from './session.ts'
 
-adoptLink()
+takeSettingsFromUrl()
 render(<App />, document.body)
 
-// A link that is pasted into an open console changes only the fragment, which loads nothing.
+// Pasting a sign-in link into an open console changes only the fragment, so the page must reload itself.
 addEventListener('hashchange', () => {
-  if (adoptLink()) location.reload()
+  if (takeSettingsFromUrl()) location.reload()
 })

@@ -60,7 +60,7 @@ interface FieldProps {
   onCommit(value: string): void
 }
 
-/** Reports on Enter, on leaving and on picking a suggestion, so that no feed is read for half an id. */
+/** A text field that commits on Enter, on blur or on picking a suggestion, so that no feed is loaded for half an id. */
 function Field({ label, value, placeholder, list, onCommit }: FieldProps): JSX.Element {
   const [text, setText] = useState(value)
   useEffect(() => setText(value), [value])

@@ -2,11 +2,11 @@ import type { JSX } from 'preact'
 import { useEffect, useRef } from 'preact/hooks'
 
 interface Props {
-  readonly complaint: string | undefined
+  readonly errorMessage: string | undefined
   onKey(key: string): void
 }
 
-export function SignIn({ complaint, onKey }: Props): JSX.Element {
+export function SignIn({ errorMessage, onKey }: Props): JSX.Element {
   const input = useRef<HTMLInputElement>(null)
   useEffect(() => input.current?.focus(), [])
 
@@ -31,9 +31,9 @@ export function SignIn({ complaint, onKey }: Props): JSX.Element {
           autocomplete="off"
           required
         />
-        {complaint && (
+        {errorMessage && (
           <p class="failure" role="alert">
-            {complaint}
+            {errorMessage}
           </p>
         )}
         <button type="submit" class="primary">

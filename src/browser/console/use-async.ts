@@ -1,23 +1,23 @@
 import { useEffect, useState } from 'preact/hooks'
 
-/** Neither is set while the answer is on its way. */
-export interface Answer<T> {
+/** The outcome of a request. Neither field is set while it is pending. */
+export interface AsyncResult<T> {
   readonly value?: T
   readonly error?: Error
 }
 
-/** Asks whenever `ask` changes, and never shows the answer to an earlier question. */
-export function useAnswer<T>(ask: () => Promise<T>): Answer<T> {
-  const [answer, setAnswer] = useState<Answer<T> & { to?: unknown }>({})
+/** Calls `load` whenever that function changes, and never returns the result of an earlier one. */
+export function useAsync<T>(load: () => Promise<T>): AsyncResult<T> {
+  const [result, setResult] = useState<AsyncResult<T> & { loadedBy?: unknown }>({})
   useEffect(() => {
     let isCurrent = true
-    ask().then(
-      (value) => isCurrent && setAnswer({ value, to: ask }),
-      (error: Error) => isCurrent && setAnswer({ error, to: ask }),
+    load().then(
+      (value) => isCurrent && setResult({ value, loadedBy: load }),
+      (error: Error) => isCurrent && setResult({ error, loadedBy: load }),
     )
     return () => {
       isCurrent = false
     }
-  }, [ask])
-  return answer.to === ask ? answer : {}
+  }, [load])
+  return result.loadedBy === load ? result : {}
 }

@@ -4,7 +4,7 @@ import type { Deployment, Feed, Selection } from './api.ts'
 import { type Drafts, EditorView } from './editor/editor-view.tsx'
 import { FeedView } from './feed/feed-view.tsx'
 import { Pickers } from './pickers.tsx'
-import { keep, recall } from './session.ts'
+import { readSetting, saveSetting } from './session.ts'
 
 const TABS = ['Feed', 'Template'] as const
 
@@ -21,11 +21,15 @@ export function Workspace({ deployment, onSignOut }: Props): JSX.Element {
 
 function Tabs({ deployment, onSignOut, first }: Props & { first: Feed }): JSX.Element {
   const [tab, setTab] = useState<(typeof TABS)[number]>('Feed')
-  const [selection, setSelection] = useState<Selection>({ feed: first, viewer: recall('viewer'), params: {} })
+  const [selection, setSelection] = useState<Selection>({
+    feed: first,
+    viewer: readSetting('viewer'),
+    params: {},
+  })
   const [drafts, setDrafts] = useState<Drafts>({})
 
   function select(next: Selection): void {
-    keep('viewer', next.viewer)
+    saveSetting('viewer', next.viewer)
     setSelection(next)
   }
 

@@ -37,7 +37,7 @@ const requestSchema = z.object({
     .optional(),
 })
 
-/** The KServe v2 protocol over HTTP, for one ranker. With a token, all but the health routes need it. */
+/** Serves one ranker over HTTP with the KServe v2 protocol. If a token is given, all but the health routes require it. */
 export function rankerApp(ranker: RankerModel, session: Session, token: string | undefined): Hono {
   const { version } = ranker.spec
   const signature = ranker.signature()
@@ -49,10 +49,10 @@ export function rankerApp(ranker: RankerModel, session: Session, token: string |
   app.get('/v2', (c) => c.json({ name: 'freshet', version, extensions: ['binary_tensor_data'] }))
 
   const model = new Hono()
-  model.get('/', (c) => c.json(metadataOf(signature, served(c, version))))
-  model.get('/ready', (c) => c.json({ name: RANKER_NAME, version: served(c, version), ready: true }))
+  model.get('/', (c) => c.json(metadataOf(signature, checkedVersion(c, version))))
+  model.get('/ready', (c) => c.json({ name: RANKER_NAME, version: checkedVersion(c, version), ready: true }))
   model.post('/infer', bodyLimit({ maxSize: MAX_BODY }), (c) =>
-    infer(c, session, signature, served(c, version)),
+    infer(c, session, signature, checkedVersion(c, version)),
   )
   for (const path of MODEL_PATHS) app.route(path, model)
 
@@ -65,8 +65,8 @@ export function rankerApp(ranker: RankerModel, session: Session, token: string |
   return app
 }
 
-/** Gives the version, once it is sure that the request asks for no other model. */
-function served(c: Context, version: string): string {
+/** Returns the version, or throws a 404 if the request names another model or version. */
+function checkedVersion(c: Context, version: string): string {
   if (c.req.param('name') === RANKER_NAME && (c.req.param('version') ?? version) === version) return version
   throw new HTTPException(404, {
     message: `This server has only version ${version} of the model "${RANKER_NAME}"`,
@@ -75,7 +75,7 @@ function served(c: Context, version: string): string {
 
 function metadataOf({ inputs, outputs }: Signature, version: string): object {
   const list = (tensors: Feeds): object[] =>
-    Object.entries(tensors).map(([name, one]) => describeTensor(name, one))
+    Object.entries(tensors).map(([name, tensor]) => describeTensor(name, tensor))
   return {
     name: RANKER_NAME,
     versions: [version],
@@ -103,8 +103,9 @@ function checkInputs(given: Feeds, wanted: Feeds): void {
   const unknown = Object.keys(given).find((name) => !Object.hasOwn(wanted, name))
   if (unknown !== undefined) throw new Error(`The model has no input ${unknown}`)
   for (const [name, tensor] of Object.entries(wanted)) {
-    const own = given[name]
-    if (own?.data.constructor === tensor.data.constructor && `${own.shape}` === `${tensor.shape}`) continue
+    const actual = given[name]
+    const hasSameType = actual?.data.constructor === tensor.data.constructor
+    if (hasSameType && `${actual.shape}` === `${tensor.shape}`) continue
     throw new Error(`The input ${name} must be ${describeTensor(name, tensor).datatype} [${tensor.shape}]`)
   }
 }

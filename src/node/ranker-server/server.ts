@@ -9,7 +9,7 @@ import { type Device, loadSession } from './session.ts'
 
 export interface RankerOptions {
   readonly host?: string
-  /** 0 takes any free one. */
+  /** The port to listen on. 0 picks any free one. */
   readonly port?: number
   readonly token?: string | undefined
   readonly device?: Device
@@ -26,12 +26,12 @@ export async function startRanker(model: ModelFiles, options: RankerOptions = {}
   const { host = '127.0.0.1', port = 0, token, device: wanted = 'auto' } = options
   const { ranker, graph } = rankerIn(model)
   const { session, device } = await loadSession(graph, wanted)
-  // The first run is the slowest, and no page should pay for it.
+  // Warm the model up, because its first run is slow and would otherwise delay a page.
   await session(ranker.signature().inputs)
 
   const { fetch } = rankerApp(ranker, session, token)
   const server = createServer(getRequestListener(fetch, { overrideGlobalObjects: false }))
-  // A caller may reuse a connection just as it is closed for being idle, so closing is left to the caller.
+  // Never close idle connections. A caller could be reusing one at that moment, and its request would fail.
   server.keepAliveTimeout = 0
   await once(server.listen(port, host), 'listening')
   return {

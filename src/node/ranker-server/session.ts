@@ -11,12 +11,12 @@ export interface Loaded {
   readonly device: string
 }
 
-/** Only fatal errors, since looking for CUDA where there is none logs a long one. */
+/** The log level for fatal errors only. At a lower one, a machine without CUDA logs a long error. */
 const FATAL = 4
 
 /**
- * Takes the first that loads of CUDA, the processor and WebAssembly. The last needs no native binary,
- * so it serves where onnxruntime-node is not installed.
+ * Loads the model on the first of CUDA, the CPU and WebAssembly that works. WebAssembly needs no native
+ * binary, so it works where onnxruntime-node is not installed.
  */
 export async function loadSession(graph: Uint8Array, wanted: Device): Promise<Loaded> {
   process.env.ORT_DISABLE_TELEMETRY ??= '1'
@@ -48,7 +48,7 @@ async function webAssembly(graph: Uint8Array): Promise<Session> {
   const library = await import('onnxruntime-web')
   library.env.wasm.numThreads = 1
   const session = await onnxRuntime(library, { executionProviders: ['wasm'] })(graph)
-  // The library's calls must not interleave.
+  // Run one call at a time, because the library keeps a call's arguments on one shared stack.
   let queue: Promise<unknown> = Promise.resolve()
   return (feeds) => {
     const result = queue.then(() => session(feeds))

@@ -6,13 +6,14 @@ import type { Period } from './periods.ts'
 import type { Settings } from './settings.ts'
 import { MASKED } from './transformer.ts'
 
+/** How often training hides the user's id, and the surface on which they acted. */
 const USER_DROPOUT = 0.5
 const SURFACE_DROPOUT = 0.3
-/** How often the names of the actions are hidden, as an app's own names would be. */
-const STRANGE_ACTIONS = 0.2
-/** As shares of the dropout of post ids: an author's id, and everything at once, as in another community. */
+/** How often the names of actions are hidden, so that the model copes with an app's own names. */
+const ACTION_DROPOUT = 0.2
+/** How often the author's id is hidden, and how often all of a post's fields are, relative to the `idDropout` setting. */
 const AUTHOR_SHARE = 0.625
-const STRANGE_SHARE = 0.3
+const ALL_FIELDS_SHARE = 0.3
 
 interface Row extends Target {
   readonly userId: string
@@ -23,7 +24,7 @@ export interface TowerBatch {
   readonly examples: Example[]
 }
 
-/** The loss grows with the square of this, and half-full histories are usual. */
+/** Room for half the targets that full histories would have. That is usually enough, and the loss costs its square. */
 export function targetsPerBatch({ batch, history }: Settings): number {
   return Math.max(2, Math.ceil(batch / 2)) * history
 }
@@ -73,11 +74,11 @@ export function hideFields({ fields, code }: Token, idDropout: number, random: R
   const kept = { ...fields }
   if (random() < idDropout) kept.post = []
   if (random() < idDropout * AUTHOR_SHARE) kept.author = []
-  if (random() < idDropout * STRANGE_SHARE) Object.assign(kept, { word: [], author: [], post: [] })
+  if (random() < idDropout * ALL_FIELDS_SHARE) Object.assign(kept, { word: [], author: [], post: [] })
   if (random() < USER_DROPOUT) kept.user = []
   if (random() < SURFACE_DROPOUT) kept.surface = []
   // The first term of the field is the sign of the actions.
-  if (random() < STRANGE_ACTIONS) kept.action = kept.action?.slice(0, 1) ?? []
+  if (random() < ACTION_DROPOUT) kept.action = kept.action?.slice(0, 1) ?? []
   return { fields: kept, code }
 }
 
@@ -88,7 +89,7 @@ function lossInputs(
   capacity: number,
 ): Feeds {
   const width = columns.length
-  // The log-Q correction. Without it, a post would be punished for turning up in many batches.
+  // Apply the log-Q correction. Without it, a popular post would be penalised for being a negative so often.
   const corrections = Float32Array.from(columns, ({ postId }) => {
     return -Math.log(period.expectedDraws(postId, rows.length, width - rows.length))
   })
@@ -97,7 +98,7 @@ function lossInputs(
   const offsets = new Float32Array(capacity * width)
   for (const [index, { userId }] of rows.entries()) {
     offsets.set(corrections, index * width)
-    // A post that the user also chose is no negative, whoever brought it into the batch.
+    // Mask the user's other targets, so that a post that they chose never counts as a negative for them.
     for (const { postId } of byUser.get(userId) ?? []) {
       for (const column of columnsOf.get(postId) ?? []) {
         if (column !== index) offsets[index * width + column] = MASKED

@@ -6,7 +6,7 @@ import type { EpochRecord } from '../../common/model/manifest.ts'
 import type { Weights } from './graph/onnx.ts'
 import type { OptimizerState } from './optimizer.ts'
 
-/** A stage of training at the end of an epoch. */
+/** The state of one stage of training, the towers or the ranker, at the end of an epoch. */
 export interface Checkpoint {
   readonly state: OptimizerState
   /** The weights of the epoch that did best on validation. */
@@ -33,7 +33,7 @@ export class Checkpoints {
     throw new Error(`${path} comes from other data or settings. Leave out --resume to start again.`)
   }
 
-  /** An interruption must not leave half a file, so it is replaced whole. */
+  /** Writes to a temporary file and renames it, so that an interruption cannot leave half a checkpoint. */
   async save(stage: string, checkpoint: Checkpoint): Promise<void> {
     const path = join(this.#folder, stage)
     await mkdir(this.#folder, { recursive: true })

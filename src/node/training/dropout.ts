@@ -3,12 +3,12 @@ import { type Random, seededRandom } from '../../common/random.ts'
 import { multiply } from './graph/arithmetic.ts'
 import { elementCount, type Input, input, type Tensor } from './graph/tensor.ts'
 
-/** How many different masks each place can get. */
+/** How many different offsets into the strip a mask can have. */
 const OFFSETS = 65_536
 
 /**
- * Dropout with its masks as inputs, so that a seed fixes them. Drawing every cell would cost as much as
- * the step itself, so each mask is a window at a random place in one long strip.
+ * Dropout whose masks are inputs of the graph, so that a seed determines them. Drawing every cell afresh would
+ * cost as much as the training step, so each mask is a slice at a random offset of one long strip, drawn once.
  */
 export class Dropout {
   readonly #rate: number
@@ -26,7 +26,7 @@ export class Dropout {
     return multiply(x, mask)
   }
 
-  /** Without `random`, nothing is dropped. */
+  /** Returns the masks for one step. Without `random` nothing is dropped, which is what validation needs. */
   feeds(random?: Random): Feeds {
     const entries = this.#masks.map(({ name, shape }) => {
       const size = elementCount(shape)

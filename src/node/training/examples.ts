@@ -11,6 +11,7 @@ import { byField, FIELDS, numberRows, type Vocabulary } from '../../common/model
 import type { Histories } from './dataset.ts'
 import type { Settings } from './settings.ts'
 
+/** A post that the towers should predict. */
 export interface Target {
   /** The row of the sequence after which the user went on to this post. */
   readonly row: number
@@ -23,7 +24,7 @@ export interface Example {
   readonly userId: string
   /** The time of the middle of the stretch. */
   readonly at: number
-  /** The viewer, then the history. */
+  /** One token for the viewer, and then one for each post of the history. */
   readonly tokens: readonly Token[]
   readonly targets: readonly Target[]
 }
@@ -40,11 +41,10 @@ export function makeExamples(histories: Histories, length: number, since = -Infi
   for (const [userId, engagements] of histories) {
     for (let first = 0; first < engagements.length; first += length) {
       const stretch = engagements.slice(first, first + length + 1)
-      const targets = stretch.flatMap((next, row) =>
-        next.at >= since && isTarget(userId, next, stretch.slice(0, row))
-          ? { row, postId: next.post.id, token: tokenOf(next.post) }
-          : [],
-      )
+      const targets = stretch.flatMap((next, row) => {
+        if (next.at < since || !isTarget(userId, next, stretch.slice(0, row))) return []
+        return { row, postId: next.post.id, token: tokenOf(next.post) }
+      })
       if (targets.length === 0) continue
       const tokens = [viewerToken(userId), ...historyTokens(stretch.slice(0, length), tokenOf)]
       examples.push({ userId, at: stretch[stretch.length >>> 1]?.at ?? 0, tokens, targets })
@@ -53,7 +53,7 @@ export function makeExamples(histories: Histories, length: number, since = -Infi
   return examples
 }
 
-/** As in serving: nothing is retrieved before a sign of interest, and nobody is shown their own post. */
+/** Whether to predict this post. As in serving, it must be somebody else's, and the user must have shown interest before. */
 function isTarget(userId: string, next: Engagement, earlier: readonly Engagement[]): boolean {
   return showsInterest(next) && next.post.authorId !== userId && earlier.some(showsInterest)
 }
@@ -76,6 +76,7 @@ export function chooseVocabulary(
   }
   return byField((field) => {
     const frequent = [...counts[field]].filter(([, times]) => times >= minCount).sort((a, b) => b[1] - a[1])
-    return numberRows(frequent.slice(0, field === 'user' ? userRows : tableRows).map(([hash]) => hash))
+    const maxRows = field === 'user' ? userRows : tableRows
+    return numberRows(frequent.slice(0, maxRows).map(([hash]) => hash))
   })
 }

@@ -16,11 +16,11 @@ export interface ExportedModel extends ModelFiles {
 
 export type Origin = Pick<Manifest['trainedOn'], 'source' | 'simulated'>
 
-/** Small, since most calls embed one post and pay for the whole batch. */
+/** How many posts the exported tower embeds at once. It is small, because most calls have one post but pay for all. */
 const POST_BATCH = 16
 const VERSION_DIGITS = 16
 
-/** A model with towers alone. */
+/** Exports the two towers as a model that has no ranker yet. */
 export function exportTowers(
   trained: TrainedTowers,
   settings: Settings,
@@ -39,7 +39,7 @@ export function exportTowers(
     dimensions: settings.dimensions,
     history: settings.history,
     postBatch: POST_BATCH,
-    // What a word means among simulated posts says little about real ones.
+    // Apply a simulated model's learned part only to its own authors, since it says little about real posts.
     knownAuthorsOnly: origin.simulated,
     vocabulary: encodeVocabulary(vocabulary),
   }

@@ -10,7 +10,7 @@ import { nodeRuntime } from './node-runtime.ts'
 import { Optimizer } from './optimizer.ts'
 import type { Settings } from './settings.ts'
 
-/** Made when its turn comes, since all the batches of an epoch would not fit in memory. */
+/** Builds the inputs of one batch on demand, because all the batches of an epoch would not fit in memory. */
 export type Batch = () => Feeds
 
 /** One model to train. */
@@ -21,8 +21,9 @@ export interface Task {
   readonly dropout: Dropout
   readonly epochs: number
   readonly learningRate: number
-  /** First values for some of the weights. */
+  /** Initial values for some of the weights. */
   readonly start?: Weights
+  /** The batches of one epoch. */
   plan(random: Random): Batch[]
   validation(): Batch[]
   /** The NDCG@10 of each target in a validation batch, among that batch's negatives. */
@@ -33,7 +34,7 @@ export interface Progress {
   readonly stage: Task['stage']
   readonly epoch: number
   readonly epochs: number
-  /** Within the epoch. */
+  /** The number of the step within its epoch. */
   readonly step: number
   readonly steps: number
   readonly loss: number
@@ -53,7 +54,7 @@ export interface Fitted {
 const WARM_UP_SHARE = 0.05
 const SEEDS_PER_RUN = 10_007
 
-/** Trains until the epochs or the patience run out. A resumed run ends with the same weights. */
+/** Trains with early stopping, and returns the best epoch's weights. A resumed run ends with the same ones as an unbroken run. */
 export async function fit(task: Task, settings: Settings, hooks: Hooks): Promise<Fitted> {
   const optimizer = await Optimizer.create(task.loss, {
     runtime: nodeRuntime(settings.threads),
@@ -93,7 +94,8 @@ async function runEpoch(
   const batches = plan(random)
   let total = 0
   for (const [index, batch] of batches.entries()) {
-    const rate = learningRate * rateFactor((done + (index + 0.5) / batches.length) / epochs)
+    const epochsDone = done + (index + 0.5) / batches.length
+    const rate = learningRate * rateFactor(epochsDone / epochs)
     total += await optimizer.step({ ...batch(), ...dropout.feeds(random) }, rate)
     const step = index + 1
     onProgress?.({ stage, epoch: done + 1, epochs, step, steps: batches.length, loss: total / step })
@@ -117,7 +119,7 @@ async function validate(
   return gains.length > 0 ? { validationLoss: mean(losses), validationNdcg: mean(gains) } : {}
 }
 
-/** Rises to 1, then falls to 0 at the end. */
+/** The learning rate schedule, by the share of training that is done: a linear warm-up to 1, then a linear decay to 0. */
 function rateFactor(done: number): number {
   return Math.min(done / WARM_UP_SHARE, (1 - done) / (1 - WARM_UP_SHARE))
 }

@@ -14,7 +14,8 @@ export function weightMatrix(name: string, inputs: number, width: number, gain =
   return parameter(name, [inputs, width], { deviation: gain / Math.sqrt(inputs) })
 }
 
-export function biased(name: string, x: Tensor, width: number, gain = 1): Tensor {
+/** Like `linear`, with a bias. */
+export function linearWithBias(name: string, x: Tensor, width: number, gain = 1): Tensor {
   return add(linear(name, x, width, gain), parameter(`${name}.bias`, [width]))
 }
 
@@ -25,11 +26,11 @@ export function embedBag(table: Tensor, rows: Tensor, weights: Tensor): Tensor {
   return asRows(matmul(reshape(weights, [sizeOf(rows, 0), 1, sizeOf(rows, 1)]), found))
 }
 
-export function rmsNorm(name: string, x: Tensor, firstScale = 1): Tensor {
+export function rmsNorm(name: string, x: Tensor, initialScale = 1): Tensor {
   const width = sizeOf(x, -1)
   const meanSquare = multiply(sum(square(x), [-1]), 1 / width) // [..., 1]
   const unit = multiply(x, divide(1, sqrt(add(meanSquare, RMS_EPSILON))))
-  return multiply(unit, parameter(name, [width], { mean: firstScale }))
+  return multiply(unit, parameter(name, [width], { mean: initialScale }))
 }
 
 export function l2Normalize(x: Tensor): Tensor {

@@ -17,13 +17,13 @@ export async function readModel(folder: string): Promise<ModelFiles> {
   const names = await readdir(folder)
   if (!names.includes(MANIFEST_FILE)) throw new Error(`${folder} is not a model: it has no ${MANIFEST_FILE}`)
   const files: Record<string, ArrayBuffer> = {}
-  for (const name of names.filter((one) => one.endsWith('.onnx'))) {
+  for (const name of names.filter((file) => file.endsWith('.onnx'))) {
     files[name] = new Uint8Array(await readFile(join(folder, name))).buffer
   }
   return { manifest: JSON.parse(await readFile(join(folder, MANIFEST_FILE), 'utf8')), files }
 }
 
-/** The towers of a model folder, in Node. */
+/** Loads the towers of a model folder to run in Node. */
 export async function loadTowers(folder: string): Promise<Towers> {
   return new OnnxTowers(await readModel(folder), nodeRuntime())
 }

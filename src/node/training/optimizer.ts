@@ -11,7 +11,7 @@ const MEAN_DECAY = 0.9
 const SQUARE_DECAY = 0.99
 const EPSILON = 1e-8
 
-/** Everything that one step hands to the next. */
+/** Everything that weight step hands to the next. */
 export interface OptimizerState {
   readonly steps: number
   /** The weights and their two Adam moments. */
@@ -22,11 +22,11 @@ export interface OptimizerOptions {
   readonly runtime: Runtime
   readonly random: Random
   readonly weightDecay: number
-  /** First values for some of the weights. */
+  /** Initial values for some of the weights. */
   readonly start?: Weights | undefined
 }
 
-/** Minimises a loss with AdamW. One run of one graph does the forward pass, the backward pass and the update. */
+/** Minimises a loss with AdamW. One run of weight graph does the forward pass, the backward pass and the update. */
 export class Optimizer {
   readonly #session: Session
   readonly #parameters: readonly Parameter[]
@@ -35,7 +35,7 @@ export class Optimizer {
 
   static async create(loss: Tensor, options: OptimizerOptions): Promise<Optimizer> {
     const { runtime, random, weightDecay, start } = options
-    // Each step allocates tens of megabytes of tensors. Without this, V8 answers with a full collection
+    // Each step allocates tens of megabytes of tensors. Without this flag, V8 runs a full garbage collection
     // every few steps, which doubles the time of training.
     setFlagsFromString('--external-memory-accounted-in-global-limit')
     const updates = adamUpdates(loss, weightDecay)
@@ -43,7 +43,7 @@ export class Optimizer {
     const session = await runtime(toOnnx({ loss, ...outputs }))
     const parameters = updates.map(([current]) => current)
     const values = new Map(
-      parameters.map((one) => [one.name, start?.get(one.name) ?? firstValues(one, random)]),
+      parameters.map((weight) => [weight.name, start?.get(weight.name) ?? initialValues(weight, random)]),
     )
     return new Optimizer(runtime, session, parameters, { steps: 0, values })
   }
@@ -60,13 +60,13 @@ export class Optimizer {
     this.state = state
   }
 
-  /** Gives a way to compute `outputs` with the weights of the moment, without learning. */
+  /** Returns a function that computes `outputs` with the current weights, and does not update them. */
   async forward(outputs: Readonly<Record<string, Tensor>>): Promise<Session> {
     const session = await this.#runtime(toOnnx(outputs))
     return (batch) => session({ ...batch, ...this.#weightFeeds() })
   }
 
-  /** Learns from one batch, and gives its loss before the update. */
+  /** Learns from weight batch, and returns its loss before the update. */
   async step(batch: Feeds, learningRate: number): Promise<number> {
     const steps = this.state.steps + 1
     // Both moments start at zero, and this corrects their bias.
@@ -97,15 +97,15 @@ export class Optimizer {
   }
 }
 
-/** Each weight and each moment, with its value after one step. */
+/** Pairs each weight and each of its two moments with the tensor that computes its value after weight step. */
 function adamUpdates(loss: Tensor, weightDecay: number): [Parameter, Tensor][] {
   const stepSize = input('adam.step', [])
   const retained = subtract(1, multiply(input('adam.rate', []), weightDecay))
   return [...gradients(loss)].flatMap(([weight, gradient]): [Parameter, Tensor][] => {
     const mean = parameter(`${weight.name}.mean`, weight.shape)
     const meanSquare = parameter(`${weight.name}.mean_square`, weight.shape)
-    const nextMean = blend(mean, gradient, MEAN_DECAY)
-    const nextSquare = blend(meanSquare, square(gradient), SQUARE_DECAY)
+    const nextMean = movingAverage(mean, gradient, MEAN_DECAY)
+    const nextSquare = movingAverage(meanSquare, square(gradient), SQUARE_DECAY)
     const change = multiply(divide(nextMean, add(sqrt(nextSquare), EPSILON)), stepSize)
     // Scales and temperatures have no reason to be near zero, so only matrices decay.
     const decayed = weight.shape.length > 1 ? multiply(weight, retained) : weight
@@ -117,11 +117,14 @@ function adamUpdates(loss: Tensor, weightDecay: number): [Parameter, Tensor][] {
   })
 }
 
-function blend(average: Tensor, sample: Tensor, decay: number): Tensor {
+function movingAverage(average: Tensor, sample: Tensor, decay: number): Tensor {
   return add(multiply(average, decay), multiply(sample, 1 - decay))
 }
 
-function firstValues({ shape, start: { mean = 0, deviation = 0 } }: Parameter, random: Random): Float32Array {
+function initialValues(
+  { shape, start: { mean = 0, deviation = 0 } }: Parameter,
+  random: Random,
+): Float32Array {
   const values = new Float32Array(elementCount(shape)).fill(mean)
   return deviation === 0 ? values : values.map(() => mean + deviation * gaussian(random))
 }

@@ -2,10 +2,13 @@ import type { Random } from '../../common/random.ts'
 import type { Example, Target } from './examples.ts'
 import type { Settings } from './settings.ts'
 
-/** A shorter period would give the same batches in every epoch. */
+/** A period has at least this many batches. With fewer, shuffling would give much the same ones in every epoch. */
 const MIN_BATCHES = 8
 
-/** Examples from about one time. Against negatives from other years, the towers would learn to tell years apart. */
+/**
+ * The examples from one span of time. A batch and its negatives come from one period, because negatives
+ * from other years would teach the towers to tell years apart instead of interests.
+ */
 export class Period {
   readonly examples: readonly Example[]
   readonly #counts = new Map<string, number>()
@@ -23,7 +26,7 @@ export class Period {
     }
   }
 
-  /** Posts of the period, each as likely as any other. */
+  /** Draws posts of the period uniformly, to use as negatives. */
   sample(count: number, random: Random): Target[] {
     const pick = (): Target | undefined => this.#posts[Math.floor(random() * this.#posts.length)]
     return Array.from({ length: count }, pick).filter((post) => post !== undefined)

@@ -21,13 +21,11 @@ export const TOWER_SETTINGS = {
   headWidth: multipleOf(2).default(16).describe('width of one head'),
   widening: size.default(2).describe('widening of the feed-forward layers'),
   history: size.default(32).describe('posts of a history that the user tower reads'),
-  fade: share
-    .default(0.8)
-    .describe("the share of a post's weight in a history that each later post leaves it"),
+  fade: share.default(0.8).describe("decay of a post's weight in a history, for each post that follows it"),
   epochs: size.default(4).describe('most passes over the data'),
   batch: size.min(2, 'must be at least 2').default(32).describe('histories in one step'),
   negatives: count.default(128).describe("sampled negatives in one step, besides the batch's own posts"),
-  periods: size.default(20).describe('stretches of time that a batch and its negatives keep within'),
+  periods: size.default(20).describe('spans of time to split the data into; a batch draws on only one'),
   learningRate: rate.default(0.003).describe('peak learning rate'),
   dropout: share.default(0.1).describe('dropout in the transformer'),
   idDropout: share.default(0.8).describe("how often a post's id is hidden; 0 suits a fixed catalogue"),
@@ -48,7 +46,7 @@ export const RANKER_SETTINGS = {
   rankerEpochs: size.default(4).describe('most passes over the examples'),
   rankerBatch: size.default(64).describe('examples in one step'),
   rankerLearningRate: rate.default(0.004).describe('peak learning rate'),
-  rankerDropout: share.default(0.2).describe('dropout on what the tables give'),
+  rankerDropout: share.default(0.2).describe('dropout on the embeddings'),
 }
 
 export const SHARED_SETTINGS = {

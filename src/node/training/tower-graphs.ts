@@ -26,21 +26,23 @@ import { CAUSAL, transformer } from './transformer.ts'
 const TABLE_DEVIATION = 0.05
 /** The learned part starts small, so that training sets out from plain word matching. */
 const OUTPUT_GAIN = 0.05
-/** The transformer decides how much a post of the history counts, but cannot silence it. */
+/** The transformer weighs each post of the history. This minimum keeps it from ignoring one completely. */
 const MIN_GATE = 0.25
-const FIRST_TEMPERATURE = 0.1
+const INITIAL_TEMPERATURE = 0.1
 
 interface TowerInputs {
   /** The post's words, author and id, each [rows, width]. */
   readonly content: readonly Tensor[]
-  /** The user, the actions and the surface, likewise. */
+  /** The user, the actions and the surface, each [rows, width]. */
   readonly context: readonly Tensor[]
+  /** [rows, dimensions]: a fixed random projection of the post's words and author, which needs no training. */
   readonly code: Tensor
+  /** [rows, 1]: from 0 to 1, how much of the post training has seen, and so how far to trust the learned part. */
   readonly familiarity: Tensor
 }
 
-/** [length, length]: row n averages the first n + 1 tokens, each `fade` times the weight of the next. */
-function prefixShares(length: number, fade: number): Tensor {
+/** [length, length]: row n is a weighted average of the first n + 1 tokens. Each has `fade` times the weight of the next. */
+function prefixAverages(length: number, fade: number): Tensor {
   const sumOfWeights = (row: number): number => (fade === 1 ? row + 1 : (1 - fade ** (row + 1)) / (1 - fade))
   return matrix(length, length, (row, column) =>
     column <= row ? fade ** (row - column) / sumOfWeights(row) : 0,
@@ -68,10 +70,10 @@ export class TowerGraphs {
     })
   }
 
-  /** [posts, dimensions]: each post's fixed code, plus what training made of its words, author and id. */
+  /** [posts, dimensions]: each post's fixed code, plus the learned embedding of its words, author and id. */
   candidate(posts: number): Tensor {
     const { content, code, familiarity } = this.#read('candidate', posts)
-    return l2Normalize(add(code, multiply(this.#meaning(content), familiarity)))
+    return l2Normalize(add(code, multiply(this.#learnedPart(content), familiarity)))
   }
 
   /**
@@ -90,19 +92,19 @@ export class TowerGraphs {
     )
     const gate = (name: string): Tensor => add(sigmoid(linear(name, states, 1, OUTPUT_GAIN)), MIN_GATE) // [rows, 1]
     const meanOf = (x: Tensor, fade: number): Tensor =>
-      asRows(matmul(prefixShares(length, fade), reshape(x, [histories, length, sizeOf(x, -1)])))
+      asRows(matmul(prefixAverages(length, fade), reshape(x, [histories, length, sizeOf(x, -1)])))
 
-    // What the gate has learned is no guide to a post from another community, which counts in full.
+    // Move the gate towards 1 for an unfamiliar post, since what it has learned does not apply there.
     const codeGate = add(multiply(subtract(gate('user.code_gate'), 1), familiarity), 1)
     const words = meanOf(multiply(code, codeGate), 1)
-    // Starting from the candidate tower's own view of the history generalises far better than learning it twice.
-    const meanings = multiply(this.#drop(this.#meaning(content)), multiply(gate('user.gate'), familiarity))
+    // Reuse the candidate tower's embedding of each post. That generalises far better than learning a second one.
+    const learned = multiply(this.#drop(this.#learnedPart(content)), multiply(gate('user.gate'), familiarity))
     const next = multiply(linear('user.out', states, dimensions, OUTPUT_GAIN), meanOf(familiarity, 1))
-    return l2Normalize(add(add(words, meanOf(meanings, this.#settings.fade)), next))
+    return l2Normalize(add(add(words, meanOf(learned, this.#settings.fade)), next))
   }
 
-  /** [rows, dimensions]. Both towers use the same weights. */
-  #meaning(content: readonly Tensor[]): Tensor {
+  /** [rows, dimensions]: the learned part of each post's vector. Both towers use the same weights for it. */
+  #learnedPart(content: readonly Tensor[]): Tensor {
     const embedded = content.reduce((all, field) => add(all, field)) // [rows, width]
     const hidden = silu(matmul(embedded, this.#hidden))
     return matmul(concat([embedded, hidden]), this.#out)
@@ -137,10 +139,13 @@ export function contrastiveLoss(
   targets: number,
 ): Record<'loss' | 'logits', Tensor> {
   const columns = sizeOf(posts, 0)
-  const asking = gather(viewers, input('loss.rows', [targets], 'int32')) // [targets, dimensions]
-  const sharpness = exp(parameter('loss.sharpness', [1], { mean: -Math.log(FIRST_TEMPERATURE) }))
-  const logits = matmul(multiply(asking, sharpness), transpose(posts)) // [targets, columns]
-  const logChances = logSoftmax(add(logits, input('loss.offsets', [targets, columns])))
+  const queries = gather(viewers, input('loss.rows', [targets], 'int32')) // [targets, dimensions]
+  const inverseTemperature = exp(parameter('loss.sharpness', [1], { mean: -Math.log(INITIAL_TEMPERATURE) }))
+  const logits = matmul(multiply(queries, inverseTemperature), transpose(posts)) // [targets, columns]
+  const logProbabilities = logSoftmax(add(logits, input('loss.offsets', [targets, columns])))
   const diagonal = matrix(targets, columns, (row, column) => (row === column ? -1 : 0))
-  return { logits, loss: total(multiply(logChances, multiply(diagonal, input('loss.shares', [targets, 1])))) }
+  return {
+    logits,
+    loss: total(multiply(logProbabilities, multiply(diagonal, input('loss.shares', [targets, 1])))),
+  }
 }

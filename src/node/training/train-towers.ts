@@ -55,17 +55,17 @@ export async function trainTowers(
   return { vocabulary, ...(await fit(task, settings, hooks)) }
 }
 
-/** `logits` is [targets, posts], and each row's own post is on the diagonal. */
+/** The NDCG@10 of each target. `logits` is [targets, posts], and each row's target is on the diagonal. */
 function gains(logits: Float32Array, feeds: Feeds): number[] {
   const shares = feeds['loss.shares']?.data ?? []
   const offsets = feeds['loss.offsets']?.data ?? []
   const width = logits.length / shares.length
   const found: number[] = []
   for (let row = 0; shares[row]; row++) {
-    const own = logits[row * width + row] ?? 0
+    const targetLogit = logits[row * width + row] ?? 0
     let rank = 0
     for (let cell = row * width; cell < (row + 1) * width; cell++) {
-      if ((logits[cell] ?? 0) > own && offsets[cell] !== MASKED) rank++
+      if ((logits[cell] ?? 0) > targetLogit && offsets[cell] !== MASKED) rank++
     }
     found.push(gainAt(rank))
   }

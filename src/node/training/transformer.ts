@@ -6,13 +6,13 @@ import { gelu, linear, rmsNorm } from './layers.ts'
 export interface TransformerSizes {
   readonly layers: number
   readonly heads: number
-  /** Heads of keys and values. Each serves an equal group of the query heads. */
+  /** How many key and value heads there are. Each serves an equal group of the query heads. */
   readonly keyHeads: number
   readonly headWidth: number
   readonly widening: number
 }
 
-/** Where each token of a sequence stands, and which others it may attend to. */
+/** The position of each token of a sequence, and which others it may attend to. */
 export interface Layout {
   position(token: number): number
   sees(token: number, other: number): boolean
@@ -28,8 +28,8 @@ export const MASKED = -1e4
 const ROTARY_BASE = 10_000
 const LOGIT_SCALE = 0.125
 const LOGIT_CAP = 30
-/** Each branch starts small, so that it does not drown the token that it is added to. */
-const FIRST_BRANCH_SCALE = 0.3
+/** Each residual branch starts at this scale, so that it does not drown the token that it is added to. */
+const INITIAL_BRANCH_SCALE = 0.3
 
 /** [batch, tokens, width] → the same shape. */
 export function transformer(
@@ -41,7 +41,7 @@ export function transformer(
 ): Tensor {
   const residual = (part: string, state: Tensor, branch: (name: string, x: Tensor) => Tensor): Tensor => {
     const change = branch(part, rmsNorm(`${part}.before`, state))
-    return add(state, drop(rmsNorm(`${part}.after`, change, FIRST_BRANCH_SCALE)))
+    return add(state, drop(rmsNorm(`${part}.after`, change, INITIAL_BRANCH_SCALE)))
   }
   let state = tokens
   for (let layer = 0; layer < sizes.layers; layer++) {
@@ -53,6 +53,7 @@ export function transformer(
 
 function feedForward(name: string, x: Tensor, widening: number): Tensor {
   const width = sizeOf(x, -1)
+  // A gated layer has three matrices, not two, so it takes 2/3 of the width, rounded up to a multiple of 8.
   const hidden = Math.ceil(Math.floor((2 * widening * width) / 3) / 8) * 8
   const gated = multiply(gelu(linear(`${name}.gate`, x, hidden)), linear(`${name}.value`, x, hidden))
   return linear(`${name}.out`, gated, width)
@@ -79,7 +80,7 @@ function attention(name: string, x: Tensor, sizes: TransformerSizes, layout: Lay
   return linear(`${name}.out`, reshape(byToken, [batch, tokens, heads * headWidth]), sizeOf(x, -1))
 }
 
-/** Rotary positions on [..., tokens, headWidth]: column i turns together with column i + headWidth / 2. */
+/** Rotary position embedding of [..., tokens, headWidth]: column i turns together with column i + headWidth / 2. */
 function rotate(x: Tensor, layout: Layout): Tensor {
   const tokens = sizeOf(x, -2)
   const width = sizeOf(x, -1)

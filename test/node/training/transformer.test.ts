@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest'
 import { gaussian, seededRandom } from '../../../src/common/random.ts'
 import { toOnnx } from '../../../src/node/training/graph/onnx.ts'
-import { elementCount, inOrder, input } from '../../../src/node/training/graph/tensor.ts'
+import { elementCount, input, topologicalOrder } from '../../../src/node/training/graph/tensor.ts'
 import { nodeRuntime } from '../../../src/node/training/node-runtime.ts'
 import { CAUSAL, type Layout, transformer } from '../../../src/node/training/transformer.ts'
 
@@ -16,7 +16,7 @@ function noise(length: number, seed: number): Float32Array {
 
 async function run(data: Float32Array, layout: Layout): Promise<Float32Array> {
   const output = transformer('block', input('tokens', SHAPE), SIZES, layout)
-  const parameters = inOrder([output]).filter((tensor) => tensor.kind === 'parameter')
+  const parameters = topologicalOrder([output]).filter((tensor) => tensor.kind === 'parameter')
   const weights = new Map(parameters.map(({ name, shape }, seed) => [name, noise(elementCount(shape), seed)]))
   const session = await nodeRuntime()(toOnnx({ output }, weights))
   return (await session({ tokens: { data, shape: SHAPE } })).output ?? expect.unreachable()

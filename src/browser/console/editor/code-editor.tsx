@@ -10,14 +10,14 @@ interface Props {
 }
 
 /** The name that the preview route gives the text that it was sent. */
-const OWN_FILE = 'preview'
+const PREVIEW_FILE = 'preview'
 
-/** A plain text area over numbered lines, so that undo, search and screen readers work as anywhere. */
+/** A transparent text area over highlighted lines. It is a native one, so that undo, search and screen readers work. */
 export function CodeEditor({ text, problems, warnings, onText }: Props): JSX.Element {
   const area = useRef<HTMLTextAreaElement>(null)
   const backdrop = useRef<HTMLDivElement>(null)
   const lines = text.split('\n')
-  const wrong = new Set(problems.filter(({ file }) => file === OWN_FILE).map(({ line }) => line))
+  const wrong = new Set(problems.filter(({ file }) => file === PREVIEW_FILE).map(({ line }) => line))
 
   function goTo(line: number): void {
     const start = lines.slice(0, line - 1).reduce((sum, { length }) => sum + length + 1, 0)
@@ -59,7 +59,7 @@ export function CodeEditor({ text, problems, warnings, onText }: Props): JSX.Ele
   )
 }
 
-/** Colours are only a guess at YAML. The Worker parses it. */
+/** Matches comments, component types and keys, for highlighting only. The Worker does the real parsing. */
 const TOKENS = /((?:^|\s)#.*|(?<=_type: +)[\w\\]+|\w+(?=:(?:\s|$)))/
 
 function Line({ text, isWrong }: { text: string; isWrong: boolean }): JSX.Element {
@@ -93,7 +93,7 @@ interface FindingProps {
 function Finding({ kind, problem: { file, line, path, message }, onGoTo }: FindingProps): JSX.Element {
   return (
     <li class={kind}>
-      {file === OWN_FILE && line !== undefined ? (
+      {file === PREVIEW_FILE && line !== undefined ? (
         <button type="button" class="link" onClick={() => onGoTo(line)}>
           Line {line}
         </button>

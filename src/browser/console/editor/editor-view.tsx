@@ -26,7 +26,7 @@ interface Props {
 
 const TYPING_PAUSE_MS = 400
 
-/** The viewer's template, to edit, with its preview beside the deployed feed. */
+/** An editor for the viewer's template, with a preview of the edited feed beside the deployed one. */
 export function EditorView(props: Props): JSX.Element {
   const { selection } = props
   const deployed = usePages(useCallback((cursor?: string) => fetchPage(selection, cursor), [selection]))
@@ -48,9 +48,9 @@ function Draft({
   deployed,
 }: Props & { name: string; deployed: Pages }): JSX.Element {
   const text = drafts[name] ?? templates[name] ?? ''
-  const settled = useSettled(text)
+  const debounced = useDebounced(text)
   const preview = usePages(
-    useCallback((cursor?: string) => fetchPreview(selection, settled, cursor), [selection, settled]),
+    useCallback((cursor?: string) => fetchPreview(selection, debounced, cursor), [selection, debounced]),
   )
   const problems = problemsOf(preview.error)
   const warnings = preview.isStale ? [] : (preview.pages[0]?.warnings ?? [])
@@ -79,13 +79,13 @@ function problemsOf(error: Error | undefined): readonly Problem[] {
   return error instanceof RequestError ? error.issues.filter(({ line }) => line !== undefined) : []
 }
 
-function useSettled(text: string): string {
-  const [settled, setSettled] = useState(text)
+function useDebounced(text: string): string {
+  const [debounced, setDebounced] = useState(text)
   useEffect(() => {
-    const timer = setTimeout(() => setSettled(text), TYPING_PAUSE_MS)
+    const timer = setTimeout(() => setDebounced(text), TYPING_PAUSE_MS)
     return () => clearTimeout(timer)
   }, [text])
-  return settled
+  return debounced
 }
 
 function Column({ title, pages, baseline }: { title: string; pages: Pages; baseline?: Pages }): JSX.Element {
@@ -107,6 +107,7 @@ function Column({ title, pages, baseline }: { title: string; pages: Pages; basel
   )
 }
 
+/** Shows how far an item of the preview has moved from its place in the deployed feed. */
 function Movement({
   item,
   rank,

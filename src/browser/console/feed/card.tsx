@@ -10,7 +10,7 @@ type Named = Pick<Author, 'id' | 'name' | 'handle'>
 interface Props<Item> {
   readonly item: Item
   readonly isChosen?: boolean
-  /** What stands under the content. */
+  /** What to show under the content, such as buttons. */
   readonly children?: ComponentChildren
   readonly onViewAs?: ((userId: string) => void) | undefined
 }
@@ -87,7 +87,7 @@ function OtherBody({ item, children }: Props<OtherItem>): JSX.Element {
   )
 }
 
-/** An item's data is the app's own, so all that can be shown is its fields. */
+/** Lists the fields of an item's data. The app defines that data, so the console knows no better way to show it. */
 function summary(data: unknown): string {
   if (typeof data !== 'object' || data === null) return String(data)
   const fields = Object.entries(data).map(([name, value]) => `${name}: ${JSON.stringify(value)}`)

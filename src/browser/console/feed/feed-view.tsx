@@ -18,7 +18,7 @@ interface Props {
   onViewAs(viewer: string): void
 }
 
-/** The feed as a phone shows it, beside how its page was made. */
+/** The feed as a phone would show it, beside panels on how the page in view was made. */
 export function FeedView({ selection, onViewAs }: Props): JSX.Element {
   const pages = usePages(useCallback((cursor?: string) => fetchPage(selection, cursor), [selection]))
   const marking = useMarks(selection.viewer)
@@ -48,7 +48,7 @@ export function FeedView({ selection, onViewAs }: Props): JSX.Element {
 
   return (
     <main class="feed-view">
-      {/* The feed has no end to tab past. */}
+      {/* A keyboard user needs this link, because the feed loads more without end. */}
       <a class="skip" href="#ask">
         Skip the feed
       </a>

@@ -11,7 +11,7 @@ interface Props {
   onPageInView?(index: number): void
 }
 
-/** Pages in a box that scrolls, and reads on as its end comes near. */
+/** A scrolling list of pages, which loads the next page as its end comes into view. */
 export function PageList({ label, pages, card, onPageInView }: Props): JSX.Element {
   const box = useRef<HTMLElement>(null)
   const [first] = pages.pages

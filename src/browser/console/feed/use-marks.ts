@@ -13,7 +13,7 @@ const DONE: Readonly<Record<Mark, readonly [on: string, off: string]>> = {
 export interface Marking {
   readonly viewer: string
   readonly marks: Marks
-  /** What the last event came to. */
+  /** A message about the last event that was sent, or the error that it met. */
   readonly notice: string
   toggle(mark: Mark, id: string): void
   dismiss(): void

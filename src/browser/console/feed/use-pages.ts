@@ -5,7 +5,7 @@ interface State {
   readonly pages: readonly TracedPage[]
   readonly isLoading: boolean
   readonly error?: Error
-  /** Whether the pages are from before a fresh start that is on its way or has failed. */
+  /** Whether these are the old pages, shown while a refresh is loading or after it has failed. */
   readonly isStale?: boolean
 }
 
@@ -15,20 +15,21 @@ export interface Pages extends State {
   more(): void
 }
 
-/** One scroll through a feed. It starts over when `read` changes, and shows the old pages until then. */
+/** One scroll through a feed. It starts over when `read` changes, and keeps the old pages until the new one arrives. */
 export function usePages(read: (cursor?: string) => Promise<TracedPage>): Pages {
   const [state, setState] = useState<State>({ pages: [], isLoading: true })
-  const latest = useRef(0)
+  const latestRequestId = useRef(0)
 
   const load = useCallback(
     async (earlier: readonly TracedPage[]): Promise<void> => {
-      const turn = ++latest.current
+      const requestId = ++latestRequestId.current
       setState(({ pages }) => ({ pages, isLoading: true, isStale: earlier.length === 0 }))
       try {
         const page = await read(earlier.at(-1)?.cursor ?? undefined)
-        if (turn === latest.current) setState({ pages: [...earlier, page], isLoading: false })
+        if (requestId === latestRequestId.current) setState({ pages: [...earlier, page], isLoading: false })
       } catch (error) {
-        if (turn === latest.current) setState((old) => ({ ...old, isLoading: false, error: error as Error }))
+        if (requestId === latestRequestId.current)
+          setState((old) => ({ ...old, isLoading: false, error: error as Error }))
       }
     },
     [read],

@@ -3,9 +3,10 @@ import type { ComponentChildren, JSX } from 'preact'
 interface Props {
   readonly label: ComponentChildren
   readonly value: string
-  /** From 0 to 1. */
+  /** The length of the bar, from 0 to 1. */
   readonly share: number
   readonly note?: string | undefined
+  /** Whether to colour the bar as something that counts against a post. */
   readonly isAgainst?: boolean
 }
 

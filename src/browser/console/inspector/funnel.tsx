@@ -78,7 +78,7 @@ export function Removals({ page, onAsk }: { page: TracedPage; onAsk(postId: stri
   )
 }
 
-/** A filter inside another only advises it, so what it turns down may well be served. */
+/** The outermost filters that removed something. A nested filter is left out, since its parent may invert its result. */
 function decidingFilters(trace: readonly TraceRow[]): TraceRow[] {
   const filters = trace.filter(
     ({ path, removed }) => removed !== undefined || /\/(stream_filter|\w*filters\/\d+)$/.test(path),

@@ -3,7 +3,7 @@ import type { Marking } from '../feed/use-marks.ts'
 
 const MAX_SHOWN = 50
 
-/** Muted and blocked accounts have no cards left, so this is where to bring them back. */
+/** Buttons to unmute and unblock accounts, which no longer have a card in the feed on which to do so. */
 export function HiddenAccounts({ marking: { marks, toggle } }: { marking: Marking }): JSX.Element | null {
   const hidden = (['mute', 'block'] as const).flatMap((mark) =>
     marks[mark].slice(-MAX_SHOWN).map((id) => ({ mark, id })),

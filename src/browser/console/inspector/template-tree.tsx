@@ -7,16 +7,16 @@ import { count } from '../format.ts'
 interface Branch {
   readonly row: TraceRow
   readonly depth: number
-  /** The key that it stands under, where it is the first there. */
+  /** The template key that holds this component, such as `filters`. Only the first component under a key has it. */
   readonly heading?: string | undefined
 }
 
 /** The components that ran for a page, nested as in the template. */
 export function TemplateTree({ page: { trace, template } }: { page: TracedPage }): JSX.Element {
-  const own = trace.filter(({ path }) => isWithin(path, template))
-  const outside = trace.filter((row) => !own.includes(row))
+  const inTemplate = trace.filter(({ path }) => isWithin(path, template))
+  const outside = trace.filter((row) => !inTemplate.includes(row))
   const branches = [
-    ...branchesUnder(undefined, own, 0),
+    ...branchesUnder(undefined, inTemplate, 0),
     ...outside.map((row, index) => ({
       row,
       depth: 0,

@@ -2,12 +2,12 @@ import type { JSX } from 'preact'
 import { useCallback, useEffect, useRef } from 'preact/hooks'
 import { fetchExplanation, type Selection } from '../api.ts'
 import { Icon } from '../icons.tsx'
-import { useAnswer } from '../use-async.ts'
+import { useAsync } from '../use-async.ts'
 import { Verdict } from './explanation.tsx'
 
 export interface Question {
   readonly postId: string
-  /** Where its card stands, if it has one. */
+  /** The place of the post in the feed on screen, if it is there. */
   readonly rank?: number
 }
 
@@ -51,16 +51,16 @@ export function WhyPanel({ selection, question, onAsk }: Props): JSX.Element {
   )
 }
 
-/** The API's default depth and its greatest. A card further down needs a deeper look to count as served. */
-const USUAL_DEPTH = 200
+/** The default and the greatest `limit` of the explain route. A post far down needs a higher one to count as served. */
+const DEFAULT_DEPTH = 200
 const MAX_DEPTH = 1000
 
 function Answer({ selection, question, onAsk }: Props & { question: Question }): JSX.Element {
   const ask = useCallback(() => {
-    const depth = Math.min(Math.max(USUAL_DEPTH, 2 * (question.rank ?? 0)), MAX_DEPTH)
+    const depth = Math.min(Math.max(DEFAULT_DEPTH, 2 * (question.rank ?? 0)), MAX_DEPTH)
     return fetchExplanation(selection, question.postId, depth)
   }, [selection, question])
-  const { value, error } = useAnswer(ask)
+  const { value, error } = useAsync(ask)
   const box = useRef<HTMLElement>(null)
   const opener = useRef(document.activeElement)
   useEffect(() => box.current?.focus(), [])

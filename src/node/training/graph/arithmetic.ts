@@ -1,8 +1,16 @@
 import { reshape, sum, sumTo, transpose } from './shaping.ts'
-import { elementCount, operation, type Rule, type Shape, scalar, sizeOf, type Tensor } from './tensor.ts'
+import {
+  elementCount,
+  type GradientRule,
+  operation,
+  type Shape,
+  scalar,
+  sizeOf,
+  type Tensor,
+} from './tensor.ts'
 
 type Operand = Tensor | number
-type BinaryRule = (gradient: Tensor, result: Tensor) => readonly [Tensor, Tensor]
+type BinaryGradientRule = (gradient: Tensor, result: Tensor) => readonly [Tensor, Tensor]
 
 function broadcast(a: Shape, b: Shape): Shape {
   const rank = Math.max(a.length, b.length)
@@ -18,11 +26,11 @@ function asTensor(operand: Operand): Tensor {
   return typeof operand === 'number' ? scalar(operand) : operand
 }
 
-/** `slopes` gives gradients in the shape of the result, and broadcasting is undone here. */
-function binary(operator: string, a: Operand, b: Operand, slopes: BinaryRule): Tensor {
+/** An element-wise operation. `slopes` returns gradients in the result's shape, which are summed back to each input's. */
+function binary(operator: string, a: Operand, b: Operand, slopes: BinaryGradientRule): Tensor {
   const left = asTensor(a)
   const right = asTensor(b)
-  const rule: Rule = (gradient, result) => {
+  const rule: GradientRule = (gradient, result) => {
     const [ofLeft, ofRight] = slopes(gradient, result)
     return [sumTo(ofLeft, left.shape), sumTo(ofRight, right.shape)]
   }
@@ -82,14 +90,14 @@ export function erf(x: Tensor): Tensor {
   return unary('Erf', x, () => multiply(exp(multiply(square(x), -1)), 2 / Math.sqrt(Math.PI)))
 }
 
-/** Over the last axis. */
+/** The softmax over the last axis. */
 export function softmax(x: Tensor): Tensor {
   return operation('Softmax', [x], x.shape, {
     rule: (gradient, result) => [multiply(result, subtract(gradient, sum(multiply(gradient, result), [-1])))],
   })
 }
 
-/** Over the last axis. */
+/** The logarithm of the softmax over the last axis. */
 export function logSoftmax(x: Tensor): Tensor {
   return operation('LogSoftmax', [x], x.shape, {
     rule: (gradient, result) => [subtract(gradient, multiply(exp(result), sum(gradient, [-1])))],
@@ -100,7 +108,7 @@ export function logSoftmax(x: Tensor): Tensor {
 export function matmul(a: Tensor, b: Tensor): Tensor {
   if (sizeOf(a, -1) !== sizeOf(b, -2)) throw new RangeError(`Cannot multiply [${a.shape}] by [${b.shape}]`)
   const shape = [...broadcast(a.shape.slice(0, -2), b.shape.slice(0, -2)), sizeOf(a, -2), sizeOf(b, -1)]
-  const rule: Rule = (gradient) => [
+  const rule: GradientRule = (gradient) => [
     sumTo(matmul(gradient, transpose(b)), a.shape),
     // For a plain matrix, one large product is much faster than a sum of small ones.
     b.shape.length === 2

@@ -12,10 +12,10 @@ import { quantizationStep, quantize } from '../../../common/model/vectors.ts'
 import {
   type Attributes,
   type ConstantData,
-  inOrder,
   type Parameter,
   type Shape,
   type Tensor,
+  topologicalOrder,
 } from './tensor.ts'
 
 /** Values of parameters, by name. */
@@ -41,7 +41,7 @@ export function toOnnx(
   bits: 8 | 32 = 8,
 ): Uint8Array {
   const graph: Graph = { node: [], initializer: [], input: [], output: [] }
-  const order = inOrder(Object.values(outputs))
+  const order = topologicalOrder(Object.values(outputs))
   const names = new Map(order.map((tensor, index) => [tensor, 'name' in tensor ? tensor.name : `t${index}`]))
   const nameOf = (tensor: Tensor): string => names.get(tensor) ?? ''
 
@@ -66,8 +66,8 @@ export function toOnnx(
 }
 
 /**
- * Each row of a matrix has its own scale. The runtime restores the floats as it loads the file, so
- * activations are never quantized and a post's vector does not depend on the others in its batch.
+ * Stores a weight in the file. In 8 bits, each row of a matrix has its own scale. The runtime restores the floats
+ * as it loads the file, so activations are never quantized and a post's vector does not depend on its batch.
  */
 function addWeight(graph: Graph, { name, shape }: Parameter, weights: Weights, bits: number): void {
   const values = weights.get(name)

@@ -2,8 +2,8 @@ export type Shape = readonly number[]
 export type Attributes = Readonly<Record<string, number | string | readonly number[]>>
 export type ConstantData = Float32Array | BigInt64Array
 
-/** Given the gradient of a result and the result, gives the gradient of each input that has one. */
-export type Rule = (gradient: Tensor, result: Tensor) => readonly (Tensor | undefined)[]
+/** The backward pass of an operation. From its result and that result's gradient, it returns the gradient of each input. */
+export type GradientRule = (gradient: Tensor, result: Tensor) => readonly (Tensor | undefined)[]
 
 export interface Input {
   readonly kind: 'input'
@@ -20,7 +20,7 @@ export interface Parameter {
   readonly start: Start
 }
 
-/** The normal distribution that a parameter's first values are drawn from. */
+/** The normal distribution that a parameter's initial values are drawn from. */
 export interface Start {
   readonly mean?: number
   readonly deviation?: number
@@ -39,7 +39,7 @@ export interface Operation {
   readonly inputs: readonly Tensor[]
   readonly shape: Shape
   readonly attributes?: Attributes
-  readonly rule?: Rule
+  readonly rule?: GradientRule
 }
 
 /** A node of a graph with fixed shapes. It describes a computation and holds no result. */
@@ -69,7 +69,7 @@ export function matrix(
   return { kind: 'constant', data, shape: [rows, columns] }
 }
 
-/** ONNX takes shapes and axes as int64 tensors. */
+/** An int64 constant, which is the form in which ONNX takes shapes and axes. */
 export function integers(values: readonly number[]): Constant {
   return { kind: 'constant', data: BigInt64Array.from(values, BigInt), shape: [values.length] }
 }
@@ -95,7 +95,7 @@ export function sizeOf({ shape }: Tensor, axis: number): number {
 }
 
 /** Every tensor that the outputs depend on, each after its inputs. */
-export function inOrder(outputs: readonly Tensor[]): Tensor[] {
+export function topologicalOrder(outputs: readonly Tensor[]): Tensor[] {
   const visited = new Set<Tensor>()
   const visit = (tensor: Tensor): void => {
     if (visited.has(tensor)) return

@@ -16,11 +16,11 @@ import {
 } from '../graph/arithmetic.ts'
 import { concat, reshape, sum } from '../graph/shaping.ts'
 import { input, matrix, parameter, sizeOf, type Tensor } from '../graph/tensor.ts'
-import { biased, embedBag, linear, rmsNorm, silu } from '../layers.ts'
+import { embedBag, linear, linearWithBias, rmsNorm, silu } from '../layers.ts'
 import type { Settings } from '../settings.ts'
 import { type Layout, MASKED, type TransformerSizes, transformer } from '../transformer.ts'
 
-/** The dwell head gives the logarithm of the time, in this many seconds. */
+/** The dwell head predicts the logarithm of the time, measured in units of this many seconds. */
 export const DWELL_UNIT = 30
 export const HEAD_BIAS = 'ranker.heads.bias'
 
@@ -51,19 +51,19 @@ export function rankerLogits(
   const [viewer, history, candidates] = [read('viewer'), read('history'), read('candidates')]
 
   const parts = [
-    biased('ranker.viewer', concat([viewer.signals, viewer.embedded]), width),
-    biased('ranker.history', concat([history.signals, history.embedded]), width),
+    linearWithBias('ranker.viewer', concat([viewer.signals, viewer.embedded]), width),
+    linearWithBias('ranker.history', concat([history.signals, history.embedded]), width),
     candidateTokens(viewer, history, candidates, width),
   ]
   const prefix = 1 + spec.history
   const length = prefix + spec.slots
   const sequence = reshape(concat(parts.map(flat)), [batch, length, width])
-  const states = transformer('ranker', sequence, transformerSizes(settings), isolating(spec, batch))
+  const states = transformer('ranker', sequence, transformerSizes(settings), isolatedCandidates(spec, batch))
   const lastRows = matrix(spec.slots, length, (slot, token) => Number(token === prefix + slot))
   const outputs = rmsNorm('ranker.norm', matmul(lastRows, states)) // [batch, slots, width]
-  // What draws one action mostly draws the others, so rare actions borrow from a logit that all share.
+  // Add one logit that all actions share. They are correlated, so rare actions can learn from common ones.
   const shared = linear('ranker.shared', concat([outputs, candidates.signals]), 1, HEAD_GAIN)
-  return add(shared, biased('ranker.heads', outputs, spec.heads.length, HEAD_GAIN))
+  return add(shared, linearWithBias('ranker.heads', outputs, spec.heads.length, HEAD_GAIN))
 }
 
 function readPart(
@@ -85,33 +85,30 @@ function readPart(
   }
 }
 
-/** [batch, slots, width]. Attention is slow to learn products, so a post meets the viewer's taste here already. */
+/** [batch, slots, width]. Each token includes the product of the post and the viewer's taste, which attention is slow to learn. */
 function candidateTokens(
   viewer: Tokens,
   history: Tokens,
   { signals, embedded }: Tokens,
   width: number,
 ): Tensor {
-  const lately = multiply(sum(history.embedded, [1]), 1 / Math.sqrt(sizeOf(history.embedded, 1)))
-  const taste = biased('ranker.taste', concat([viewer.embedded, lately]), sizeOf(embedded, -1)) // [batch, 1, table width]
-  const own = linear('ranker.candidate', concat([signals, embedded, multiply(embedded, taste)]), 2 * width)
-  const context = biased('ranker.context', concat([viewer.signals, viewer.embedded]), 2 * width)
-  return biased('ranker.candidate.out', silu(add(own, context)), width)
+  const recent = multiply(sum(history.embedded, [1]), 1 / Math.sqrt(sizeOf(history.embedded, 1)))
+  const taste = linearWithBias('ranker.taste', concat([viewer.embedded, recent]), sizeOf(embedded, -1)) // [batch, 1, table width]
+  const post = linear('ranker.candidate', concat([signals, embedded, multiply(embedded, taste)]), 2 * width)
+  const context = linearWithBias('ranker.context', concat([viewer.signals, viewer.embedded]), 2 * width)
+  return linearWithBias('ranker.candidate.out', silu(add(post, context)), width)
 }
 
-/** Every candidate stands at one position, and sees the viewer, the history and itself alone. */
-function isolating({ history, slots }: Spec, batch: number): Layout {
+/** All candidates share one position, and each attends only to the viewer, the history and itself, so none affects another. */
+function isolatedCandidates({ history, slots }: Spec, batch: number): Layout {
   const prefix = 1 + history
-  const toTokens = matrix(history, prefix + slots, (row, token) => (token === row + 1 ? MASKED : 0))
+  const length = prefix + slots
+  const toTokens = matrix(history, length, (row, token) => (token === row + 1 ? MASKED : 0))
+  const padding = matmul(input('history_padding', [batch, history]), toTokens) // [batch, length]
   return {
     position: (token) => Math.min(token, prefix),
     sees: (token, other) => other === token || other < Math.min(token, prefix),
-    padding: reshape(matmul(input('history_padding', [batch, history]), toTokens), [
-      batch,
-      1,
-      1,
-      prefix + slots,
-    ]),
+    padding: reshape(padding, [batch, 1, 1, length]),
   }
 }
 
@@ -130,21 +127,22 @@ function flat(x: Tensor): Tensor {
   return reshape(x, [sizeOf(x, 0), sizeOf(x, 1) * sizeOf(x, 2)])
 }
 
-/** [1, heads] */
+/** [1, heads]: a constant with one value for the heads that predict a duration, and another for the rest. */
 function byHead(heads: readonly string[], ofDuration: number, ofAction: number): Tensor {
   return matrix(1, heads.length, (_, head) => (isDuration(heads[head] ?? '') ? ofDuration : ofAction))
 }
 
-/** Probabilities, and seconds for the dwell time. */
+/** Turns logits into probabilities, or into seconds for the dwell time. */
 export function predictionsFrom(logits: Tensor, heads: readonly string[]): Tensor {
   const seconds = multiply(exp(multiply(logits, byHead(heads, 1, 0))), byHead(heads, DWELL_UNIT, 0))
-  // The runtime's own sigmoid is an approximation that cannot tell small probabilities apart.
+  // Spell the sigmoid out, because the runtime's is an approximation that cannot tell small probabilities apart.
   return add(divide(byHead(heads, 0, 1), add(exp(multiply(logits, -1)), 1)), seconds)
 }
 
 /**
  * Binary cross-entropy for each action. Dwell time counts as that many positives beside one negative,
- * which makes the odds its expected value. Among sampled contemporaries, a softmax also asks which was chosen.
+ * which makes the odds its expected value. If the negatives are sampled posts and not real impressions,
+ * a softmax loss over the candidates is added, for picking the one that the user chose.
  */
 export function rankerLoss(logits: Tensor, { heads, trainedOn }: Spec): Tensor {
   const corrected = add(logits, input('loss_offsets', logits.shape.with(2, 1)))
@@ -153,7 +151,7 @@ export function rankerLoss(logits: Tensor, { heads, trainedOn }: Spec): Tensor {
   const entropy = total(subtract(multiply(trials, softplus(corrected)), multiply(outcomes, corrected)))
   if (trainedOn === 'impressions') return multiply(entropy, 1 / sizeOf(logits, 0))
 
-  const logChances = logSoftmax(flat(add(corrected, byHead(heads, MASKED, 0))))
-  const choice = total(multiply(logChances, flat(multiply(outcomes, byHead(heads, 0, -1)))))
+  const logProbabilities = logSoftmax(flat(add(corrected, byHead(heads, MASKED, 0))))
+  const choice = total(multiply(logProbabilities, flat(multiply(outcomes, byHead(heads, 0, -1)))))
   return multiply(add(entropy, choice), 1 / sizeOf(logits, 0))
 }

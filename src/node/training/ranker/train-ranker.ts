@@ -15,11 +15,11 @@ import { HEAD_BIAS, rankerLogits, rankerLoss } from './graph.ts'
 
 type Spec = Omit<RankerSpec, 'version'>
 
-/** How often an example's viewer is hidden, as a newcomer is, and how often its words and authors are too. */
-const STRANGE_VIEWERS = 0.3
-const STRANGE_POSTS = 0.15
-/** Enough to find each action's base rate. */
-const FIRST_BATCHES = 50
+/** How often the viewer's id is hidden, so that the model copes with new users, and how often words and authors are too. */
+const VIEWER_DROPOUT = 0.3
+const POST_DROPOUT = 0.15
+/** How many batches are used to estimate each action's base rate, which is the initial bias of its head. */
+const BASE_RATE_BATCHES = 50
 
 /** Learns from the examples before `split`, and validates and calibrates on the rest. */
 export async function trainRanker(
@@ -30,9 +30,9 @@ export async function trainRanker(
   hooks: Hooks = {},
 ): Promise<Fitted> {
   const { rankerBatch: size, rankerCandidates: slots } = settings
-  const learning = examples.filter(({ at }) => at < split)
-  if (learning.length === 0) throw new Error('The ranker has nothing to learn from. Lower --validation.')
-  const heldOut = inBatches(examples.slice(learning.length), size)
+  const training = examples.filter(({ at }) => at < split)
+  if (training.length === 0) throw new Error('The ranker has nothing to learn from. Lower --validation.')
+  const heldOut = inBatches(examples.slice(training.length), size)
   const dropout = new Dropout(settings.rankerDropout)
   const logits = rankerLogits({ ...spec, slots }, settings, size, dropout.apply)
 
@@ -43,9 +43,9 @@ export async function trainRanker(
     dropout,
     epochs: settings.rankerEpochs,
     learningRate: settings.rankerLearningRate,
-    start: new Map([[HEAD_BIAS, baseRates(inBatches(learning, size), spec)]]),
+    start: new Map([[HEAD_BIAS, baseRates(inBatches(training, size), spec)]]),
     plan: (random) =>
-      inBatches(shuffled(learning, random), size).map((batch) => () => estranged(batch(), random)),
+      inBatches(shuffled(training, random), size).map((batch) => () => withFeatureDropout(batch(), random)),
     validation: () => heldOut,
     gains: (values, feeds) => gains({ logits: values, feeds }, spec.heads, slots),
   }
@@ -54,14 +54,14 @@ export async function trainRanker(
 }
 
 function inBatches(examples: readonly RankerExample[], size: number): Batch[] {
-  const batchAt =
-    (first: number): Batch =>
-    () =>
-      stack(examples.slice(first, first + size), size)
-  return Array.from({ length: Math.ceil(examples.length / size) }, (_, index) => batchAt(index * size))
+  const batches: Batch[] = []
+  for (let first = 0; first < examples.length; first += size) {
+    batches.push(() => stack(examples.slice(first, first + size), size))
+  }
+  return batches
 }
 
-function estranged(feeds: Feeds, random: Random): Feeds {
+function withFeatureDropout(feeds: Feeds, random: Random): Feeds {
   const batch = feeds.viewer_weights?.shape[0] ?? 0
   const hide = (name: string, example: number): void => {
     const data = feeds[name]?.data
@@ -69,15 +69,16 @@ function estranged(feeds: Feeds, random: Random): Feeds {
   }
   for (let example = 0; example < batch; example++) {
     const draw = random()
-    if (draw < STRANGE_VIEWERS) hide('viewer_weights', example)
-    if (draw < STRANGE_POSTS)
-      for (const name of ['history_weights', 'candidates_weights']) hide(name, example)
+    if (draw < VIEWER_DROPOUT) hide('viewer_weights', example)
+    if (draw < POST_DROPOUT) for (const name of ['history_weights', 'candidates_weights']) hide(name, example)
   }
   return feeds
 }
 
 function baseRates(batches: readonly Batch[], { heads }: Spec): Float32Array {
-  const blank = batches.slice(-FIRST_BATCHES).map((batch) => ({ logits: new Float32Array(), feeds: batch() }))
+  const blank = batches
+    .slice(-BASE_RATE_BATCHES)
+    .map((batch) => ({ logits: new Float32Array(), feeds: batch() }))
   return calibratingShifts(blank, heads)
 }
 
@@ -100,7 +101,10 @@ async function calibrated(
   return new Map(weights).set(HEAD_BIAS, bias)
 }
 
-/** Ranks by the summed odds of the wanted actions. A sampled rival counts for all the posts that it stands for. */
+/**
+ * The NDCG@10 of each chosen post, when candidates are ranked by the summed odds of the positive actions.
+ * A sampled negative counts as many times as the number of posts that it represents.
+ */
 function gains({ logits, feeds }: Scored, heads: readonly string[], slots: number): number[] {
   const wanted = heads.flatMap((name, head) => (isDuration(name) || isNegativeAction(name) ? [] : head))
   const sumAt = (slot: number, cell: (index: number) => number): number =>
@@ -114,8 +118,8 @@ function gains({ logits, feeds }: Scored, heads: readonly string[], slots: numbe
   return candidates
     .filter(({ chosen }) => chosen)
     .map(({ example, odds }) => {
-      const rivals = candidates.slice(example * slots, (example + 1) * slots)
-      const ahead = rivals.filter((rival) => !rival.chosen && rival.odds >= odds)
+      const sameExample = candidates.slice(example * slots, (example + 1) * slots)
+      const ahead = sameExample.filter((other) => !other.chosen && other.odds >= odds)
       return gainAt(ahead.reduce((total, { standsFor }) => total + standsFor, 0))
     })
 }

@@ -13,9 +13,10 @@ import { rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { parseEnv } from 'node:util'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
-import { attempt, run, whileServing } from './machine.ts'
+import { codeBlocks } from '../engine/templates/doc-examples.ts'
+import { expectGuideToWork, startSpamService } from './guide.ts'
+import { attempt, backendOf, run, whileServing } from './machine.ts'
 
 const home = realpathSync(mkdtempSync(join(tmpdir(), 'freshet-package-')))
 /** Not rmSync, which takes a minute over this many files when it waits for each in turn. */
@@ -63,9 +64,8 @@ describe('from npm pack', { concurrent: true }, () => {
   })
 
   it('serves its own templates and components, without the training packages', async () => {
-    const guide = readFileSync('docs/extending.md', 'utf8')
-    const code = [...guide.matchAll(/^```ts\n(.*?)^```/gms)].map(([, block]) => block)
-    writeFileSync(join(project, 'components.ts'), code.join('\n'))
+    writeFileSync(join(project, 'components.ts'), codeBlocks('docs/extending.md', 'ts').join('\n'))
+    await using spamService = await startSpamService(project)
     writeFileSync(
       join(project, 'templates/explore/topics.20261220.yml'),
       '{ _type: TipsStream, tips: [Hello] }',
@@ -82,6 +82,7 @@ describe('from npm pack', { concurrent: true }, () => {
       expect((await client.page('topics')).items).toMatchObject([{ data: { text: 'Hello' } }])
       expect((await fetch(`${url}/console/app.js`)).status).toBe(200)
       expect(output.stdout + output.stderr).toContain('The ranker runs on the CPU, in WebAssembly')
+      await expectGuideToWork(backendOf(project, url), spamService)
     })
     for (const name of ['onnxruntime-node', 'onnx-buf', '@bufbuild/protobuf'])
       expect(existsSync(join(project, 'node_modules', name)), name).toBe(false)
@@ -154,19 +155,13 @@ describe('from npm pack', { concurrent: true }, () => {
     await run(released, 'npm', 'install')
 
     await whileServing(released, ['--no-ranker'], async (url) => {
-      const { FRESHET_API_KEY } = parseEnv(readFileSync(join(released, '.dev.vars'), 'utf8'))
-      const call = async (path, body) => {
-        const init = { method: 'POST', headers: { authorization: `Bearer ${FRESHET_API_KEY}` } }
-        return (
-          await fetch(url + path, { ...init, body: JSON.stringify({ viewer: 'demo', ...body }) })
-        ).json()
-      }
+      const call = backendOf(released, url)
       for (const feed of ['for-you', 'following', 'trending', 'following-ranked', 'discover']) {
-        const { items, degraded } = await call(`/v1/feeds/${feed}`)
+        const { items, degraded } = await call(`/v1/feeds/${feed}`, { viewer: 'demo' })
         expect([feed, items.length, degraded]).toEqual([feed, 20, []])
       }
       const template = readFileSync(join(released, 'templates/home/guide.20261220.yml'), 'utf8')
-      const { items, degraded } = await call('/v1/preview', { template, limit: 2 })
+      const { items, degraded } = await call('/v1/preview', { template, viewer: 'demo', limit: 2 })
       expect(degraded).toEqual([])
       expect(items).toMatchObject([
         { data: { text: 'Follow some accounts' } },

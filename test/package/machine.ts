@@ -1,7 +1,9 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
 import { createServer } from 'node:net'
-import { delimiter } from 'node:path'
+import { delimiter, join } from 'node:path'
+import { parseEnv } from 'node:util'
 import { expect } from 'vitest'
 
 /** A user's shell: the system's own Node, and nothing of the npm script that runs these tests. */
@@ -63,5 +65,15 @@ export async function whileServing(cwd, flags, work, command = ['npm', 'start', 
   } finally {
     process.kill(-child.pid)
     await ended
+  }
+}
+
+/** Returns a function that posts JSON to a project's dev server with its API key. */
+export function backendOf(project, url) {
+  const { FRESHET_API_KEY } = parseEnv(readFileSync(join(project, '.dev.vars'), 'utf8'))
+  const headers = { authorization: `Bearer ${FRESHET_API_KEY}` }
+  return async (path, body) => {
+    const response = await fetch(url + path, { method: 'POST', headers, body: JSON.stringify(body) })
+    return response.json()
   }
 }

@@ -72,7 +72,7 @@ it('carries cursors across a deploy that edits, reorders or removes their templa
     edited: ['edited.1', ranked(7)],
     reordered: ['reordered.1', mixed(list('b', 3), list('a', 9))],
     removed: ['removed.2', { _type: 'RecentSource' }],
-    guide: ['guide.1', blocks('yaml')[0]],
+    guide: ['guide.1', blocks('yaml').at(-1)],
   })
   const scrolls = ['same', 'edited', 'reordered', 'removed'].flatMap((feed) =>
     ['reader', undefined].map((viewer) => ({ feed, viewer })),

@@ -1,4 +1,5 @@
-// Assembles the WebAssembly kernel that scans post vectors. The result is committed, and a test compares the two.
+// Assembles the WebAssembly kernel that scans post vectors. The result is committed, and a test compares the
+// two.
 import { readFile, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import loadWabt from 'wabt'

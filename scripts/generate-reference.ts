@@ -90,7 +90,10 @@ function entry(definition: Definition): string {
   return [`### ${definition.name}`, definition.description, ...table].join('\n\n')
 }
 
-/** The default of a key, as YAML. Zod's JSON Schema omits one that precedes a transform, so that is found by parsing. */
+/**
+ * The default of a key, as YAML. Zod's JSON Schema omits one that precedes a transform, so that is found by
+ * parsing.
+ */
 function defaultOf({ config }: Definition, key: string, schema: JsonSchema): string {
   const parsed = config.shape[key].safeParse(undefined).data
   const value = schema.default ?? (parsed instanceof Set ? [...parsed] : parsed)

@@ -84,10 +84,10 @@ describe('pages', () => {
 
   it("pass a feed's parameters, and a signed-out reader's seen ids", async () => {
     await send(posts('p', 2, { author_id: 'a&b c' }))
-    const own = await phone(network()).page('author', { params: { author_id: 'a&b c' } })
+    const byAuthor = await phone(network()).page('author', { params: { author_id: 'a&b c' } })
     const visitor = createClient({ url: '', fetch: network().fetch })
     const unseen = await visitor.page('for-you', { seenIds: ['p0'] })
-    expect([idsOf(own.items), idsOf(unseen.items)]).toEqual([['p0', 'p1'], ['p1']])
+    expect([idsOf(byAuthor.items), idsOf(unseen.items)]).toEqual([['p0', 'p1'], ['p1']])
   })
 })
 

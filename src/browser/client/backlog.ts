@@ -45,7 +45,9 @@ export class Backlog {
     }
   }
 
-  /** Merges memory and storage. All the calls made while one merge runs are served by a single further merge. */
+  /**
+   * Merges memory and storage. All the calls made while one merge runs are served by a single further merge.
+   */
   sync(): Promise<void> {
     this.#nextSync ??= this.#runningSync.then(() => {
       this.#nextSync = undefined

@@ -5,7 +5,10 @@ import type { ActionDetails, Report } from './reports.ts'
 import { Transport, type TransportOptions } from './transport.ts'
 
 export interface ClientOptions extends TransportOptions, OutboxOptions {
-  /** The viewer's id, which is the `sub` of their token. It is given separately so that reports can be queued offline. */
+  /**
+   * The viewer's id, which is the `sub` of their token. It is given separately so that reports can be queued
+   * offline.
+   */
   readonly viewer?: string | undefined
 }
 

@@ -8,7 +8,10 @@ export interface OutboxOptions {
   readonly storage?: ReportStorage | undefined
   /** How many milliseconds to collect reports before sending them. The default is 2,000. */
   readonly batchMs?: number | undefined
-  /** Called when something fails in the background. `dropped` holds any reports that were discarded as a result. */
+  /**
+   * Called when something fails in the background. `dropped` holds any reports that were discarded as a
+   * result.
+   */
   readonly onError?: ((error: unknown, dropped: readonly Report[]) => void) | undefined
 }
 
@@ -91,7 +94,8 @@ export class Outbox {
       })
       this.#backlog.remove(events)
     } catch (error) {
-      // Drop the invalid reports. One of them fails its whole batch, and would otherwise block the queue for ever.
+      // Drop the invalid reports. One of them fails its whole batch, and would otherwise block the queue for
+      // ever.
       const invalid = events.filter((_, index) => isRejected(index, error))
       if (invalid.length === 0) throw error
       this.#drop(invalid, error)
@@ -99,7 +103,10 @@ export class Outbox {
     await this.#backlog.sync()
   }
 
-  /** Drops the oldest reports, `seen` ones first. Losing one of those only repeats a post, which is better than losing a block. */
+  /**
+   * Drops the oldest reports, `seen` ones first. Losing one of those only repeats a post, which is better
+   * than losing a block.
+   */
   #makeRoom(): void {
     const { reports } = this.#backlog
     const seen = reports.filter(({ type }) => type === 'seen')

@@ -7,14 +7,20 @@ export interface PageOptions {
   readonly cursor?: string | undefined
   /** The parameters that the feed declares, such as `author_id`. */
   readonly params?: Readonly<Record<string, string>> | undefined
-  /** Further posts to leave out of this page. A signed-out reader needs this, since they cannot report what they saw. */
+  /**
+   * Further posts to leave out of this page. A signed-out reader needs this, since they cannot report what
+   * they saw.
+   */
   readonly seenIds?: readonly string[] | undefined
 }
 
 /** A scroll through a feed. After a failure, `next` tries the same page again. */
 export type Pages = AsyncIterableIterator<FeedPage, undefined>
 
-/** Some JavaScript engines lack `Symbol.asyncIterator`. There, Babel's `for await` looks for the string instead. */
+/**
+ * Some JavaScript engines lack `Symbol.asyncIterator`. There, Babel's `for await` looks for the string
+ * instead.
+ */
 const ITERATE: typeof Symbol.asyncIterator = Symbol.asyncIterator ?? '@@asyncIterator'
 
 export function pageCall(feed: string, { limit, cursor, params, seenIds = [] }: PageOptions): Call {
@@ -46,7 +52,8 @@ export function iteratePages(read: (cursor?: string) => Promise<FeedPage>, from?
 
   const pages: Pages = {
     next() {
-      // Run calls one after another. List views often ask twice at once, and must not get the same page twice.
+      // Run calls one after another. List views often ask twice at once, and must not get the same page
+      // twice.
       const result = previousCall.then(advance)
       previousCall = result.catch(() => undefined)
       return result

@@ -1,7 +1,13 @@
-/** Returns the viewer's JWT. `refresh` is true if the last one was refused, so that the app must not return a cached one. */
+/**
+ * Returns the viewer's JWT. `refresh` is true if the last one was refused, so that the app must not return a
+ * cached one.
+ */
 export type TokenSource = (request: { refresh: boolean }) => string | Promise<string>
 
-/** Caches a token until the server refuses it. It then fetches a new one once, however many requests are waiting. */
+/**
+ * Caches a token until the server refuses it. It then fetches a new one once, however many requests are
+ * waiting.
+ */
 export class Tokens {
   readonly #source: TokenSource
   #current: Promise<string> | undefined

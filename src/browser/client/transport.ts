@@ -21,12 +21,18 @@ export interface Call {
   readonly path: string
   /** A call with a body is a POST, and any other is a GET. */
   readonly body?: string | undefined
-  /** A field that a real response must have. The status is not enough, because a Wi-Fi login page answers 200 too. */
+  /**
+   * A field that a real response must have. The status is not enough, because a Wi-Fi login page answers 200
+   * too.
+   */
   readonly expects: string
 }
 
 const FIRST_PAUSE_MS = 250
-/** The longest pause before a retry. The user is waiting, so a longer `Retry-After` is thrown for the app to handle. */
+/**
+ * The longest pause before a retry. The user is waiting, so a longer `Retry-After` is thrown for the app to
+ * handle.
+ */
 const MAX_WAIT_MS = 10_000
 
 /** Makes requests. Every route is safe to repeat: a cursor gives the same page, and events carry their time. */
@@ -68,7 +74,8 @@ export class Transport {
   }
 
   async #exchange<T>({ path, body, expects }: Call, token?: string): Promise<T> {
-    // Take `fetch` out of the options, because a browser throws if it is called as a method of another object.
+    // Take `fetch` out of the options, because a browser throws if it is called as a method of another
+    // object.
     const { url, timeoutMs = 10_000, fetch: send = fetch } = this.#options
     const headers: Record<string, string> = {}
     if (token !== undefined) headers.Authorization = `Bearer ${token}`
@@ -90,7 +97,10 @@ export class Transport {
   }
 }
 
-/** Exponential backoff, added to any `Retry-After`. The jitter keeps phones that failed together from retrying together. */
+/**
+ * Exponential backoff, added to any `Retry-After`. The jitter keeps phones that failed together from retrying
+ * together.
+ */
 export function backoffMs(error: unknown, earlierFailures: number, longestMs: number): number {
   const retryAfter = error instanceof FreshetError ? error.retryAfterMs : 0
   const backoff = Math.min(FIRST_PAUSE_MS * 2 ** earlierFailures, longestMs)

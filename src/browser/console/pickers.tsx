@@ -60,7 +60,10 @@ interface FieldProps {
   onCommit(value: string): void
 }
 
-/** A text field that commits on Enter, on blur or on picking a suggestion, so that no feed is loaded for half an id. */
+/**
+ * A text field that commits on Enter, on blur or on picking a suggestion, so that no feed is loaded for half
+ * an id.
+ */
 function Field({ label, value, placeholder, list, onCommit }: FieldProps): JSX.Element {
   const [text, setText] = useState(value)
   useEffect(() => setText(value), [value])

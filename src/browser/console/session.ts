@@ -11,7 +11,9 @@ export function saveSetting(name: Name, value: string): void {
   sessionStorage.setItem(`freshet.${name}`, value)
 }
 
-/** Saves the settings in `#key=…&viewer=…`, removes them from the address, and returns whether there were any. */
+/**
+ * Saves the settings in `#key=…&viewer=…`, removes them from the address, and returns whether there were any.
+ */
 export function takeSettingsFromUrl(): boolean {
   const fragment = new URLSearchParams(location.hash.slice(1))
   const given = NAMES.filter((name) => fragment.has(name))

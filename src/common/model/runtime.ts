@@ -16,7 +16,8 @@ export function onnxRuntime(
 ): Runtime {
   return async (model) => {
     const session = await library.InferenceSession.create(model, options)
-    // Pass only the inputs that the graph declares. It has none for an embedding table that training left empty.
+    // Pass only the inputs that the graph declares. It has none for an embedding table that training left
+    // empty.
     const wanted = new Set(session.inputNames)
     return async (feeds) => {
       const inputs = Object.entries(feeds)

@@ -3,7 +3,10 @@ export interface Scored {
   readonly score: number
 }
 
-/** Keeps the k highest scores in a min-heap. A slot is the caller's number for an item, and the lower one wins a tie. */
+/**
+ * Keeps the k highest scores in a min-heap. A slot is the caller's number for an item, and the lower one wins
+ * a tie.
+ */
 export class TopK {
   /** The lowest score kept. If slots are offered in ascending order, only a score above this can get in. */
   threshold = Number.NEGATIVE_INFINITY

@@ -28,7 +28,10 @@ const QUERY_BYTES_PER_DIMENSION = 8
 /** Stored as the inverse length of an empty slot. NaN fails every comparison, so the slot never matches. */
 const EMPTY = Number.NaN
 
-/** The kernel's threshold is lowered by this much to allow for float32 rounding. The exact cosine then decides. */
+/**
+ * The kernel's threshold is lowered by this much to allow for float32 rounding. The exact cosine then
+ * decides.
+ */
 const ROUNDING_MARGIN = 1e-5
 
 /**

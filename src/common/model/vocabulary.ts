@@ -1,4 +1,7 @@
-/** The features that have a learned embedding table, and how many values of each fit in one input token of the model. */
+/**
+ * The features that have a learned embedding table, and how many values of each fit in one input token of the
+ * model.
+ */
 export const FIELD_SLOTS = { word: 16, author: 1, post: 1, user: 1, action: 4, surface: 1 } as const
 
 export type Field = keyof typeof FIELD_SLOTS

@@ -73,7 +73,8 @@ export function isDuration(head: string): boolean {
 
 /**
  * Scores each candidate by the weighted sum of its predicted actions. A candidate without predictions has a
- * score on another scale, so all of those are scaled down, to rank below every candidate whose sum is not negative.
+ * score on another scale, so all of those are scaled down, to rank below every candidate whose sum is not
+ * negative.
  */
 export function weigh(candidates: readonly Predicted[], weighing: ActionWeights): Weighed[] {
   const withOffset = offsetFor(weighing.weights)
@@ -100,7 +101,10 @@ interface WeightedSum {
   readonly contributions: Record<string, Contribution>
 }
 
-/** The factor that puts the best unpredicted candidate just below the last predicted one whose sum is not negative. */
+/**
+ * The factor that puts the best unpredicted candidate just below the last predicted one whose sum is not
+ * negative.
+ */
 function scaleToRankBelow(predicted: readonly WeightedSum[], unpredicted: readonly Predicted[]): number {
   if (predicted.length === 0) return 1
   const nonNegative = predicted.filter(({ sum }) => sum >= 0)
@@ -128,7 +132,10 @@ function weightOf(action: string, { weights, otherActions }: ActionWeights): num
   return isNegativeAction(action) ? -otherActions : otherActions
 }
 
-/** Returns a function that makes sums non-negative and keeps their order, so that a later multiplier below 1 always demotes. */
+/**
+ * Returns a function that makes sums non-negative and keeps their order, so that a later multiplier below 1
+ * always demotes.
+ */
 function offsetFor(weights: ActionWeights['weights']): (sum: number) => number {
   let negative = 0
   let total = 0

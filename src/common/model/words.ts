@@ -1,7 +1,10 @@
 import commonWordLists from './common-words.json' with { type: 'json' }
 import stopWordLists from './stop-words.json' with { type: 'json' }
 
-/** Only the opening of a text is read. It usually shows the subject, and the limits bound the work on a long text. */
+/**
+ * Only the opening of a text is read. It usually shows the subject, and the limits bound the work on a long
+ * text.
+ */
 const MAX_CHARACTERS = 2000
 const MAX_WORDS = 48
 
@@ -11,7 +14,10 @@ const WORD = /[\p{L}\p{N}][\p{L}\p{N}\p{M}]*|\p{Extended_Pictographic}/gu
 /** Scripts that are written without spaces between words. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]/u
 
-/** The endings that stemming removes: plurals, case endings and particles. Each pattern leaves enough of the word to tell it from others. */
+/**
+ * The endings that stemming removes: plurals, case endings and particles. Each pattern leaves enough of the
+ * word to tell it from others.
+ */
 const ENDINGS = [
   /(?<=\p{Script=Latin}{2}[^s])s$/u,
   /(?<=\p{Script=Latin}{4})(?:ing|ed|[aeioy]+)$/u,
@@ -19,7 +25,10 @@ const ENDINGS = [
   /(?<=\p{Script=Hangul}{2})(?:에서|으로|[은는이가을를에의도와과로])$/u,
 ]
 
-/** Lower weights for very short words and numbers. They stand in for word frequencies, which a new app does not have. */
+/**
+ * Lower weights for very short words and numbers. They stand in for word frequencies, which a new app does
+ * not have.
+ */
 const WEAK_FORMS: readonly (readonly [form: RegExp, weight: number])[] = [
   [/^[\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}\p{sc=Hiragana}]$/u, 0.2],
   [/^\p{N}+$/u, 0.3],
@@ -45,7 +54,10 @@ const COMMON_WEIGHT = 0.5
 
 let segmenter: Intl.Segmenter | undefined
 
-/** Returns the stems of a text's words in order of appearance, without stop words. Each has a weight of at most 1. */
+/**
+ * Returns the stems of a text's words in order of appearance, without stop words. Each has a weight of at
+ * most 1.
+ */
 export function weighWords(text: string): Map<string, number> {
   const words = splitWords(text)
   const stopWords = stopWordsFor(words)
@@ -58,7 +70,10 @@ export function weighWords(text: string): Map<string, number> {
   return weights
 }
 
-/** Caches each word's stem and weight. A page weighs a viewer's whole history, and a few thousand words make up most text. */
+/**
+ * Caches each word's stem and weight. A page weighs a viewer's whole history, and a few thousand words make
+ * up most text.
+ */
 const stemCache = new Map<string, [stem: string, weight: number]>()
 const MAX_CACHED_WORDS = 20_000
 const MAX_CACHED_LENGTH = 12
@@ -89,7 +104,10 @@ function segment(run: string): string[] {
   return Array.from(segmenter.segment(run), (part) => part.segment)
 }
 
-/** Picks the stop words of the languages that fit the text best. "War" and "hat" are stop words in German, but not in English. */
+/**
+ * Picks the stop words of the languages that fit the text best. "War" and "hat" are stop words in German, but
+ * not in English.
+ */
 function stopWordsFor(words: readonly string[]): ReadonlySet<string>[] {
   const hits = STOP_WORDS.map((list) => words.filter((word) => list.has(word)).length)
   const most = Math.max(...hits)

@@ -2,7 +2,9 @@ import type { Services } from '../paging/page.ts'
 
 async function discard(): Promise<void> {}
 
-/** Wraps the services so that nothing is written: no scroll state, viewer memory, cache entry or side effect. */
+/**
+ * Wraps the services so that nothing is written: no scroll state, viewer memory, cache entry or side effect.
+ */
 export function dryRun(services: Services): Services {
   return {
     ...services,

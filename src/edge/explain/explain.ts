@@ -71,7 +71,9 @@ async function findingOf({ postId, isDeleted }: Question, run: TracedRun): Promi
   return post ? finding : { ...finding, reason: 'Removed: the post was deleted.' }
 }
 
-/** Facts that may explain why no source returned the post, since sources skip posts without giving a reason. */
+/**
+ * Facts that may explain why no source returned the post, since sources skip posts without giving a reason.
+ */
 async function factsAbout({ id, authorId, time }: Post, context: Context): Promise<string[]> {
   const { viewer, scroll, seen, now } = context
   const isUnfollowed = viewer.id !== undefined && !viewer.relations.follow?.includes(authorId)

@@ -40,7 +40,10 @@ export class PostTracer implements Tracer {
     else this.#noteRanking(sender, observation)
   }
 
-  /** Records the last gate's result for the post. The caller passes it in, because the gate is outside the template. */
+  /**
+   * Records the last gate's result for the post. The caller passes it in, because the gate is outside the
+   * template.
+   */
   noteGate(filtered: readonly FilteredElement[]): void {
     const { reason, filter } = filtered.find(({ element }) => this.isPost(element)) ?? {}
     if (reason && filter) this.#steps.push({ event: 'removed', component: filter.type, path: GATE, reason })
@@ -117,7 +120,10 @@ export class PostTracer implements Tracer {
     else this.#add(reasons.every(Boolean) ? 'removed' : 'duplicate', sender, reason)
   }
 
-  /** Removes and returns the steps of the filters nested in this one. Only the outer result counts: it may invert them. */
+  /**
+   * Removes and returns the steps of the filters nested in this one. Only the outer result counts: it may
+   * invert them.
+   */
   #takeInnerSteps({ path }: Identity): Step[] {
     const recent = this.#steps.slice(this.#starts.get(path) ?? 0)
     const inner = recent.filter((step) => isInside(step.path, path))

@@ -7,7 +7,9 @@ import { type FilterChain, fill, keepAll } from '../../engine/core/reading/fill.
 import type { Template } from '../../engine/templates/template.ts'
 import { PostTracer } from './post-tracer.ts'
 
-/** How many elements to ask for. It exceeds one post plus any injections, so that the whole template is read. */
+/**
+ * How many elements to ask for. It exceeds one post plus any injections, so that the whole template is read.
+ */
 const READ_COUNT = 100
 
 /**
@@ -42,7 +44,8 @@ function probeContextOf(context: Context, post: Post | undefined, tracer: PostTr
 
 function storeFindingOnly(post: Post, store: PostStore): PostStore {
   const hit: ScoredHit = { id: post.id, key: [post.time, fingerprint(post.id)], score: 1 }
-  // Respect a search's time range and authors, so that parts of the template that could never see the post do not.
+  // Respect a search's time range and authors, so that parts of the template that could never see the post do
+  // not.
   const isOldEnough = ({ range }: PostQuery): boolean => range.until === undefined || post.time <= range.until
   return {
     get: (ids) => store.get(ids),

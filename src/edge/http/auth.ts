@@ -41,7 +41,10 @@ export class Authenticator {
   }
 }
 
-/** Compares in constant time. Input of another length is compared with itself, so that timing hides the key's length too. */
+/**
+ * Compares in constant time. Input of another length is compared with itself, so that timing hides the key's
+ * length too.
+ */
 function timingSafeEquals(given: Uint8Array, key: Uint8Array): boolean {
   const isSameLength = given.length === key.length
   return crypto.subtle.timingSafeEqual(given, isSameLength ? key : given) && isSameLength

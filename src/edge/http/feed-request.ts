@@ -11,7 +11,9 @@ export function requireFeed({ catalog }: Deployment, name: string): Feed {
   return feed
 }
 
-/** Returns the viewer whose feed the caller may read, or undefined for a signed-out read. Otherwise it throws. */
+/**
+ * Returns the viewer whose feed the caller may read, or undefined for a signed-out read. Otherwise it throws.
+ */
 export function authorizeViewer(
   caller: Caller,
   requestedId: string | undefined,
@@ -29,7 +31,10 @@ export function authorizeViewer(
   return undefined
 }
 
-/** Reads and validates the parameters that the feed declares. Anything else in a query string reaches no component. */
+/**
+ * Reads and validates the parameters that the feed declares. Anything else in a query string reaches no
+ * component.
+ */
 export function paramsOf(feed: Feed, given: Readonly<Record<string, unknown>>): Map<string, string> {
   const params = new Map<string, string>()
   for (const [name, declared] of Object.entries(feed.params)) {

@@ -14,7 +14,10 @@ interface Point {
   readonly doubles: number[]
 }
 
-/** Writes feed requests to Analytics Engine. Users' queries name columns by position, so add new ones only at the end. */
+/**
+ * Writes feed requests to Analytics Engine. Users' queries name columns by position, so add new ones only at
+ * the end.
+ */
 export class Metrics {
   readonly #dataset: AnalyticsEngineDataset
   readonly #share: number
@@ -34,7 +37,8 @@ export class Metrics {
     if (feed === undefined || template === undefined) return
     const rows = mostImportant(trace?.rows ?? [], MAX_POINTS - 1)
     const points = [requestPoint(record, status), ...rows.map((row) => componentPoint(row, 1 / this.#share))]
-    // Index by template. Cloudflare samples each index separately, so a template with few viewers keeps its points.
+    // Index by template. Cloudflare samples each index separately, so a template with few viewers keeps its
+    // points.
     const indexes = [encoder.encode(template).slice(0, INDEX_BYTES).buffer]
     try {
       for (const { blobs, doubles } of points) {
@@ -61,7 +65,10 @@ function componentPoint({ type, path, ms, error, count = 0, removed = 0 }: Trace
   }
 }
 
-/** Keeps at most `count` rows. It prefers components that failed, then those that removed most, then the slowest. */
+/**
+ * Keeps at most `count` rows. It prefers components that failed, then those that removed most, then the
+ * slowest.
+ */
 function mostImportant(rows: TraceRow[], count: number): TraceRow[] {
   if (rows.length <= count) return rows
   const failed = ({ error }: TraceRow): number => Number(error !== undefined)

@@ -4,7 +4,10 @@ import type { AppEnv } from './deployment.ts'
 import { ApiError, asApiError } from './errors.ts'
 import { type RequestRecord, timed } from './request-record.ts'
 
-/** Middleware that adds the common headers, writes the log line and records the metrics, for failed requests too. */
+/**
+ * Middleware that adds the common headers, writes the log line and records the metrics, for failed requests
+ * too.
+ */
 export async function observe(c: Context<AppEnv>, next: Next): Promise<void> {
   const record: RequestRecord = { timings: {} }
   c.set('record', record)
@@ -26,7 +29,10 @@ function serverTiming({ timings }: RequestRecord): string {
     .join(', ')
 }
 
-/** Logs the route's pattern and the error's code. The path and the message are left out, since they hold user input. */
+/**
+ * Logs the route's pattern and the error's code. The path and the message are left out, since they hold user
+ * input.
+ */
 function logLine(c: Context<AppEnv>, record: RequestRecord): string {
   const { feed, template, items, degraded, events, timings } = record
   const { status } = c.res

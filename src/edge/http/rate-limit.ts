@@ -19,7 +19,10 @@ async function countRequest(limiter: RateLimit, key: string, whose: string): Pro
   if (!success) throw new ApiError(429, 'rate_limited', `There were too many requests ${whose}`)
 }
 
-/** The key to limit by: an IPv4 address, or the /64 prefix of an IPv6 one, since one subscriber has a whole /64. */
+/**
+ * The key to limit by: an IPv4 address, or the /64 prefix of an IPv6 one, since one subscriber has a whole
+ * /64.
+ */
 function networkOf(address: string): string {
   if (address.includes('.')) return address
   const [head = [], tail = []] = address.split('::').map((part) => part.split(':').filter(Boolean))

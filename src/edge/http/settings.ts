@@ -76,7 +76,9 @@ const schema = z
 
 export type Settings = z.output<typeof schema>
 
-/** Validates the environment. Secrets have no defaults, so a deployment that lacks one refuses every request. */
+/**
+ * Validates the environment. Secrets have no defaults, so a deployment that lacks one refuses every request.
+ */
 export function readSettings(env: Env): Settings {
   const given = Object.keys(schema.shape).map((name) => [name, env[name] === '' ? undefined : env[name]])
   const parsed = schema.safeParse(Object.fromEntries(given))

@@ -29,7 +29,10 @@ export class ViewerTokens {
   readonly #settings: Settings
   readonly #jwks: JWTVerifyGetKey | undefined
   readonly #algorithms: string[]
-  /** Imported keys, by algorithm and secret. They are cached because an import takes as long as a signature check. */
+  /**
+   * Imported keys, by algorithm and secret. They are cached because an import takes as long as a signature
+   * check.
+   */
   readonly #keys = new Map<string, CryptoKey>()
   /** Recently verified tokens, oldest first. */
   readonly #verified = new Map<string, { readonly subject: unknown; readonly until: number }>()

@@ -10,7 +10,10 @@ const BINARY_MARKER = new Uint8Array(1)
 const loaded = new WeakMap<object, Towers>()
 let queue: Promise<unknown> = Promise.resolve()
 
-/** Loads the two-tower model inside workerd. The Worker and the objects of one isolate share one copy of a model. */
+/**
+ * Loads the two-tower model inside workerd. The Worker and the objects of one isolate share one copy of a
+ * model.
+ */
 export function edgeTowers(model: ModelFiles): Towers {
   const towers = loaded.get(model.files) ?? new OnnxTowers(model, loadSession)
   loaded.set(model.files, towers)

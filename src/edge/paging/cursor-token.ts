@@ -2,7 +2,10 @@ import { decode, encode } from 'cborg'
 import { base64url } from 'jose'
 import type { Position } from '../../engine/core/reading/cursor.ts'
 
-/** The contents of a cursor token, which is the encrypted `cursor` string that a client sends for the next page. */
+/**
+ * The contents of a cursor token, which is the encrypted `cursor` string that a client sends for the next
+ * page.
+ */
 export interface CursorPayload {
   /** A random number that is the same on every page of a scroll. */
   readonly scrollId: number
@@ -37,12 +40,17 @@ export class CursorTokens {
   readonly #secrets: readonly string[]
   readonly #keys = new Map<string, CryptoKey>()
 
-  /** The first secret encrypts. Any of them decrypts, so that a secret can be replaced while readers scroll. */
+  /**
+   * The first secret encrypts. Any of them decrypts, so that a secret can be replaced while readers scroll.
+   */
   constructor(secrets: readonly [string, ...string[]]) {
     this.#secrets = secrets
   }
 
-  /** `audience` names the viewer and feed. It is not stored in the token, but `open` must be given the same one. */
+  /**
+   * `audience` names the viewer and feed. It is not stored in the token, but `open` must be given the same
+   * one.
+   */
   async seal(payload: CursorPayload, audience: string): Promise<string> {
     const { scrollId, startedAt, page, fingerprint, restarted, overflowId, positions } = payload
     const fields: PayloadFields = [
@@ -105,7 +113,10 @@ function cipher(
   return { name: 'AES-GCM', iv, additionalData: encoder.encode(`${VERSION} ${audience}`) }
 }
 
-/** Decodes a token. Base64 can spell the same bytes in several ways, and only the spelling that was issued is accepted. */
+/**
+ * Decodes a token. Base64 can spell the same bytes in several ways, and only the spelling that was issued is
+ * accepted.
+ */
 function tokenBytes(token: string): Uint8Array {
   const isBase64 = /^[\w-]+$/.test(token) && token.length % 4 !== 1
   const bytes = isBase64 ? base64url.decode(token) : undefined

@@ -1,10 +1,16 @@
 import { decode, encode } from 'cborg'
 import { type Position, type SlotValues, StoredPosition } from '../../engine/core/reading/cursor.ts'
 
-/** The positions, by slot, that are too large for the cursor token and are stored in the viewer's object instead. */
+/**
+ * The positions, by slot, that are too large for the cursor token and are stored in the viewer's object
+ * instead.
+ */
 export type Overflow = ReadonlyMap<number, StoredPosition>
 
-/** Limits for one position and for all, in characters of JSON. A token then stays under about 1,000 characters, which any URL can carry. */
+/**
+ * Limits for one position and for all, in characters of JSON. A token then stays under about 1,000
+ * characters, which any URL can carry.
+ */
 const MAX_POSITION_LENGTH = 200
 const MAX_IN_TOKEN = 600
 

@@ -1,7 +1,9 @@
 import { z } from 'zod'
 import { duration } from './components/duration.ts'
 
-/** Switches that a feed or a preview sets for a whole template. They have the same names as in StreamBuilder. */
+/**
+ * Switches that a feed or a preview sets for a whole template. They have the same names as in StreamBuilder.
+ */
 export const metaSchema = z.strictObject({
   skip_component: z
     .array(z.string())

@@ -9,7 +9,10 @@ export interface Retrieved {
   readonly candidates: readonly Element[]
   /** Whether every source has ended. */
   readonly exhausted: boolean
-  /** The cursor that advances every source, and saves the candidates at the indexes in `waiting` for the next ranking. */
+  /**
+   * The cursor that advances every source, and saves the candidates at the indexes in `waiting` for the next
+   * ranking.
+   */
   cursor(waiting: ReadonlySet<number>): Cursor
 }
 

@@ -16,13 +16,19 @@ import { orElse, traced } from '../core/tracing/tracer.ts'
 
 /** What the `create` of a scorer returns, in order to score whole batches. */
 export interface Scoring {
-  /** Returns one result for each candidate, in the same order, with its id and the fields that this scorer sets. */
+  /**
+   * Returns one result for each candidate, in the same order, with its id and the fields that this scorer
+   * sets.
+   */
   score(
     candidates: readonly Element[],
     context: Context,
     positions: Positions,
   ): readonly FieldsFor[] | Promise<readonly FieldsFor[]>
-  /** Returns a cursor that saves what the next ranking of this scroll should know about the selected candidates. */
+  /**
+   * Returns a cursor that saves what the next ranking of this scroll should know about the selected
+   * candidates.
+   */
   remember?(selected: readonly Element[]): Cursor
 }
 
@@ -38,7 +44,10 @@ export const SCORER: Kind<Scorer> = {
 }
 
 type ScorerSpec<Schema extends z.ZodObject> = FieldsSpec<Schema> & {
-  /** Set this if the scorer ignores the earlier score, so that an explanation does not show it as a multiplier. */
+  /**
+   * Set this if the scorer ignores the earlier score, so that an explanation does not show it as a
+   * multiplier.
+   */
   readonly replaces?: boolean
 } & (
     | { score(candidate: Element, context: Context, config: z.output<Schema>): number | undefined }

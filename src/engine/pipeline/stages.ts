@@ -105,7 +105,10 @@ export class Stages {
     }
   }
 
-  /** Filters candidates again as they are served, because a post may have been deleted or blocked since the ranking. */
+  /**
+   * Filters candidates again as they are served, because a post may have been deleted or blocked since the
+   * ranking.
+   */
   readonly recheck: FilterChain = async (elements, outerContext, request) => {
     const context = await hydrateQuery(this.#onRecheck, outerContext)
     const hydrated = await hydrateElements(this.#onRecheck, elements, context)
@@ -117,7 +120,10 @@ export class Stages {
     )
   }
 
-  /** Selects, and runs the post-selection filters. If they remove any, it selects again so that the next best move up. */
+  /**
+   * Selects, and runs the post-selection filters. If they remove any, it selects again so that the next best
+   * move up.
+   */
   async #select(scored: readonly Element[], context: Context, request: ReadRequest): Promise<Selection> {
     const { selector, post_selection_filters } = this.#config
     const removed: FilteredElement[] = []

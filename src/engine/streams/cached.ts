@@ -9,7 +9,9 @@ import { listedOnce } from '../core/reading/queue.ts'
 import { defineStream, inRange, STREAM } from '../core/reading/stream.ts'
 import { compositeTracer, FailureTracer } from '../core/tracing/tracer.ts'
 
-/** An empty list is cached for a quarter of the `ttl` and at most this long, so that a new feed soon fills. */
+/**
+ * An empty list is cached for a quarter of the `ttl` and at most this long, so that a new feed soon fills.
+ */
 const MAX_EMPTY_TTL_MS = 900_000
 
 export const CachedStream = defineStream({

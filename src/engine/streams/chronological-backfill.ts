@@ -16,7 +16,9 @@ export const ChronologicalBackfillStream = defineStream({
       .describe('The backfill is not used when the request is limited to a time range shorter than this.'),
   }),
   create({ main, backfill, backfill_ts_gap }, node) {
-    /** The size of the backfill page, or 0 if `main` had elements. It is unset until one of the two is known. */
+    /**
+     * The size of the backfill page, or 0 if `main` had elements. It is unset until one of the two is known.
+     */
     const pageSize = node.slot<number>()
     const backfilled = node.slot<number>()
     return async (request, context) => {

@@ -1,6 +1,9 @@
 import { z } from 'zod'
 
-/** The schema of a sort order, in upper or lower case. It parses `asc` to 1 and `desc` to -1, to multiply a sort key by. */
+/**
+ * The schema of a sort order, in upper or lower case. It parses `asc` to 1 and `desc` to -1, to multiply a
+ * sort key by.
+ */
 export const direction = z
   .string()
   .regex(/^([aA]|[dD][eE])[sS][cC]$/, 'must be asc or desc')

@@ -10,7 +10,10 @@ import { defineStream, inRange, STREAM, type TimeRange } from '../core/reading/s
 import { CLOCK } from './clocks.ts'
 import { Member } from './mixers/member.ts'
 
-/** The record of one visit: its time, and its head, which is the new elements in the ranked order that was shown. */
+/**
+ * The record of one visit: its time, and its head, which is the new elements in the ranked order that was
+ * shown.
+ */
 type Fencepost = readonly [time: number, head: readonly SavedElement[]]
 /** A viewer's fenceposts, newest first. */
 type Chain = readonly Fencepost[]

@@ -37,7 +37,10 @@ const requestSchema = z.object({
     .optional(),
 })
 
-/** Serves one ranker over HTTP with the KServe v2 protocol. If a token is given, all but the health routes require it. */
+/**
+ * Serves one ranker over HTTP with the KServe v2 protocol. If a token is given, all but the health routes
+ * require it.
+ */
 export function rankerApp(ranker: RankerModel, session: Session, token: string | undefined): Hono {
   const { version } = ranker.spec
   const signature = ranker.signature()

@@ -11,7 +11,10 @@ const USER_DROPOUT = 0.5
 const SURFACE_DROPOUT = 0.3
 /** How often the names of actions are hidden, so that the model copes with an app's own names. */
 const ACTION_DROPOUT = 0.2
-/** How often the author's id is hidden, and how often all of a post's fields are, relative to the `idDropout` setting. */
+/**
+ * How often the author's id is hidden, and how often all of a post's fields are, relative to the `idDropout`
+ * setting.
+ */
 const AUTHOR_SHARE = 0.625
 const ALL_FIELDS_SHARE = 0.3
 
@@ -24,7 +27,10 @@ export interface TowerBatch {
   readonly examples: Example[]
 }
 
-/** Room for half the targets that full histories would have. That is usually enough, and the loss costs its square. */
+/**
+ * Room for half the targets that full histories would have. That is usually enough, and the loss costs its
+ * square.
+ */
 export function targetsPerBatch({ batch, history }: Settings): number {
   return Math.max(2, Math.ceil(batch / 2)) * history
 }

@@ -7,8 +7,9 @@ import { elementCount, type Input, input, type Tensor } from './graph/tensor.ts'
 const OFFSETS = 65_536
 
 /**
- * Dropout whose masks are inputs of the graph, so that a seed determines them. Drawing every cell afresh would
- * cost as much as the training step, so each mask is a slice at a random offset of one long strip, drawn once.
+ * Dropout whose masks are inputs of the graph, so that a seed determines them. Drawing every cell afresh
+ * would cost as much as the training step, so each mask is a slice at a random offset of one long strip,
+ * drawn once.
  */
 export class Dropout {
   readonly #rate: number

@@ -53,7 +53,10 @@ export function makeExamples(histories: Histories, length: number, since = -Infi
   return examples
 }
 
-/** Whether to predict this post. As in serving, it must be somebody else's, and the user must have shown interest before. */
+/**
+ * Whether to predict this post. As in serving, it must be somebody else's, and the user must have shown
+ * interest before.
+ */
 function isTarget(userId: string, next: Engagement, earlier: readonly Engagement[]): boolean {
   return showsInterest(next) && next.post.authorId !== userId && earlier.some(showsInterest)
 }

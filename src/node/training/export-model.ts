@@ -16,7 +16,10 @@ export interface ExportedModel extends ModelFiles {
 
 export type Origin = Pick<Manifest['trainedOn'], 'source' | 'simulated'>
 
-/** How many posts the exported tower embeds at once. It is small, because most calls have one post but pay for all. */
+/**
+ * How many posts the exported tower embeds at once. It is small, because most calls have one post but pay for
+ * all.
+ */
 const POST_BATCH = 16
 const VERSION_DIGITS = 16
 

@@ -54,7 +54,10 @@ export interface Fitted {
 const WARM_UP_SHARE = 0.05
 const SEEDS_PER_RUN = 10_007
 
-/** Trains with early stopping, and returns the best epoch's weights. A resumed run ends with the same ones as an unbroken run. */
+/**
+ * Trains with early stopping, and returns the best epoch's weights. A resumed run ends with the same ones as
+ * an unbroken run.
+ */
 export async function fit(task: Task, settings: Settings, hooks: Hooks): Promise<Fitted> {
   const optimizer = await Optimizer.create(task.loss, {
     runtime: nodeRuntime(settings.threads),
@@ -119,7 +122,10 @@ async function validate(
   return gains.length > 0 ? { validationLoss: mean(losses), validationNdcg: mean(gains) } : {}
 }
 
-/** The learning rate schedule, by the share of training that is done: a linear warm-up to 1, then a linear decay to 0. */
+/**
+ * The learning rate schedule, by the share of training that is done: a linear warm-up to 1, then a linear
+ * decay to 0.
+ */
 function rateFactor(done: number): number {
   return Math.min(done / WARM_UP_SHARE, (1 - done) / (1 - WARM_UP_SHARE))
 }

@@ -3,10 +3,16 @@ import { join } from 'node:path'
 import { onnxRuntime, type Runtime } from '../../common/model/runtime.ts'
 import { VectorIndex } from '../../common/model/vector-index.ts'
 
-/** Rounds denormal numbers to zero. The Adam moments of an unused row decay into them, and CPUs are very slow on them. */
+/**
+ * Rounds denormal numbers to zero. The Adam moments of an unused row decay into them, and CPUs are very slow
+ * on them.
+ */
 const FLUSH_DENORMALS = { session: { set_denormal_as_zero: '1' } }
 
-/** Runs models with onnxruntime-node. It is loaded on first use, so that commands without a model do not need its binary. */
+/**
+ * Runs models with onnxruntime-node. It is loaded on first use, so that commands without a model do not need
+ * its binary.
+ */
 export function nodeRuntime(threads = 1): Runtime {
   return async (model) => {
     process.env.ORT_DISABLE_TELEMETRY ??= '1'

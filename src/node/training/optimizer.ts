@@ -26,7 +26,10 @@ export interface OptimizerOptions {
   readonly start?: Weights | undefined
 }
 
-/** Minimises a loss with AdamW. One run of weight graph does the forward pass, the backward pass and the update. */
+/**
+ * Minimises a loss with AdamW. One run of weight graph does the forward pass, the backward pass and the
+ * update.
+ */
 export class Optimizer {
   readonly #session: Session
   readonly #parameters: readonly Parameter[]
@@ -97,7 +100,9 @@ export class Optimizer {
   }
 }
 
-/** Pairs each weight and each of its two moments with the tensor that computes its value after weight step. */
+/**
+ * Pairs each weight and each of its two moments with the tensor that computes its value after weight step.
+ */
 function adamUpdates(loss: Tensor, weightDecay: number): [Parameter, Tensor][] {
   const stepSize = input('adam.step', [])
   const retained = subtract(1, multiply(input('adam.rate', []), weightDecay))

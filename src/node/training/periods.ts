@@ -2,7 +2,10 @@ import type { Random } from '../../common/random.ts'
 import type { Example, Target } from './examples.ts'
 import type { Settings } from './settings.ts'
 
-/** A period has at least this many batches. With fewer, shuffling would give much the same ones in every epoch. */
+/**
+ * A period has at least this many batches. With fewer, shuffling would give much the same ones in every
+ * epoch.
+ */
 const MIN_BATCHES = 8
 
 /**

@@ -35,13 +35,20 @@ interface TowerInputs {
   readonly content: readonly Tensor[]
   /** The user, the actions and the surface, each [rows, width]. */
   readonly context: readonly Tensor[]
-  /** [rows, dimensions]: a fixed random projection of the post's words and author, which needs no training. */
+  /**
+   * [rows, dimensions]: a fixed random projection of the post's words and author, which needs no training.
+   */
   readonly code: Tensor
-  /** [rows, 1]: from 0 to 1, how much of the post training has seen, and so how far to trust the learned part. */
+  /**
+   * [rows, 1]: from 0 to 1, how much of the post training has seen, and so how far to trust the learned part.
+   */
   readonly familiarity: Tensor
 }
 
-/** [length, length]: row n is a weighted average of the first n + 1 tokens. Each has `fade` times the weight of the next. */
+/**
+ * [length, length]: row n is a weighted average of the first n + 1 tokens. Each has `fade` times the weight
+ * of the next.
+ */
 function prefixAverages(length: number, fade: number): Tensor {
   const sumOfWeights = (row: number): number => (fade === 1 ? row + 1 : (1 - fade ** (row + 1)) / (1 - fade))
   return matrix(length, length, (row, column) =>
@@ -97,7 +104,8 @@ export class TowerGraphs {
     // Move the gate towards 1 for an unfamiliar post, since what it has learned does not apply there.
     const codeGate = add(multiply(subtract(gate('user.code_gate'), 1), familiarity), 1)
     const words = meanOf(multiply(code, codeGate), 1)
-    // Reuse the candidate tower's embedding of each post. That generalises far better than learning a second one.
+    // Reuse the candidate tower's embedding of each post. That generalises far better than learning a second
+    // one.
     const learned = multiply(this.#drop(this.#learnedPart(content)), multiply(gate('user.gate'), familiarity))
     const next = multiply(linear('user.out', states, dimensions, OUTPUT_GAIN), meanOf(familiarity, 1))
     return l2Normalize(add(add(words, meanOf(learned, this.#settings.fade)), next))

@@ -80,7 +80,10 @@ function attention(name: string, x: Tensor, sizes: TransformerSizes, layout: Lay
   return linear(`${name}.out`, reshape(byToken, [batch, tokens, heads * headWidth]), sizeOf(x, -1))
 }
 
-/** Rotary position embedding of [..., tokens, headWidth]: column i turns together with column i + headWidth / 2. */
+/**
+ * Rotary position embedding of [..., tokens, headWidth]: column i turns together with column i + headWidth /
+ * 2.
+ */
 function rotate(x: Tensor, layout: Layout): Tensor {
   const tokens = sizeOf(x, -2)
   const width = sizeOf(x, -1)

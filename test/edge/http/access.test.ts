@@ -133,8 +133,8 @@ describe('a token', () => {
   it('must have the issuer and audience that are configured', async () => {
     const settings = { FRESHET_JWT_ISSUER: 'app', FRESHET_JWT_AUDIENCE: 'feeds' }
     const claims = [{ iss: 'app', aud: 'feeds' }, { iss: 'app' }, { iss: 'other', aud: 'feeds' }]
-    const check = async (own) =>
-      statusOf('/v1/feeds/following', { settings, credential: await token('reader', own) })
+    const check = async (payload) =>
+      statusOf('/v1/feeds/following', { settings, credential: await token('reader', payload) })
     expect(await Promise.all(claims.map(check))).toEqual([200, 401, 401])
   })
 

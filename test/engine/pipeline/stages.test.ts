@@ -35,14 +35,14 @@ function meeting(count) {
 describe('stages that run side by side', () => {
   it('merge the fields of each query hydrator and hydrator, none seeing those of another', async () => {
     const [queries, lookups] = [meeting(2), meeting(2)]
-    const components = ['x', 'y'].flatMap((own) => [
+    const components = ['x', 'y'].flatMap((field) => [
       defineQueryHydrator(
-        spec(`Query${own}`, { hydrate: ({ query }) => queries().then(() => ({ [own]: `${query.x}` })) }),
+        spec(`Query${field}`, { hydrate: ({ query }) => queries().then(() => ({ [field]: `${query.x}` })) }),
       ),
       defineHydrator(
-        spec(`Field${own}`, {
+        spec(`Field${field}`, {
           hydrate: (all, { query }) =>
-            lookups().then(() => all.map(({ id, x }) => ({ id, [own]: [query[own], x] }))),
+            lookups().then(() => all.map(({ id, x }) => ({ id, [field]: [query[field], x] }))),
         }),
       ),
     ])

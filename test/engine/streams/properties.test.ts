@@ -237,8 +237,8 @@ it('uses up injections in order, skipping none, however parents cut the page', (
         sizes,
       )
       for (const prefix of 'abxy') {
-        const own = served.filter((id) => id.startsWith(prefix))
-        expect(own).toEqual(own.map((_, n) => `${prefix}${n}`))
+        const fromSource = served.filter((id) => id.startsWith(prefix))
+        expect(fromSource).toEqual(fromSource.map((_, n) => `${prefix}${n}`))
       }
     }),
     { ...RUNS, numRuns: RUNS.numRuns / 4 },

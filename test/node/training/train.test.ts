@@ -64,8 +64,8 @@ it('learns which words go together, and exports that', { timeout: 60_000 }, asyn
   for (const [group, [word = '']] of GROUPS.entries()) {
     const viewer = await towers.embedViewer('new', [{ post: newPost(word), action: 'like', at: 0 }])
     const scores = vectors.map((vector) => similarity(viewer ?? expect.unreachable(), vector))
-    const own = scores.splice(group * 2, 2)
-    expect(Math.min(...own)).toBeGreaterThan(Math.max(...scores) + 0.2)
+    const inGroup = scores.splice(group * 2, 2)
+    expect(Math.min(...inGroup)).toBeGreaterThan(Math.max(...scores) + 0.2)
   }
   expect(parseManifest((await readModel(out)).manifest)).toMatchObject({
     actions: ['like'],

@@ -12,7 +12,10 @@ interface Props {
 /** The name that the preview route gives the text that it was sent. */
 const PREVIEW_FILE = 'preview'
 
-/** A transparent text area over highlighted lines. It is a native one, so that undo, search and screen readers work. */
+/**
+ * A transparent text area over highlighted lines. It is a native one, so that undo, search and screen readers
+ * work.
+ */
 export function CodeEditor({ text, problems, warnings, onText }: Props): JSX.Element {
   const area = useRef<HTMLTextAreaElement>(null)
   const backdrop = useRef<HTMLDivElement>(null)

@@ -87,7 +87,10 @@ function OtherBody({ item, children }: Props<OtherItem>): JSX.Element {
   )
 }
 
-/** Lists the fields of an item's data. The app defines that data, so the console knows no better way to show it. */
+/**
+ * Lists the fields of an item's data. The app defines that data, so the console knows no better way to show
+ * it.
+ */
 function summary(data: unknown): string {
   if (typeof data !== 'object' || data === null) return String(data)
   const fields = Object.entries(data).map(([name, value]) => `${name}: ${JSON.stringify(value)}`)

@@ -15,7 +15,10 @@ export interface Pages extends State {
   more(): void
 }
 
-/** One scroll through a feed. It starts over when `read` changes, and keeps the old pages until the new one arrives. */
+/**
+ * One scroll through a feed. It starts over when `read` changes, and keeps the old pages until the new one
+ * arrives.
+ */
 export function usePages(read: (cursor?: string) => Promise<TracedPage>): Pages {
   const [state, setState] = useState<State>({ pages: [], isLoading: true })
   const latestRequestId = useRef(0)

@@ -78,7 +78,10 @@ export function Removals({ page, onAsk }: { page: TracedPage; onAsk(postId: stri
   )
 }
 
-/** The outermost filters that removed something. A nested filter is left out, since its parent may invert its result. */
+/**
+ * The outermost filters that removed something. A nested filter is left out, since its parent may invert its
+ * result.
+ */
 function decidingFilters(trace: readonly TraceRow[]): TraceRow[] {
   const filters = trace.filter(
     ({ path, removed }) => removed !== undefined || /\/(stream_filter|\w*filters\/\d+)$/.test(path),

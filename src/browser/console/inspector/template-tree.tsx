@@ -7,7 +7,10 @@ import { count } from '../format.ts'
 interface Branch {
   readonly row: TraceRow
   readonly depth: number
-  /** The template key that holds this component, such as `filters`. Only the first component under a key has it. */
+  /**
+   * The template key that holds this component, such as `filters`. Only the first component under a key has
+   * it.
+   */
   readonly heading?: string | undefined
 }
 

@@ -51,7 +51,10 @@ export function WhyPanel({ selection, question, onAsk }: Props): JSX.Element {
   )
 }
 
-/** The default and the greatest `limit` of the explain route. A post far down needs a higher one to count as served. */
+/**
+ * The default and the greatest `limit` of the explain route. A post far down needs a higher one to count as
+ * served.
+ */
 const DEFAULT_DEPTH = 200
 const MAX_DEPTH = 1000
 

@@ -63,7 +63,10 @@ export class RankerClient {
     }
   }
 
-  /** Asks the endpoint whether it is ready. This call bypasses the circuit breaker, and does not change its state. */
+  /**
+   * Asks the endpoint whether it is ready. This call bypasses the circuit breaker, and does not change its
+   * state.
+   */
   async status(): Promise<RankerStatus> {
     const problem = await this.#call('ready', STATUS_TIMEOUT_MS).then(() => undefined, messageOf)
     return {

@@ -2,7 +2,10 @@
 import { z } from 'zod'
 import type { Feeds, TensorData } from '../inputs.ts'
 
-/** The HTTP header that gives the byte length of a message's JSON. Binary tensors follow the JSON, little-endian and unpadded. */
+/**
+ * The HTTP header that gives the byte length of a message's JSON. Binary tensors follow the JSON,
+ * little-endian and unpadded.
+ */
 export const HEADER_LENGTH = 'Inference-Header-Content-Length'
 
 const ARRAYS = { FP32: Float32Array, INT32: Int32Array }

@@ -6,7 +6,10 @@ export type JsonSchema = z.core.JSONSchema.BaseSchema
 /** Schemas by name. A code generator uses these names for the types that it writes. */
 export type Named = Readonly<Record<string, z.ZodType>>
 
-/** The JSON Schema of a time. Zod cannot derive it, because custom code parses times. One form is enough for a client. */
+/**
+ * The JSON Schema of a time. Zod cannot derive it, because custom code parses times. One form is enough for a
+ * client.
+ */
 const TIME: JsonSchema = {
   type: 'string',
   format: 'date-time',
@@ -62,7 +65,10 @@ function simplified({ $schema, $id, ...given }: JsonSchema, isRequired: boolean)
   return schema
 }
 
-/** Removes the `null` alternative, since generators skip a field that has one. In an optional field, null means absent. */
+/**
+ * Removes the `null` alternative, since generators skip a field that has one. In an optional field, null
+ * means absent.
+ */
 function withoutNullBranch(schema: JsonSchema, isRequired: boolean): JsonSchema {
   const { anyOf, ...rest } = schema
   if (Array.isArray(rest.type) && !isRequired) {

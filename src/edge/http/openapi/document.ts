@@ -27,7 +27,9 @@ const FAILURE = {
   content: jsonOf('ErrorResponse'),
 }
 
-/** Builds the OpenAPI document from the same zod schemas that the routes use, so that the two cannot differ. */
+/**
+ * Builds the OpenAPI document from the same zod schemas that the routes use, so that the two cannot differ.
+ */
 export function openApiDocument(feeds: readonly Feed[]): Json {
   // Anybody may read the document, so it gives the names of parameters but not those of feeds.
   const feedParams = [...new Set(feeds.flatMap(({ params }) => Object.keys(params)))].sort()

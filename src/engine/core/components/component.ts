@@ -11,7 +11,9 @@ export interface Kind<Instance> {
   readonly instance?: Instance
 }
 
-/** A type of component, which a template names with `_type`. It drives both validation and the reference docs. */
+/**
+ * A type of component, which a template names with `_type`. It drives both validation and the reference docs.
+ */
 export interface Definition<Instance = unknown> {
   readonly kind: Kind<Instance>
   readonly name: string
@@ -33,7 +35,9 @@ export interface Spec<Schema extends z.ZodObject> {
 /** The members that every component has once it is built from a template. */
 export interface Component {
   readonly node: Node
-  /** Whether the component takes part in this request. If it does not, the tracer is told that it was skipped. */
+  /**
+   * Whether the component takes part in this request. If it does not, the tracer is told that it was skipped.
+   */
   enabled(context: Context): boolean
 }
 
@@ -67,7 +71,9 @@ export function standalone<Instance>(definition: Definition<Instance>, keys: obj
   )
 }
 
-/** A placeholder for a nested component. Validation leaves it in the config, and the compiler then builds it. */
+/**
+ * A placeholder for a nested component. Validation leaves it in the config, and the compiler then builds it.
+ */
 export class PendingChild {
   readonly kind: Kind<unknown>
   readonly template: unknown

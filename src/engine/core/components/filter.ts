@@ -49,7 +49,9 @@ export const FILTER: Kind<Filter> = {
 
 type FilterSpec<Schema extends z.ZodObject> = FieldsSpec<Schema> &
   SafetySpec & {
-    /** Set this with `create` if each result depends only on its element. Any `members` must be cacheable too. */
+    /**
+     * Set this with `create` if each result depends only on its element. Any `members` must be cacheable too.
+     */
     readonly cacheable?: boolean
     /** The filters nested in this one. The hydrators that they need are run for it. */
     readonly members?: (config: z.output<Schema>) => readonly Filter[]
@@ -111,7 +113,9 @@ function traceResults(
   tracer.observe?.(sender, { name: 'filter', elements, results })
 }
 
-/** An element with the combined result of several filters. `filter` is the one that removed it, if any did. */
+/**
+ * An element with the combined result of several filters. `filter` is the one that removed it, if any did.
+ */
 export interface FilteredElement extends FilterResult {
   readonly element: Element
   readonly filter?: Node

@@ -43,7 +43,10 @@ export interface SafetySpec {
 }
 
 interface QueryHydratorSpec<Schema extends z.ZodObject> extends Spec<Schema>, SafetySpec {
-  /** Set this for costly work that only ranking needs. A page from a session then skips it, unless a filter needs it. */
+  /**
+   * Set this for costly work that only ranking needs. A page from a session then skips it, unless a filter
+   * needs it.
+   */
   readonly rankingOnly?: boolean
   /** Returns only the fields that this hydrator sets. */
   hydrate(context: Context, config: z.output<Schema>): Partial<Query> | Promise<Partial<Query>>
@@ -72,7 +75,10 @@ export interface FieldsSpec<Schema extends z.ZodObject> extends Spec<Schema> {
 }
 
 interface HydratorSpec<Schema extends z.ZodObject> extends FieldsSpec<Schema>, SafetySpec {
-  /** Returns one result for each element, in the same order, with its id and the fields that this hydrator sets. */
+  /**
+   * Returns one result for each element, in the same order, with its id and the fields that this hydrator
+   * sets.
+   */
   hydrate(
     elements: readonly Element[],
     context: Context,
@@ -171,7 +177,10 @@ export async function hydrateElements(
   })
 }
 
-/** Restores the kind, id and cursor. A component may return whole elements, but it must not change those three. */
+/**
+ * Restores the kind, id and cursor. A component may return whole elements, but it must not change those
+ * three.
+ */
 export function withIdentityOf(changed: Mutable<Element>, { kind, id, cursor }: Element): Element {
   changed.kind = kind
   changed.id = id

@@ -32,7 +32,10 @@ export class Node implements Identity {
     this.#build = build
   }
 
-  /** Reserves a field in the cursor, for a value that lasts from page to page. Call it in `create`, not while reading. */
+  /**
+   * Reserves a field in the cursor, for a value that lasts from page to page. Call it in `create`, not while
+   * reading.
+   */
   slot<T extends Position>(): Slot<T> {
     return new Slot(this.#build.nextSlot())
   }
@@ -47,7 +50,10 @@ export class Node implements Identity {
     return this.#build.include(reference)
   }
 
-  /** A seeded random source. Each node has its own, so that its draws do not depend on which sibling ran first. */
+  /**
+   * A seeded random source. Each node has its own, so that its draws do not depend on which sibling ran
+   * first.
+   */
   random(context: Context): Random {
     return context.once(this, () => seededRandom(murmur3(this.path, context.seed)))
   }

@@ -52,7 +52,10 @@ export class BatchBuilder {
     this.#skipped = []
   }
 
-  /** Advances without adding an element. The cursor joins that of the next element, or becomes the batch's tail. */
+  /**
+   * Advances without adding an element. The cursor joins that of the next element, or becomes the batch's
+   * tail.
+   */
   skip(cursor: Cursor = STAY): void {
     if (cursor.length === 0) return
     this.#skipped.push(cursor)

@@ -17,7 +17,10 @@ export type Cursor = readonly Move[]
 /** The cursor that changes nothing. */
 export const STAY: Cursor = []
 
-/** Joins cursors into one. Pass them in the order of their elements, because a later move overrides an earlier one. */
+/**
+ * Joins cursors into one. Pass them in the order of their elements, because a later move overrides an earlier
+ * one.
+ */
 export function combine(...cursors: readonly Cursor[]): Cursor {
   return cursors.flat()
 }
@@ -44,7 +47,9 @@ function valueAt(values: SlotValues, slot: number): Position | undefined {
   return value instanceof StoredPosition ? value.value : value
 }
 
-/** The position of every component of a template. It is one immutable map, however deeply the template nests. */
+/**
+ * The position of every component of a template. It is one immutable map, however deeply the template nests.
+ */
 export class Positions {
   static readonly START = new Positions(new Map())
 
@@ -72,7 +77,10 @@ export class Positions {
     return new Positions(next)
   }
 
-  /** Returns a list that may be appended to. It is copied only once per call to `after`, however many moves append. */
+  /**
+   * Returns a list that may be appended to. It is copied only once per call to `after`, however many moves
+   * append.
+   */
   #writableList(next: Map<number, Position | StoredPosition>, slot: number): Position[] {
     const current = valueAt(next, slot) as Position[] | undefined
     if (current && current !== valueAt(this.bySlot, slot)) return current
@@ -100,7 +108,9 @@ export class Slot<T extends Position> {
   }
 }
 
-/** A field of the cursor in which one component keeps a list, of which only the newest `keep` entries stay. */
+/**
+ * A field of the cursor in which one component keeps a list, of which only the newest `keep` entries stay.
+ */
 export class ListSlot<T extends Position> {
   readonly #key: number
   readonly #keep: number

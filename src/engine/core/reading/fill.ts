@@ -65,7 +65,9 @@ export async function fill(
   }
 }
 
-/** Reads one batch and filters it. The cursors of removed elements are kept, so that they are not read again. */
+/**
+ * Reads one batch and filters it. The cursors of removed elements are kept, so that they are not read again.
+ */
 async function readFiltered(
   read: Read,
   filter: FilterChain,

@@ -54,7 +54,10 @@ export class Queue {
   }
 }
 
-/** Computes a list on the first page of a scroll and then pages through it, so that it cannot shift between pages. */
+/**
+ * Computes a list on the first page of a scroll and then pages through it, so that it cannot shift between
+ * pages.
+ */
 export function listedOnce(
   node: Node,
   list: (request: ReadRequest, context: Context) => Promise<readonly Element[]>,

@@ -41,7 +41,9 @@ export type Read = (request: ReadRequest, context: Context) => Batch | Promise<B
 
 export interface Stream extends Component {
   readonly needs: Needs
-  /** How many candidates a pipeline takes from this stream. Without it, the pipeline's `source_limit` applies. */
+  /**
+   * How many candidates a pipeline takes from this stream. Without it, the pipeline's `source_limit` applies.
+   */
   readonly candidateLimit?: number | undefined
   read(request: ReadRequest, context: Context): Promise<Batch>
 }
@@ -83,7 +85,8 @@ export function defineStream<Schema extends z.ZodObject>(spec: StreamSpec<Schema
       if (!Number.isInteger(request.count) || request.count < 1) {
         throw new RangeError(`${spec.name} was asked for ${request.count} elements`)
       }
-      // Avoid `await` where possible, because sibling sources that start in the same tick share one call per shard.
+      // Avoid `await` where possible, because sibling sources that start in the same tick share one call per
+      // shard.
       const mustHydrate = pendingQueryHydrators(needs, outerContext).length > 0
       const context = mustHydrate ? await hydrateQuery(needs, outerContext) : outerContext
       if (!base.enabled(context)) return END

@@ -72,7 +72,10 @@ export async function traced<T>(
   }
 }
 
-/** Returns `fallback` if traced work fails, since the tracer has reported the error. An `UnavailableError` is rethrown. */
+/**
+ * Returns `fallback` if traced work fails, since the tracer has reported the error. An `UnavailableError` is
+ * rethrown.
+ */
 export async function orElse<T>(work: Promise<T>, fallback: T): Promise<T> {
   try {
     return await work

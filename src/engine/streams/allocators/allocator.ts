@@ -9,7 +9,10 @@ export interface PlaceRequest extends ReadRequest {
   readonly served: number
 }
 
-/** Picks which of the `count` places of a read get an injected element. It returns indexes from 0, in ascending order. */
+/**
+ * Picks which of the `count` places of a read get an injected element. It returns indexes from 0, in
+ * ascending order.
+ */
 export type Allocator = (request: PlaceRequest, context: Context) => number[]
 
 export const ALLOCATOR: Kind<Allocator> = {

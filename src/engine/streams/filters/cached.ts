@@ -7,7 +7,10 @@ import { filterChain } from '../../core/reading/fill.ts'
 
 type Entry = readonly [key: string, reason: string | false, expiresAt: number]
 
-/** How many results are cached for a viewer. They share one KV value, so that a batch costs one read and one write. */
+/**
+ * How many results are cached for a viewer. They share one KV value, so that a batch costs one read and one
+ * write.
+ */
 const MAX_RESULTS = 2000
 
 export const CachedStreamFilter = defineFilter({

@@ -9,7 +9,9 @@ const config = z.object({ stream_injector_array: z.array(child(INJECTOR)).defaul
 /** Returns the place for an injection that asked for `wanted`, or undefined if it gets none on this page. */
 type ResolvePlace = (wanted: number, taken: ReadonlySet<number>) => number | undefined
 
-/** Combines the offers of several injectors in order, and lets `resolvePlace` resolve conflicts over a place. */
+/**
+ * Combines the offers of several injectors in order, and lets `resolvePlace` resolve conflicts over a place.
+ */
 function combineOffers(
   resolvePlace: ResolvePlace,
 ): (request: PlaceRequest, context: Context, keys: z.output<typeof config>) => Promise<Offer[]> {

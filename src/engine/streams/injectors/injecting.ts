@@ -53,7 +53,10 @@ function injectionsOf(offers: readonly Offer[]): [place: number, element: Elemen
   return planned.sort(([a], [b]) => a - b)
 }
 
-/** Inserts each injection at its place. One beyond a short batch waits for the next read, unless the stream has ended. */
+/**
+ * Inserts each injection at its place. One beyond a short batch waits for the next read, unless the stream
+ * has ended.
+ */
 function insertInjections(organic: Batch, injections: readonly [number, Element][]): Element[] {
   const merged = withTail(organic)
   for (const [place, element] of injections) {

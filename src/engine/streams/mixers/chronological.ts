@@ -34,7 +34,9 @@ export const ChronologicalStreamMixer = defineStream({
   },
 })
 
-/** The member whose head is next in the order. A head without a time comes first, so that the caller drops it. */
+/**
+ * The member whose head is next in the order. A head without a time comes first, so that the caller drops it.
+ */
 function nextInTime(members: readonly Member[], sign: number): Member | undefined {
   let next: Member | undefined
   let lowest = Number.POSITIVE_INFINITY

@@ -54,7 +54,8 @@ export const ProportionalRoundRobinStream = defineStream({
 
       for (const [index, owner] of owners.entries()) {
         const minor = owner === undefined ? undefined : others[owner]
-        // If the minor stream has no element ready, the major stream takes this place, so that the feed goes on.
+        // If the minor stream has no element ready, the major stream takes this place, so that the feed goes
+        // on.
         if (minor) await minor.ready(output)
         const member = minor?.head ? minor : main
         if (!(await member.ready(output)) || !member.head) return output.build(member.ended)

@@ -16,7 +16,8 @@ export const WeightedRandomStreamRanker = defineRanker({
   config: z.object({}),
   rank(elements, context, _config, node) {
     const random = node.random(context)
-    // Weighted sampling sorts by u^(1/score) for a uniform u. Its logarithm is used, which does not underflow.
+    // Weighted sampling sorts by u^(1/score) for a uniform u. Its logarithm is used, which does not
+    // underflow.
     return sortedBy(elements, ({ score = 0 }) =>
       score > 0 ? -Math.log(1 - random()) / score : Number.POSITIVE_INFINITY,
     )

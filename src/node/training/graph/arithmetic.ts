@@ -26,7 +26,10 @@ function asTensor(operand: Operand): Tensor {
   return typeof operand === 'number' ? scalar(operand) : operand
 }
 
-/** An element-wise operation. `slopes` returns gradients in the result's shape, which are summed back to each input's. */
+/**
+ * An element-wise operation. `slopes` returns gradients in the result's shape, which are summed back to each
+ * input's.
+ */
 function binary(operator: string, a: Operand, b: Operand, slopes: BinaryGradientRule): Tensor {
   const left = asTensor(a)
   const right = asTensor(b)

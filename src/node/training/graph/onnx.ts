@@ -66,8 +66,9 @@ export function toOnnx(
 }
 
 /**
- * Stores a weight in the file. In 8 bits, each row of a matrix has its own scale. The runtime restores the floats
- * as it loads the file, so activations are never quantized and a post's vector does not depend on its batch.
+ * Stores a weight in the file. In 8 bits, each row of a matrix has its own scale. The runtime restores the
+ * floats as it loads the file, so activations are never quantized and a post's vector does not depend on its
+ * batch.
  */
 function addWeight(graph: Graph, { name, shape }: Parameter, weights: Weights, bits: number): void {
   const values = weights.get(name)

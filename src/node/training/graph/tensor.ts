@@ -2,7 +2,10 @@ export type Shape = readonly number[]
 export type Attributes = Readonly<Record<string, number | string | readonly number[]>>
 export type ConstantData = Float32Array | BigInt64Array
 
-/** The backward pass of an operation. From its result and that result's gradient, it returns the gradient of each input. */
+/**
+ * The backward pass of an operation. From its result and that result's gradient, it returns the gradient of
+ * each input.
+ */
 export type GradientRule = (gradient: Tensor, result: Tensor) => readonly (Tensor | undefined)[]
 
 export interface Input {

@@ -14,7 +14,10 @@ interface Cell {
 
 const MAX_SHIFT = 20
 const BISECTION_STEPS = 20
-/** A pseudo-count added to each action, so that one that never occurred is predicted as rare and not impossible. */
+/**
+ * A pseudo-count added to each action, so that one that never occurred is predicted as rare and not
+ * impossible.
+ */
 const PSEUDO_COUNT = 0.01
 
 /** For each head, what to add to its logits so that it predicts as many actions as there were. */

@@ -6,7 +6,10 @@ import { toOnnx } from '../graph/onnx.ts'
 import type { Settings } from '../settings.ts'
 import { predictionsFrom, rankerLogits } from './graph.ts'
 
-/** How many hex digits of the hash make the version. Triton needs a whole number, and this one fits in 32 bits. */
+/**
+ * How many hex digits of the hash make the version. Triton needs a whole number, and this one fits in 32
+ * bits.
+ */
 const VERSION_DIGITS = 7
 
 export function withRanker(

@@ -85,7 +85,10 @@ function readPart(
   }
 }
 
-/** [batch, slots, width]. Each token includes the product of the post and the viewer's taste, which attention is slow to learn. */
+/**
+ * [batch, slots, width]. Each token includes the product of the post and the viewer's taste, which attention
+ * is slow to learn.
+ */
 function candidateTokens(
   viewer: Tokens,
   history: Tokens,
@@ -99,7 +102,10 @@ function candidateTokens(
   return linearWithBias('ranker.candidate.out', silu(add(post, context)), width)
 }
 
-/** All candidates share one position, and each attends only to the viewer, the history and itself, so none affects another. */
+/**
+ * All candidates share one position, and each attends only to the viewer, the history and itself, so none
+ * affects another.
+ */
 function isolatedCandidates({ history, slots }: Spec, batch: number): Layout {
   const prefix = 1 + history
   const length = prefix + slots
@@ -135,7 +141,8 @@ function byHead(heads: readonly string[], ofDuration: number, ofAction: number):
 /** Turns logits into probabilities, or into seconds for the dwell time. */
 export function predictionsFrom(logits: Tensor, heads: readonly string[]): Tensor {
   const seconds = multiply(exp(multiply(logits, byHead(heads, 1, 0))), byHead(heads, DWELL_UNIT, 0))
-  // Spell the sigmoid out, because the runtime's is an approximation that cannot tell small probabilities apart.
+  // Spell the sigmoid out, because the runtime's is an approximation that cannot tell small probabilities
+  // apart.
   return add(divide(byHead(heads, 0, 1), add(exp(multiply(logits, -1)), 1)), seconds)
 }
 

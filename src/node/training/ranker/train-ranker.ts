@@ -15,7 +15,10 @@ import { HEAD_BIAS, rankerLogits, rankerLoss } from './graph.ts'
 
 type Spec = Omit<RankerSpec, 'version'>
 
-/** How often the viewer's id is hidden, so that the model copes with new users, and how often words and authors are too. */
+/**
+ * How often the viewer's id is hidden, so that the model copes with new users, and how often words and
+ * authors are too.
+ */
 const VIEWER_DROPOUT = 0.3
 const POST_DROPOUT = 0.15
 /** How many batches are used to estimate each action's base rate, which is the initial bias of its head. */

@@ -4,7 +4,7 @@ feeds:
   for-you:
     public: true
     templates:
-      home/for_you.20261220: 100
+      home/for_you.20261221: 100
   following:
     templates:
       home/following.20261220: 100

@@ -194,6 +194,6 @@ it.concurrent('installs from a git URL, and makes a project that depends on that
   renameSync(join(home, 'cloned/node_modules'), join(project, 'node_modules'))
   await whileServing(project, ['--no-demo'], async (address) => {
     const page = await fetch(`${address}/v1/feeds/for-you`)
-    expect(await page.json()).toMatchObject({ items: [], template: 'home/for_you.20261220' })
+    expect(await page.json()).toMatchObject({ items: [], template: 'home/for_you.20261221' })
   })
 })

@@ -3,7 +3,18 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
-import { call, feedPath, ids, idsIn, newWorld, page, pages, send, storedPost, walk } from './harness/api.ts'
+import {
+  call,
+  exported,
+  feedPath,
+  ids,
+  idsIn,
+  newWorld,
+  page,
+  pages,
+  send,
+  storedPost,
+} from './harness/api.ts'
 import {
   block,
   deletePost,
@@ -54,11 +65,6 @@ const POSTS = [
   post('blocked', 'troll'),
 ].map((own, index) => ({ ...own, created_at: Date.UTC(2026, 0, 1, 23, -index) }))
 const FOLLOWING = [...PLAIN, 'rich', 'repost', 'quote', 'reply']
-
-const exported = async () =>
-  (await walk(async (cursor) => (await call(`/v1/export?cursor=${cursor ?? ''}`)).json)).flatMap(
-    ({ events }) => events,
-  )
 
 it.runIf(process.env.RECORD_FORMAT)('records the formats of today', async () => {
   newWorld(SETTINGS)

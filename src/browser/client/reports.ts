@@ -13,6 +13,11 @@ export type Report =
       readonly target_id: string
     }
   | { readonly type: 'mute_keyword' | 'unmute_keyword'; readonly keyword: string }
+  | {
+      readonly type: 'preferences'
+      readonly interests?: readonly string[] | undefined
+      readonly languages?: readonly string[] | undefined
+    }
 
 /** A report as it is stored and sent. With its own time, a late or repeated one undoes nothing newer. */
 export type DatedReport = Report & { readonly user_id: string; readonly at: number }

@@ -20,10 +20,23 @@ const actionTerm = z.object({
   contribution: z.number().describe('The probability times the weight.'),
 })
 
+const edgeTerm = z.object({
+  term: z.string().describe("Its name, as a key of the template's EdgeScorer."),
+  description: z.string(),
+  value: z.number(),
+  weight: z.number(),
+  contribution: z.number().describe('The value times the weight. The edge score is e to the sum of these.'),
+  advantage: z.number().describe("The contribution, less its mean over the ranking's candidates."),
+})
+
 const scores = z.object({
   total: z.number(),
   best: z.number().describe('The highest total in the same ranking, for scale.'),
   actions: z.array(actionTerm).describe('Largest first. Empty where no ranker predicted actions.'),
+  terms: z
+    .array(edgeTerm)
+    .optional()
+    .describe('The terms of the edge score, by the size of their advantage. Absent where no EdgeScorer ran.'),
   scorers: z.array(scorerStep).describe('In the order that they ran.'),
 })
 
@@ -42,6 +55,7 @@ export type Explanation = z.output<typeof explanationSchema>
 export type Step = z.output<typeof step>
 export type Scores = z.output<typeof scores>
 export type ScorerStep = z.output<typeof scorerStep>
+export type EdgeTermRow = z.output<typeof edgeTerm>
 export type ActionTerm = z.output<typeof actionTerm>
 
 /** The part of an explanation that says how things ended for the post. */

@@ -31,6 +31,8 @@ export const plainPost = z.object({
   sensitive: z.boolean().optional(),
   subscribers_only: z.boolean().optional(),
   lang: z.string().optional(),
+  tags: z.array(z.string()).optional(),
+  alt_text: z.string().optional(),
   data,
 })
 

@@ -10,6 +10,21 @@ export const modelStatus = z.object({
   simulated: z.boolean(),
 })
 
+export const learningStatus = z.object({
+  state: z
+    .enum(['learning', 'warming_up', 'off', 'unavailable'])
+    .describe(
+      'While it is warming up, the starting weights are served. It is off when no feed would use them.',
+    ),
+  examples: z.int().optional().describe('How many actions it has learned from, under this model.'),
+  weights: z.record(z.string(), z.number()).optional().describe('The weight of each term of the edge score.'),
+  position_bias: z
+    .number()
+    .optional()
+    .describe('How much readers favour the top of a page. 0 means not at all.'),
+  error: z.string().optional(),
+})
+
 export const rankerStatus = z.object({
   state: z.enum(['ready', 'unavailable', 'off']),
   version: z.string().optional().describe('The version that this deployment needs.'),
@@ -37,10 +52,12 @@ export const shardStatus = z
 export const status = z.object({
   status: z.enum(['ok', 'degraded']),
   model: modelStatus,
+  learning: learningStatus,
   ranker: rankerStatus,
   shards: z.array(shardStatus),
 })
 
+export type LearningStatus = z.output<typeof learningStatus>
 export type RankerStatus = z.output<typeof rankerStatus>
 export type ShardStatus = z.output<typeof shardStatus>
 export type Status = z.output<typeof status>

@@ -11,3 +11,9 @@ const NEGATIVE_ACTIONS: ReadonlySet<string> = new Set([
 export function isNegativeAction(name: string): boolean {
   return NEGATIVE_ACTIONS.has(name)
 }
+
+/** When one person first showed interest in a post, given their standing actions on it. */
+export function firstInterestAt(actions: readonly { action: string; time: number }[]): number | undefined {
+  const times = actions.filter(({ action }) => !isNegativeAction(action)).map(({ time }) => time)
+  return times.length > 0 ? times.reduce((earliest, time) => Math.min(earliest, time)) : undefined
+}

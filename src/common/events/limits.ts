@@ -11,6 +11,13 @@ export const LIMITS = {
   dataDepth: 32,
   keywordBytes: 256,
   actionBytes: 64,
+  tags: 32,
+  tagBytes: 256,
+  altTextBytes: 16 * 1024,
+  embeddingLength: 4096,
+  interests: 32,
+  languages: 32,
+  features: 64,
   seenIds: 10_000,
   seenIdsPerBatch: 100_000,
 } as const

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { LIMITS, SEEN_FILTER_BYTES } from './limits.ts'
-import { data, flag, id, key, number, optional, text, time } from './values.ts'
+import { data, embedding, flag, id, key, list, number, optional, text, time } from './values.ts'
 
 const at = optional(time)
 
@@ -31,6 +31,9 @@ const post = z
     sensitive: optional(flag),
     subscribers_only: optional(flag),
     lang: optional(text(LIMITS.actionBytes)),
+    tags: optional(list(key(LIMITS.tagBytes), LIMITS.tags, 'tags')),
+    alt_text: optional(text(LIMITS.altTextBytes)),
+    embedding: optional(embedding),
     data: optional(data),
   })
   .superRefine((event, context) => {
@@ -61,6 +64,14 @@ const keyword = z.strictObject({
   at,
   user_id: id,
   keyword: key(LIMITS.keywordBytes),
+})
+
+const preferences = z.strictObject({
+  type: z.literal('preferences'),
+  at,
+  user_id: id,
+  interests: optional(list(key(LIMITS.keywordBytes), LIMITS.interests, 'interests')),
+  languages: optional(list(key(LIMITS.actionBytes), LIMITS.languages, 'languages')),
 })
 
 const action = z.strictObject({
@@ -97,6 +108,23 @@ const seenFilter = z.strictObject({
     .length((SEEN_FILTER_BYTES / 3) * 4, `must decode to ${SEEN_FILTER_BYTES} bytes`),
 })
 
+/** What the feed has learned under one model, as an export writes it. */
+const learnedWeights = z
+  .strictObject({
+    type: z.literal('learned_weights'),
+    at,
+    model: key(LIMITS.idBytes),
+    examples: z.int().nonnegative(),
+    features: list(key(LIMITS.actionBytes), LIMITS.features, 'names'),
+    weights: list(number, LIMITS.features, 'numbers'),
+    precision: list(list(number, LIMITS.features, 'numbers'), LIMITS.features, 'rows'),
+  })
+  .refine(
+    ({ features, weights, precision }) =>
+      [weights, precision, ...precision].every(({ length }) => length === features.length),
+    { path: ['features'], error: 'must be as long as weights, precision and each row of precision' },
+  )
+
 export const eventSchema = z.discriminatedUnion('type', [
   user,
   post,
@@ -104,9 +132,11 @@ export const eventSchema = z.discriminatedUnion('type', [
   label,
   relation,
   keyword,
+  preferences,
   action,
   seen,
   seenFilter,
+  learnedWeights,
 ])
 
 /** A valid event, with ids as strings and times as epoch milliseconds. */

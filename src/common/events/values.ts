@@ -74,3 +74,24 @@ export function optional<T>(schema: z.ZodType<T>): z.ZodOptional<z.ZodType<T | u
     .transform((value) => value ?? undefined)
     .optional()
 }
+
+/** A list of at most `maxLength` values, where `what` names them in the error. */
+export function list<T>(value: z.ZodType<T>, maxLength: number, what: string): z.ZodType<T[]> {
+  return z
+    .array(value, expected(`a list of ${what}`))
+    .max(maxLength, `must hold at most ${maxLength} ${what}`)
+}
+
+/** Embeddings are stored as 32-bit floats, so a number beyond their range counts as infinite. */
+const float32 = z.preprocess(
+  asDouble,
+  z
+    .number('must be a finite number')
+    .refine((value) => Number.isFinite(Math.fround(value)), 'must be a finite 32-bit number'),
+)
+
+/** A vector from the app's own image or text model. */
+export const embedding = list(float32, LIMITS.embeddingLength, 'numbers').refine(
+  ({ length }) => length > 0,
+  'must hold at least 1 number',
+)

@@ -1,62 +1,62 @@
-import { BURST_HALF_LIFE, interestIn } from './activity.ts'
+// The edge score ranks posts inside the Worker. It is e to the power of a weighted sum of terms.
+import { BURST_HALF_LIFE, type EngagementStats } from './activity.ts'
 import { recentActions } from './decayed-count.ts'
+import { EDGE_TERMS, type EdgeWeights } from './edge-terms.ts'
 import { similarity } from './vectors.ts'
-import { affinityFor, type Candidate, lastActivityAt, type ViewerSummary } from './viewer-summary.ts'
+import { affinityFor, coAction, lastActivityAt, type ViewerSummary } from './viewer-summary.ts'
 
-/** The weights of a model that has fitted none. */
-export const DEFAULT_EDGE_WEIGHTS = {
-  similarity: 6,
-  freshness: 1,
-  novelty: 0,
-  liveliness: 0,
-  engagement: 0.4,
-  burst: 0,
-  popularity: 0,
-  affinity: 0,
-  missed: 0,
-  untouched: 0,
-  hurry: 0,
-  pioneer: 0,
+/** All that the edge score reads of a post. It is a few numbers and a vector, and no text. */
+export interface ScoredPost {
+  readonly post: { readonly authorId: string }
+  readonly time: number
+  readonly activity: EngagementStats
+  readonly vector?: Int8Array | undefined
 }
 
-export type EdgeTerm = keyof typeof DEFAULT_EDGE_WEIGHTS
-export type EdgeWeights = Readonly<Record<EdgeTerm, number>>
+const HALF_DAY = 12 * 3_600_000
+const TEN_MINUTES = 10 * 60_000
 
-export const EDGE_TERMS = Object.keys(DEFAULT_EDGE_WEIGHTS) as EdgeTerm[]
-
-const HALF_LIFE = 12 * 3_600_000
-const A_MOMENT = 10 * 60_000
 /** Beyond this, a power of e is zero or infinite. */
 const MAX_EXPONENT = 600
 
-/** The logarithm of each factor of the edge score. */
-export function edgeTerms(reader: ViewerSummary, candidate: Candidate, halfLife = HALF_LIFE): EdgeWeights {
-  const { now } = reader
+/** The value of each term for one viewer and post. `edge-terms.ts` says what each means. */
+export function edgeTerms(viewer: ViewerSummary, candidate: ScoredPost, halfLife = HALF_DAY): EdgeWeights {
+  const { now, earliness } = viewer
   const { time, activity, vector } = candidate
-  // A hyperbola and not an exponential, so that posts of years ago still differ and do not all reach zero.
-  const fading = (since: number, scale: number): number => -Math.log1p(Math.max(0, now - since) / scale)
-  // Less the slow fading, this one levels off after a day. Together they draw most falling curves.
-  const novelty = fading(time, A_MOMENT) - fading(time, HALF_LIFE)
-  const popularity = Math.log1p(interestIn(activity))
+  const popularity = Math.log1p(activity.people)
   return {
-    similarity: reader.vector && vector ? similarity(reader.vector, vector) : 0,
-    freshness: fading(time, halfLife),
-    novelty,
-    liveliness: fading(lastActivityAt(candidate), A_MOMENT),
+    similarity: viewer.vector && vector ? similarity(viewer.vector, vector) : 0,
+    interests: vector ? bestMatch(viewer.interestVectors, vector) : 0,
+    co_action: coAction(viewer, activity),
+    affinity: affinityFor(viewer, candidate),
+    freshness: decay(now - time, halfLife),
+    // The difference of two decays levels off after a day. With `freshness` it can draw most falling curves.
+    novelty: decay(now - time, TEN_MINUTES) - decay(now - time, HALF_DAY),
+    missed: Number(time > viewer.lastAt),
+    liveliness: decay(now - lastActivityAt(candidate), TEN_MINUTES),
     engagement: Math.log1p(recentActions(activity.heat, now)),
     burst: Math.log1p(recentActions(activity.burst, now, BURST_HALF_LIFE)),
     popularity,
-    affinity: affinityFor(reader, candidate),
-    missed: Number(time > reader.lastAt),
-    untouched: Number(popularity === 0),
-    hurry: reader.promptness * fading(time, A_MOMENT),
-    pioneer: reader.promptness * -popularity,
+    untouched: Number(activity.people === 0),
+    early_reader_freshness: earliness * decay(now - time, TEN_MINUTES),
+    early_reader_unpopularity: earliness * -popularity,
   }
 }
 
-/** Always above zero, so that a later multiplier below 1 demotes. */
+/** The score is always above zero, so that a later multiplier below 1 demotes. */
 export function edgeScore(terms: EdgeWeights, weights: EdgeWeights): number {
   let exponent = 0
   for (const term of EDGE_TERMS) exponent += weights[term] * terms[term]
   return Math.exp(Math.max(-MAX_EXPONENT, Math.min(MAX_EXPONENT, exponent)))
+}
+
+/** The logarithm of a factor that is 1/2 at `scale`. It is a hyperbola, so that posts of years ago still differ. */
+function decay(age: number, scale: number): number {
+  return -Math.log1p(Math.max(0, age) / scale)
+}
+
+function bestMatch(interests: readonly Int8Array[], vector: Int8Array): number {
+  let best = 0
+  for (const interest of interests) best = Math.max(best, similarity(interest, vector))
+  return best
 }

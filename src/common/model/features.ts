@@ -17,6 +17,8 @@ export interface Token {
   readonly fields: Readonly<Partial<Record<Field, readonly Term[]>>>
   /** What to sum fixed codes of. Equal terms match this way even if training never saw them. */
   readonly code: readonly Term[]
+  /** The app's own embedding of the post, which is added to the code with this weight. */
+  readonly embedding?: { readonly reduced: string; readonly weight: number } | undefined
 }
 
 /** What a model needs to turn tokens into tensors. */
@@ -34,10 +36,14 @@ export interface Engagement {
   /** When the first of the actions happened. */
   readonly at: number
   readonly postedAt?: number | undefined
+  readonly audience?: readonly number[] | undefined
 }
 
 /** In a post's code, its author counts for this much of a word. */
 const AUTHOR_WEIGHT = 0.4
+/** With these weights, an app's embedding makes up 64% of a post's code, and its words and author the rest. */
+const EMBEDDING_WEIGHT = 0.8
+const WORDS_BESIDE_EMBEDDING = 0.6
 /** Keeps the author `rust` apart from the word. */
 const AUTHOR_SEED = 1
 
@@ -52,14 +58,22 @@ function term(text: string, weight = 1): Term {
   return { hash: murmur3(text), weight }
 }
 
-export function postToken({ id, authorId, text }: PostContent): Token {
+export function postToken({ id, authorId, text, reducedEmbedding }: PostContent): Token {
   const words = Array.from(weighWords(text), ([word, weight]) => term(word, weight))
-  const author = { hash: murmur3(authorId, AUTHOR_SEED), weight: AUTHOR_WEIGHT }
+  // A viewer's interest is embedded as a post without an author.
+  const author = authorId === '' ? [] : [{ hash: murmur3(authorId, AUTHOR_SEED), weight: AUTHOR_WEIGHT }]
   // Many apps have a post `p1`. With its author, it is not mistaken for the one that training saw.
   const post = term(`${authorId}\0${id}`)
+  const fields = { word: unitLength(words), author: [term(authorId)], post: [post] }
+  const code = unitLength([...words, ...author])
+  if (reducedEmbedding === undefined) return { fields, code }
+
+  // An author alone says less about a post than its words would.
+  const share = words.length > 0 ? WORDS_BESIDE_EMBEDDING : AUTHOR_WEIGHT
   return {
-    fields: { word: unitLength(words), author: [term(authorId)], post: [post] },
-    code: unitLength([...words, author]),
+    fields,
+    code: code.map(({ hash, weight }) => ({ hash, weight: weight * share })),
+    embedding: { reduced: reducedEmbedding, weight: EMBEDDING_WEIGHT },
   }
 }
 
@@ -70,10 +84,10 @@ export function viewerToken(viewerId: string): Token {
 /** Merges the actions on each post, in the order in which the posts were first acted on. */
 export function groupByPost(history: readonly HistoryEntry[]): Engagement[] {
   const engagements = new Map<string, Engagement>()
-  for (const { post, action, surface, at, postedAt } of history) {
-    const engagement = engagements.get(post.id) ?? { post, actions: new Set<string>(), surface, at, postedAt }
+  for (const { action, surface, ...entry } of history) {
+    const engagement = engagements.get(entry.post.id) ?? { ...entry, surface, actions: new Set<string>() }
     engagement.actions.add(action)
-    engagements.set(post.id, engagement)
+    engagements.set(entry.post.id, engagement)
   }
   return [...engagements.values()]
 }
@@ -91,12 +105,13 @@ export function historyTokens(
   const liked = new Map<number, number>()
   const disliked = new Map<number, number>()
   return engagements.map((engagement) => {
-    const { fields, code } = tokenOf(engagement.post)
+    const { fields, code, embedding } = tokenOf(engagement.post)
     const sign = showsInterest(engagement) ? 1 : -1
     const counts = sign > 0 ? liked : disliked
     return {
       fields: { ...fields, ...contextFields(engagement) },
       code: code.map(({ hash, weight }) => ({ hash, weight: sign * weight * recur(counts, hash) })),
+      embedding: embedding && { ...embedding, weight: sign * embedding.weight },
     }
   })
 }

@@ -1,3 +1,4 @@
+import { embeddingVector } from './content.ts'
 import { addCodes, type Encoding, familiarity, type Token } from './features.ts'
 import { FIELD_SLOTS, FIELDS, type Field, POST_FIELDS, type Vocabulary } from './vocabulary.ts'
 
@@ -42,8 +43,10 @@ export function towerInputs(tower: TowerName, tokens: readonly Token[], encoding
 /** [tokens, dimensions] */
 function codes(tokens: readonly Token[], dimensions: number): TensorData {
   const data = new Float32Array(tokens.length * dimensions)
-  for (const [index, { code }] of tokens.entries()) {
-    addCodes(code, data.subarray(index * dimensions, (index + 1) * dimensions))
+  for (const [index, { code, embedding }] of tokens.entries()) {
+    const row = data.subarray(index * dimensions, (index + 1) * dimensions)
+    if (embedding) row.set(embeddingVector(embedding.reduced, dimensions).map((x) => x * embedding.weight))
+    addCodes(code, row)
   }
   return { data, shape: [tokens.length, dimensions] }
 }

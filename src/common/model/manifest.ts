@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { EDGE_TERMS } from './edge-score.ts'
+import { EDGE_TERMS, TERM_ALIASES } from './edge-terms.ts'
 import { DIMENSION_STEP } from './vector-index.ts'
 import { byField } from './vocabulary.ts'
 
@@ -10,6 +10,7 @@ export const MANIFEST_FILE = 'manifest.json'
 export const TOWER_FILES = { candidate: 'candidate-tower.onnx', user: 'user-tower.onnx' } as const
 export const RANKER_FILE = 'ranker.onnx'
 
+const aliases = Object.keys(TERM_ALIASES) as (keyof typeof TERM_ALIASES)[]
 const count = z.int().nonnegative()
 const size = z.int().positive()
 const hashes = z.hex().refine((digits) => digits.length % 8 === 0, 'must hold eight digits for each hash')
@@ -34,6 +35,9 @@ const rankerSchema = z.object({
   history: size,
   /** How many candidates one call takes. */
   slots: size,
+  /** Which signals it reads. Version 2 adds co-action and the app's own embeddings. */
+  signals: z.literal([1, 2]).optional(),
+  /** Set where it was trained on simulated data, and so knows only the simulation's authors. */
   knownAuthorsOnly: z.boolean(),
   vocabulary: hashes,
 })
@@ -71,7 +75,7 @@ const manifestSchema = z.object({
     vocabulary: z.object(byField(() => hashes)),
   }),
   /** The weights of the edge score, where training fitted them. */
-  edge: z.record(z.enum(EDGE_TERMS), z.number()).optional(),
+  edge: z.partialRecord(z.enum([...EDGE_TERMS, ...aliases]), z.number()).optional(),
   ranker: rankerSchema.optional(),
 })
 

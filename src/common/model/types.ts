@@ -4,7 +4,10 @@ import type { Manifest } from './manifest.ts'
 export interface PostContent {
   readonly id: string
   readonly authorId: string
+  /** Its tags, text and alt text together. */
   readonly text: string
+  /** The app's own embedding of it, in the form of `content.ts`. */
+  readonly reducedEmbedding?: string | undefined
 }
 
 export interface HistoryEntry {
@@ -15,6 +18,8 @@ export interface HistoryEntry {
   readonly at: number
   /** When the post was written. */
   readonly postedAt?: number | undefined
+  /** A sample of the people who acted on the post, as in `EngagementStats`. */
+  readonly audience?: readonly number[] | undefined
 }
 
 /** A model folder as a Worker bundle carries it: the parsed manifest, and ONNX files by name. */

@@ -3,6 +3,7 @@ import type { Element } from '../../engine/core/element.ts'
 import type { Observation } from '../../engine/core/tracing/observation.ts'
 import type { Identity } from '../../engine/core/tracing/tracer.ts'
 import { byScore } from '../../engine/pipeline/scorer.ts'
+import { explainEdgeScore } from './edge-terms.ts'
 
 /** How one ranking scored one post. */
 export class Scorecard {
@@ -38,7 +39,8 @@ export class Scorecard {
     if (this.#post?.score === undefined) return undefined
     const total = this.#post.score
     const best = byScore(this.#candidates)[0]?.score ?? total
-    return { total, best, actions: actionTerms(this.#post), scorers: this.#steps }
+    const terms = explainEdgeScore(this.#post, this.#candidates)
+    return { total, best, actions: actionTerms(this.#post), terms, scorers: this.#steps }
   }
 
   get place(): { rank: number; of: number } {

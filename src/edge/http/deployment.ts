@@ -2,6 +2,7 @@ import type { MiddlewareHandler } from 'hono'
 import { type RankerClient, rankerClient } from '../../common/model/ranker/client.ts'
 import type { Towers } from '../../common/model/types.ts'
 import type { Catalog } from '../../engine/templates/catalog.ts'
+import { Learning } from '../learning/learning.ts'
 import { CursorTokens } from '../paging/cursor-token.ts'
 import type { Services } from '../paging/page.ts'
 import { KvCache } from '../storage/kv/cache.ts'
@@ -25,6 +26,7 @@ export class Deployment {
   readonly settings: Settings
   readonly authenticator: Authenticator
   readonly shards: Shards
+  readonly learning: Learning
   readonly cors: MiddlewareHandler | undefined
   readonly metrics: Metrics | undefined
   readonly #tokens: CursorTokens
@@ -41,6 +43,7 @@ export class Deployment {
       { shardCount: this.settings.FRESHET_SHARDS, model: towers.version },
       this.settings.FRESHET_REPLICAS,
     )
+    this.learning = new Learning({ env, towers, shards: this.shards }, catalog)
     const { FRESHET_CORS_ORIGINS: origins, FRESHET_METRICS: dataset } = this.settings
     this.cors = origins && allowOrigins(origins)
     this.metrics = dataset && new Metrics(dataset, this.settings.FRESHET_METRICS_SHARE)
@@ -56,6 +59,7 @@ export class Deployment {
       tokens: this.#tokens,
       context: {
         env: this.env,
+        learnedWeights: () => this.learning.weights.get(defer),
         towers: this.towers,
         ranker: this.ranker,
         accounts: accountStore(this.shards, readFrom),

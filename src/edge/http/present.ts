@@ -48,6 +48,8 @@ export function presentPost(post: Post): Json.PlainPost {
     sensitive: post.sensitive,
     subscribers_only: post.subscribersOnly,
     lang: post.lang,
+    tags: post.tags && [...post.tags],
+    alt_text: post.altText,
     data: post.data && parseExactJson(post.data),
   }
 }

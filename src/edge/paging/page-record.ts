@@ -6,6 +6,8 @@ export interface PageRecord {
   /** Of the request that it answered. Null for a degraded page, which a retry should do better. */
   readonly digest: number | null
   readonly template: string
+  /** Set for a preview or a trace, which the viewer never saw. */
+  readonly isTrial?: boolean
   readonly elements: readonly SavedElement[]
   readonly cursor: string | null
   /** Fingerprints of all that the scroll has served, this page included. */

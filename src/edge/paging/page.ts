@@ -46,7 +46,10 @@ export interface Services {
   readonly gate: FilterChain
   readonly tokens: CursorTokens
   /** What every component is given as it is. */
-  readonly context: Pick<Context, 'env' | 'towers' | 'ranker' | 'accounts' | 'defer' | 'isDryRun'>
+  readonly context: Pick<
+    Context,
+    'env' | 'learnedWeights' | 'towers' | 'ranker' | 'accounts' | 'defer' | 'isDryRun'
+  >
   openViewerStore(query: ViewerQuery): Promise<ViewerStore>
   postStore(loadSeen: () => Promise<SeenSet>): PostStore
   cache(scope: string): Cache
@@ -79,7 +82,12 @@ export async function servePage(request: PageRequest, services: Services): Promi
   const degraded = failures.components
   if (next || token) {
     const save = (): Promise<void> => {
-      const record = scroll.recordOf(batch.elements, cursor, degraded.length > 0 ? null : digest)
+      const answer = {
+        cursor,
+        digest: degraded.length > 0 ? null : digest,
+        isTrial: request.isTrial ?? false,
+      }
+      const record = scroll.recordOf(batch.elements, answer)
       return reader.save(new Map([...record, ...(next?.state ?? [])]))
     }
     // A cursor is no use without its positions. The record alone is not worth waiting for.

@@ -101,9 +101,12 @@ export class Scroll implements ScrollHistory {
     return { bookmark, state: new Map(mustStore ? [[overflowKey(bookmark), encodeOverflow(overflow)]] : []) }
   }
 
-  recordOf(elements: readonly Element[], cursor: string | null, digest: number | null): StateEntries {
+  recordOf(
+    elements: readonly Element[],
+    answer: Pick<PageRecord, 'cursor' | 'digest' | 'isTrial'>,
+  ): StateEntries {
     const served = [...this.#served, ...elements.flatMap(servedKeys).map(fingerprint)].slice(-MAX_SERVED)
-    const record = { digest, template: this.#template.name, elements: elements.map(save), cursor, served }
+    const record = { ...answer, template: this.#template.name, elements: elements.map(save), served }
     return new Map([[recordKey(this.#bookmark, this.#bookmark.page), encodeRecord(record)]])
   }
 
@@ -121,6 +124,9 @@ function servedKeys(element: Element): string[] {
 function repostKey(postId: string): string {
   return `repost:${postId}`
 }
+
+/** Matches the keys of all page records, as a GLOB pattern. */
+export const RECORD_KEYS = '1/*/page/*'
 
 /** The leading 1 is the version of what is stored under these keys. */
 function recordKey({ scrollId, startedAt }: CursorPayload, page: number): string {

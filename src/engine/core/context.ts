@@ -1,3 +1,4 @@
+import type { EdgeWeights } from '../../common/model/edge-terms.ts'
 import type { RankerClient } from '../../common/model/ranker/client.ts'
 import type { HistoryEntry, Towers } from '../../common/model/types.ts'
 import type { Meta } from './meta.ts'
@@ -25,6 +26,10 @@ export interface Query {
   readonly history?: readonly HistoryEntry[]
   /** Set by ActionHistoryHydrator, unless the history shows no interest in anything. */
   readonly viewerVector?: Int8Array | undefined
+  /** Set by ActionHistoryHydrator: a vector for each interest in the viewer's preferences. */
+  readonly interestVectors?: readonly Int8Array[] | undefined
+  /** Set by LearnedWeightsHydrator, once the deployment has learned enough. */
+  readonly learnedWeights?: EdgeWeights | undefined
 }
 
 /** Holds values for a while, apart for each template, viewer and set of parameters. It may forget at any time. */
@@ -57,6 +62,8 @@ export interface Context {
   readonly seen: SeenPosts
   readonly scroll: ScrollHistory
   readonly towers: Towers
+  /** The weights that the deployment has learned for the edge score. Undefined until it has enough examples. */
+  learnedWeights(): Promise<EdgeWeights | undefined>
   /** Absent when the deployment names no ranker endpoint. */
   readonly ranker?: RankerClient | undefined
   readonly cache: Cache

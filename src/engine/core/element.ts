@@ -1,3 +1,4 @@
+import type { EdgeWeights } from '../../common/model/edge-terms.ts'
 import type { Contribution, Predictions } from '../../common/model/weighted-score.ts'
 import type { Author, PostView, VisibilityResult } from './post.ts'
 import { type Cursor, combine, type Position, STAY } from './reading/cursor.ts'
@@ -41,6 +42,8 @@ export interface Element {
 
   /** Set by EdgeScorer: its own score, whatever later scorers make of `score`. */
   readonly edgeScore?: number
+  /** Set by EdgeScorer while a page is being explained: what its score was made of. */
+  readonly edgeParts?: { readonly terms: EdgeWeights; readonly weights: EdgeWeights }
   /** Set by RankerScorer, by action: a probability, or seconds for a name that ends in `_time`. */
   readonly predictions?: Predictions
   /** Set by WeightedScorer, by action: what each prediction added to the weighted sum. */

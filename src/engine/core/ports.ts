@@ -16,6 +16,10 @@ export interface ViewerRecord {
   /** Absent when signed out. */
   readonly id?: string | undefined
   readonly birthDate?: number | undefined
+  /** The words, phrases or tags of the viewer's `preferences`. */
+  readonly interests?: readonly string[] | undefined
+  /** The languages of the viewer's `preferences`. */
+  readonly languages?: readonly string[] | undefined
   readonly relations: Readonly<Partial<Record<Relation, readonly string[]>>>
   /** The newest actions, oldest first. */
   readonly actions: readonly ActionRecord[]

@@ -16,6 +16,11 @@ export interface PostBody {
   readonly sensitive?: boolean | undefined
   readonly subscribersOnly?: boolean | undefined
   readonly lang?: string | undefined
+  /** As the app sent them. */
+  readonly tags?: readonly string[] | undefined
+  readonly altText?: string | undefined
+  /** The app's `embedding`, shrunk for the models. */
+  readonly reducedEmbedding?: string | undefined
   /** JSON text, so that long numbers keep their digits. */
   readonly data?: string | undefined
 }

@@ -20,6 +20,8 @@ export interface Template {
   /** The request parameters that it reads, each with where it first does. */
   readonly parameters: ReadonlyMap<string, Problem>
   readonly warnings: readonly Problem[]
+  /** Every component in it, with its parsed keys. */
+  readonly components: readonly { readonly type: string; readonly config: unknown }[]
 }
 
 export interface TemplateEnvironment {
@@ -36,7 +38,8 @@ export function compileTemplate(name: string, file: YamlFile, surroundings: Temp
   const root = compiler.stream(file.value, { file, keys: [], identity: name, via: [name] })
   if (!root) throw new TemplateError(compiler.problems)
   const fingerprint = murmur3(JSON.stringify([file.value, ...compiler.referenced.values()]))
-  return { name, fingerprint, root, parameters: compiler.parameters, warnings: compiler.warnings }
+  const { parameters, warnings, components } = compiler
+  return { name, fingerprint, root, parameters, warnings, components }
 }
 
 /** Where a value stands: in its file, and in the tree that references expand to. */
@@ -56,6 +59,7 @@ class Compiler {
   readonly problems: Problem[] = []
   readonly warnings: Problem[] = []
   readonly parameters = new Map<string, Problem>()
+  readonly components: Template['components'][number][] = []
   readonly referenced = new Map<string, unknown>()
   readonly #surroundings: TemplateEnvironment
   #slots = 0
@@ -87,6 +91,7 @@ class Compiler {
       this.#report(below(place, '_component'), 'must be a text')
     const config = this.#config(definition, keys, isStreamBuilderName(String(type)), place)
     if (this.problems.length > problemsBefore) return undefined
+    this.components.push({ type: definition.name, config })
     try {
       const identity = { type: definition.name, path: place.identity, tag: tag as string | undefined }
       return definition.build(config, new Node(identity, this.#buildAt(place)))

@@ -1,15 +1,16 @@
-import type { PostContent } from '../../common/model/types.ts'
-import { type Candidate, summarizeViewer, type ViewerSummary } from '../../common/model/viewer-summary.ts'
-import type { Context } from '../core/context.ts'
-import type { Post, PostView } from '../core/post.ts'
-
-export function contentOf({ id, authorId, text = '' }: Post): PostContent {
-  return { id, authorId, text }
-}
+import { contentOf } from '../../common/model/content.ts'
+import {
+  type Candidate,
+  summarizeViewer,
+  type ViewerSummary,
+  type ViewerVectors,
+} from '../../common/model/viewer-summary.ts'
+import type { Context, Query } from '../core/context.ts'
+import type { PostView } from '../core/post.ts'
 
 /** The viewer as the models see them. Needs the ActionHistoryHydrator. */
 export function viewerSummaryIn({ viewer, now, query }: Context): ViewerSummary {
-  return summarizeViewer(viewer.id ?? '', now, query.history ?? [], query.viewerVector)
+  return summarizeViewer(viewer.id ?? '', now, query.history ?? [], viewerVectorsIn(query))
 }
 
 /** A post as the models see it. A repost is its original, as fresh as the repost. */
@@ -23,4 +24,8 @@ export function candidateOf({ post, content }: PostView, followed = false): Cand
     followed,
     vector: content.vector,
   }
+}
+
+export function viewerVectorsIn({ viewerVector, interestVectors }: Query): ViewerVectors {
+  return { vector: viewerVector, interestVectors }
 }

@@ -14,10 +14,11 @@ import { evenSample, findTargets, startOfLast } from '../training/targets.ts'
 import { timeArgument } from './arguments.ts'
 import { counted } from './data-options.ts'
 import { progressBar } from './progress-bars.ts'
+import { BUNDLED_MODEL } from './project.ts'
 import { addTrainingData, readTrainingData, type TrainingData } from './training-data.ts'
 
 interface EvalOptions extends TrainingData {
-  readonly model: string
+  readonly model?: string
   readonly from?: number
   readonly until?: number
   readonly sample?: number
@@ -32,59 +33,73 @@ const LAST_SHARE = 0.2
 const EXAMPLE = `
 Give it all the data: what comes before --from makes the histories and counts.
 
-Example:
+Without --model, it scores what a deployment serves with no training.
+
+Examples:
+  freshet eval --events events.jsonl
   freshet train --events events.jsonl --until 2026-11-01 --out models/mine
   freshet eval --events events.jsonl --from 2026-11-01 --model models/mine`
 
 export function evalCommand(): Command {
   return addTrainingData(new Command('eval').description('Replay held-out actions through a model'))
-    .requiredOption('--model <dir>', 'the model to evaluate')
+    .option('--model <dir>', 'the model to evaluate (default: the bundled one)')
     .option(
       '--from <time>',
-      "replay actions from this time on (default: after the model's training data)",
+      "replay actions from this time on (default: after the model's training data, or else the last 20%)",
       timeArgument,
     )
     .option('--until <time>', 'leave out everything from this time on', timeArgument)
     .option('--sample <count>', 'replay only this many actions, evenly spread', countArgument)
     .option('--template <file>', "weigh the ranker's heads as this template's WeightedScorer does")
-    .option('--report <file>', 'where the HTML report goes (default: report.html in the model folder)')
+    .option(
+      '--report <file>',
+      'where the HTML report goes (default: report.html in the --model folder, or else here)',
+    )
     .option('--json', 'print JSON instead of a table')
     .addHelpText('after', EXAMPLE)
     .action(run)
 }
 
 async function run(options: EvalOptions): Promise<void> {
-  const { template, report = join(options.model, 'report.html') } = options
-  const model = await readModel(options.model)
+  const { template, report = join(options.model ?? '.', 'report.html') } = options
+  const model = await readModel(options.model ?? BUNDLED_MODEL)
   const manifest = parseManifest(model.manifest)
+  const bundled = await readModel(BUNDLED_MODEL)
+  const defaultModel = parseManifest(bundled.manifest).version === manifest.version ? undefined : bundled
   const weighing = template === undefined ? DEFAULT_ACTION_WEIGHTS : await weighingIn(template)
   const { log, origin } = await readTrainingData(options, options.until)
-  const targets = heldOut(findTargets(log), manifest, options)
+  const targets = heldOut(findTargets(log), trainingEnd(manifest, origin.simulated), options)
 
   const bar = progressBar('Replaying {bar} {value}/{total} actions, {eta_formatted} left')
   bar.start(targets.length, 0)
   const onProgress = (done: number): void => bar.update(done)
-  const evaluation = await evaluate(model, log, targets, { weighing, onProgress }).finally(() => bar.stop())
+  const evaluation = await evaluate(model, log, targets, { weighing, defaultModel, onProgress }).finally(() =>
+    bar.stop(),
+  )
   console.log(options.json ? JSON.stringify(evaluation) : tableOf(evaluation))
   await writeFile(report, await reportOf(evaluation, manifest, origin.source))
   console.error(`Wrote the report to ${report}`)
 }
 
+/** The time up to which the model may have seen this data. A simulation's model has seen no real data. */
+function trainingEnd({ trainedOn }: Manifest, isDataSimulated: boolean): number | undefined {
+  return trainedOn.simulated && !isDataSimulated ? undefined : Date.parse(trainedOn.to)
+}
+
 function heldOut(
   all: readonly LoggedAction[],
-  { trainedOn }: Manifest,
+  trainedTo: number | undefined,
   options: EvalOptions,
 ): LoggedAction[] {
-  const trainedTo = Date.parse(trainedOn.to)
-  const unseen = all.find(({ at }) => at > trainedTo)?.at
+  const unseen = trainedTo === undefined ? undefined : all.find(({ at }) => at > trainedTo)?.at
   const from = options.from ?? unseen ?? startOfLast(all, LAST_SHARE)
   const targets = all.filter(({ at }) => at >= from)
   const [first] = targets
   if (!first)
     throw new Error("There is nothing to replay: no first action on someone else's post from --from on.")
-  if (first.at <= trainedTo) {
+  if (trainedTo !== undefined && first.at <= trainedTo) {
     console.error(
-      `The model was trained on data up to ${trainedOn.to}. If that is this data, the figures are too high.`,
+      `The model was trained on data up to ${new Date(trainedTo).toISOString()}. If that is this data, the figures are too high.`,
     )
   }
   return evenSample(targets, options.sample ?? Infinity)

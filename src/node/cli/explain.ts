@@ -97,8 +97,11 @@ function describe({ outcome, component, rank, reason, scores, steps, ...page }: 
   ]
 }
 
-function describeScores({ actions, scorers }: Scores): string[] {
-  const terms = actions.map(({ action, probability, weight, contribution }) => [
+function describeScores({ actions, terms = [], scorers }: Scores): string[] {
+  const edge = terms
+    .filter(({ advantage }) => advantage !== 0)
+    .map(({ term, description, advantage }) => [`x ${short(Math.exp(advantage))}`, term, description])
+  const predicted = actions.map(({ action, probability, weight, contribution }) => [
     action,
     short(probability),
     `x ${weight}`,
@@ -109,7 +112,11 @@ function describeScores({ actions, scorers }: Scores): string[] {
     multiplier === undefined ? '' : `x ${short(multiplier)}`,
     `= ${short(score)}`,
   ])
-  return [...section('Predicted actions (probability x weight)', terms), ...section('Score', chain)]
+  return [
+    ...section('Edge score, against a typical candidate', edge),
+    ...section('Predicted actions (probability x weight)', predicted),
+    ...section('Score', chain),
+  ]
 }
 
 function section(title: string, rows: readonly string[][]): string[] {

@@ -55,6 +55,7 @@ export class Spool implements Disposable {
     if ('user_id' in event) return event.user_id
     if (event.type === 'label') return this.#authorsOfLatePosts.get(event.post_id)
     if (event.type === 'post' || event.type === 'post.delete') return this.#authorsOfLatePosts.get(event.id)
+    if (event.type === 'learned_weights') return undefined
     return this.#deletedUsers.has(event.id) ? event.id : undefined
   }
 }

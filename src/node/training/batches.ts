@@ -76,7 +76,7 @@ export function batchInputs(
 }
 
 /** Most posts worth showing are new, so their ids must not be relied on. */
-export function hideFields({ fields, code }: Token, idDropout: number, random: Random): Token {
+export function hideFields({ fields, ...rest }: Token, idDropout: number, random: Random): Token {
   const kept = { ...fields }
   if (random() < idDropout) kept.post = []
   if (random() < idDropout * AUTHOR_SHARE) kept.author = []
@@ -85,7 +85,7 @@ export function hideFields({ fields, code }: Token, idDropout: number, random: R
   if (random() < SURFACE_DROPOUT) kept.surface = []
   // The first term of the field is the sign of the actions.
   if (random() < ACTION_DROPOUT) kept.action = kept.action?.slice(0, 1) ?? []
-  return { fields: kept, code }
+  return { ...rest, fields: kept }
 }
 
 function lossInputs(

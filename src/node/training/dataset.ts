@@ -1,4 +1,5 @@
 import type { EventOf, FeedEvent } from '../../common/events/schema.ts'
+import { contentOf, reduceEmbedding } from '../../common/model/content.ts'
 import { type Engagement, groupByPost } from '../../common/model/features.ts'
 import type { PostContent } from '../../common/model/types.ts'
 
@@ -38,7 +39,7 @@ export interface Log {
   readonly follows: readonly Timed<Extract<FeedEvent, { target_id: string }>>[]
 }
 
-type Timed<Event> = Event & { readonly at: number }
+type Timed<Event> = Event & { readonly at: number; readonly reducedEmbedding?: string | undefined }
 type Events = AsyncIterable<FeedEvent> | Iterable<FeedEvent>
 
 /** Guards against reposts that form a circle. */
@@ -56,9 +57,15 @@ export async function readLog(events: Events, until = Infinity): Promise<Log> {
     if (time !== undefined && time >= until) continue
     // An event without a time counts as arriving after those before it.
     clock = Math.max(clock, time ?? clock + 1)
-    kept.push({ ...event, at: event.at ?? time ?? clock })
+    kept.push({ ...withReducedEmbedding(event), at: event.at ?? time ?? clock })
   }
   return toLog(kept.sort((a, b) => a.at - b.at))
+}
+
+/** A whole embedding takes up to 32 KB of memory, and the models read only the reduced one. */
+function withReducedEmbedding(event: FeedEvent): FeedEvent & { readonly reducedEmbedding?: string } {
+  if (event.type !== 'post' || !event.embedding) return event
+  return { ...event, embedding: undefined, reducedEmbedding: reduceEmbedding(event.embedding) }
 }
 
 function toLog(events: readonly Timed<FeedEvent>[]): Log {
@@ -108,10 +115,9 @@ function livePosts(
 }
 
 function toPost(event: Timed<EventOf<'post'>>, slot: number): LoggedPost {
+  const { id, author_id: authorId, text, tags, alt_text: altText, reducedEmbedding } = event
   return {
-    id: event.id,
-    authorId: event.author_id,
-    text: event.text ?? '',
+    ...contentOf({ id, authorId, text, tags, altText, reducedEmbedding }),
     slot,
     time: event.created_at ?? event.at,
     isReply: event.reply_to !== undefined,

@@ -1,12 +1,14 @@
+import { edgeTerms } from '../../common/model/edge-score.ts'
 import {
   DEFAULT_EDGE_WEIGHTS,
   EDGE_TERMS,
   type EdgeTerm,
   type EdgeWeights,
-  edgeTerms,
-} from '../../common/model/edge-score.ts'
+  TERM_SPECS,
+} from '../../common/model/edge-terms.ts'
 import type { Towers } from '../../common/model/types.ts'
 import { summarizeViewer } from '../../common/model/viewer-summary.ts'
+import { embedViewer } from '../../common/model/viewer-vectors.ts'
 import { seededRandom } from '../../common/random.ts'
 import type { Log, LoggedAction } from './dataset.ts'
 import { drawContemporaries } from './replay/contemporaries.ts'
@@ -24,19 +26,7 @@ interface Choice {
 const MAX_TARGETS = 6000
 const RIVALS = 48
 const SWEEPS = 40
-/** How hard the default weights pull. With few targets, they mostly stay. */
-const PRIOR = 10
 const MAX_STEP = 0.5
-
-/** Whatever the data says, a post must not gain by growing older, or lose by being like what the viewer likes. */
-const LEAST: Partial<EdgeWeights> = {
-  similarity: 0,
-  freshness: 0.05,
-  novelty: 0,
-  liveliness: 0,
-  affinity: 0,
-  hurry: 0,
-}
 
 /**
  * Fits the weights of the edge score by softmax regression. The towers must not have been trained on the
@@ -53,10 +43,9 @@ export async function fitEdge(
   for (const term of EDGE_TERMS) move(choices, term, weights[term])
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
     for (const term of EDGE_TERMS) {
-      const step = Math.max(
-        newtonStep(choices, term, weights[term]),
-        (LEAST[term] ?? -Infinity) - weights[term],
-      )
+      const { min, max } = TERM_SPECS[term]
+      const wanted = weights[term] + newtonStep(choices, term, weights[term])
+      const step = Math.min(max, Math.max(min, wanted)) - weights[term]
       weights[term] += step
       move(choices, term, step)
     }
@@ -78,7 +67,7 @@ async function replayChoices(
   for (const { userId, post: chosen, at } of targets) {
     replay.advance(at)
     const history = replay.history(userId, towers.historyLength)
-    const reader = summarizeViewer(userId, at, history, await towers.embedViewer(userId, history))
+    const reader = summarizeViewer(userId, at, history, await embedViewer(towers, userId, history))
     const drawn = drawContemporaries(replay, userId, chosen, RIVALS, random)
     const rows = drawn.map(({ post }) =>
       edgeTerms(reader, replay.candidate(userId, post, vectors[post.slot])),
@@ -100,8 +89,10 @@ function move(choices: readonly Choice[], term: EdgeTerm, step: number): void {
 }
 
 function newtonStep(choices: readonly Choice[], term: EdgeTerm, weight: number): number {
-  let slope = PRIOR * (DEFAULT_EDGE_WEIGHTS[term] - weight)
-  let curvature = PRIOR
+  // The prior pulls towards the default weight, so with few targets that mostly stays.
+  const { initial, precision } = TERM_SPECS[term]
+  let slope = precision * (initial - weight)
+  let curvature = precision
   for (const { terms, logits } of choices) {
     const values = terms.get(term) ?? new Float64Array()
     let mass = 0

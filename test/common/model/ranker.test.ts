@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest'
-import { NO_ACTIVITY, recounted } from '../../../src/common/model/activity.ts'
-import { DEFAULT_EDGE_WEIGHTS, edgeScore, edgeTerms } from '../../../src/common/model/edge-score.ts'
+import { NO_ACTIVITY, withPerson } from '../../../src/common/model/activity.ts'
+import { edgeScore, edgeTerms } from '../../../src/common/model/edge-score.ts'
+import { DEFAULT_EDGE_WEIGHTS } from '../../../src/common/model/edge-terms.ts'
 import { CircuitBreaker } from '../../../src/common/model/ranker/breaker.ts'
 import { rankerIn } from '../../../src/common/model/ranker/ranker.ts'
 import { type Candidate, summarizeViewer } from '../../../src/common/model/viewer-summary.ts'
@@ -21,7 +22,7 @@ function candidate(n: number, text = `Note ${n} on ${['otters', 'tubas', 'basalt
     isReply: n % 4 === 0,
     hasVideo: false,
     followed: n % 2 === 0,
-    activity: recounted(NO_ACTIVITY, 'like', undefined, NOW - n * 1000),
+    activity: { ...withPerson(NO_ACTIVITY, 'fan', NOW - n * 1000), counts: { like: 1 } },
   }
 }
 

@@ -14,6 +14,7 @@ import {
   muteKeyword,
   post,
   posts,
+  range,
   reply,
   repost,
   seen,
@@ -92,15 +93,15 @@ describe('a post that a filter removes', () => {
   })
 
   it('names AgeFilter while fresh posts fill the items, and says that the post may come later', async () => {
-    await send(posts('fresh', 5), post('old', 'ann', { created_at: ago(3 * DAY) }))
+    await send(posts('fresh', 5), post('old', 'ann', { created_at: ago(200 * DAY) }))
     const early = await explain('old', { limit: 3 })
-    expect(early).toMatchObject(filteredBy('AgeFilter', 'older than 48 hours'))
+    expect(early).toMatchObject(filteredBy('AgeFilter', 'older than 180 days'))
     expect(early.reason).toContain('A later part of the template may serve it')
     expect(await explain('old')).toMatchObject({ outcome: 'served', rank: 6 })
   })
 
   it('names the filter that keeps an old post out for good, and not AgeFilter', async () => {
-    await send(posts('fresh', 5), post('old', 'ann', { created_at: ago(3 * DAY) }), like('reader', 'old'))
+    await send(posts('fresh', 5), post('old', 'ann', { created_at: ago(200 * DAY) }), like('reader', 'old'))
     expect(await explain('old', { limit: 3 })).toMatchObject(filteredBy('PreviouslySeenPostsFilter', 'seen'))
   })
 
@@ -160,10 +161,27 @@ describe('a post that no filter removes', () => {
     )
   })
 
+  it('has the terms that its edge score is made of, the most telling first', async () => {
+    await send(
+      posts('p', 5),
+      range(9).map((n) => like(`fan${n}`, 'p3')),
+    )
+    const { terms, scorers } = (await explain('p3')).scores
+    expect(terms[0]).toMatchObject({
+      term: 'engagement',
+      description: expect.stringContaining('people'),
+      weight: 0.4,
+    })
+    expect(terms[0].value).toBeCloseTo(Math.log(10), 2)
+    expect(terms[0].advantage).toBeCloseTo(0.4 * Math.log(10) * (4 / 5), 2)
+    const sum = terms.reduce((total, { contribution }) => total + contribution, 0)
+    expect(Math.exp(sum)).toBeCloseTo(scorers[0].score, 6)
+  })
+
   it('has multipliers that lead to its score', async () => {
     await send(post('better', 'ann'), post('p', 'ann', { created_at: ago(HOUR) }))
     const { total, scorers } = (await explain('p')).scores
-    const [edge, diversity, network] = [scorers[0], ...scorers.slice(-2)]
+    const [edge, diversity, network] = [scorers[0], ...scorers.slice(-3)]
     expect(edge).toEqual({ component: 'EdgeScorer', score: expect.any(Number) })
     expect(diversity).toMatchObject({ component: 'AuthorDiversityScorer', multiplier: expect.closeTo(0.625) })
     expect(network).toMatchObject({ component: 'OutOfNetworkScorer', multiplier: expect.closeTo(0.75) })

@@ -68,7 +68,7 @@ describe.each(FEEDS)('%s', (feed) => {
   it('serves no quote while what it quotes cannot be looked up', async () => {
     await send(
       follow('reader', 'friend'),
-      post('p', 'troll', { created_at: ago(9 * DAY) }),
+      post('p', 'troll', { created_at: ago(200 * DAY) }),
       quote('q', 'friend', 'p'),
     )
     expect((await call(feedPath(feed, { viewer: 'reader' }), { fault: 'POST_SHARDS.posts' })).status).toBe(

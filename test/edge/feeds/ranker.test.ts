@@ -11,18 +11,8 @@ import { OfflineFeed } from '../../../src/node/training/evaluation/offline-feed.
 import { readModel } from '../../../src/node/training/model-folder.ts'
 import { Replay } from '../../../src/node/training/replay/replay.ts'
 import { call, page, send } from '../../workerd/harness/api.ts'
-import {
-  act,
-  DAY,
-  follow,
-  HOUR,
-  idsOf,
-  like,
-  MINUTE,
-  post,
-  posts,
-  range,
-} from '../../workerd/harness/events.ts'
+import { act, DAY, follow, HOUR, idsOf, like, post, posts, range } from '../../workerd/harness/events.ts'
+import { SIMULATED_AUTHORS, simulatedPosts } from '../../workerd/harness/simulated-authors.ts'
 
 const TOKEN = 'test-ranker-token'
 const model = await readModel('models/demo')
@@ -65,49 +55,34 @@ function answer(response, cell, { model_version = version, length = slots * head
 /** Likes each post more than the one before, which turns the edge order round. */
 const contrary = (slot, head) => (head === 'like' ? (slot + 1) / slots : 0)
 
-describe('with the bundled ranker, on data that it never saw', () => {
-  it('puts new posts on a liked subject ahead of equally fresh others', async () => {
-    const liked = [
-      'My beehive swarmed on Tuesday',
-      'Painted the beehive a pale green',
-      'How heavy should a beehive be in October?',
-      'A mouse got into the beehive',
-      'Second beehive arrives next week',
-    ]
-    const wanted = [
-      'Wrapping the beehive for winter',
-      'Is this beehive too close to the road?',
-      'Beehive inspection went well',
-    ]
-    const others = [
-      'Tram fares rise again',
-      'Selling a kayak, barely used',
-      'The library opens late',
-      'Who fixes accordions?',
-    ]
-    const created_at = Date.now() - HOUR
-    await send(liked.flatMap((text, n) => [post(`l${n}`, `a${n}`, { text }), like('reader', `l${n}`)]))
-    await send(wanted.map((text, n) => post(`w${n}`, `b${n}`, { text, created_at })))
-    await send(range(140).map((n) => post(`o${n}`, `c${n}`, { text: `${others[n % 4]} (${n})`, created_at })))
-    const { items, degraded } = await forYou('reader', settingsFor(real.url), 3)
-    expect([idsOf(items).sort(), degraded]).toEqual([['w0', 'w1', 'w2'], []])
+describe('the bundled ranker, which knows only a simulation', () => {
+  it('is not asked about real posts, though a few ids are those of the simulation', async () => {
+    await send(posts('real', 4), simulatedPosts('same-id', 2, { from: HOUR }))
+    const { url, requests } = await endpoint((response) => answer(response, contrary))
+    const { items, degraded } = await forYou('reader', settingsFor(url))
+    expect(idsOf(items)).toEqual(['real0', 'real1', 'real2', 'real3', 'same-id0', 'same-id1'])
+    expect([requests, degraded]).toEqual([[], []])
   })
 
-  it('orders by freshness and engagement for a viewer without history', async () => {
-    const aged = (id, age) => post(id, `author of ${id}`, { text: 'Hello', created_at: Date.now() - age })
-    await send(aged('fresh', MINUTE), aged('liked', HOUR), aged('earlier', 6 * HOUR), aged('stale', DAY))
-    await send(range(5).map((n) => like(`fan${n}`, 'liked')))
-    const { items, degraded } = await forYou('newcomer', settingsFor(real.url))
-    expect([idsOf(items), degraded]).toEqual([['liked', 'fresh', 'earlier', 'stale'], []])
+  it('leaves real posts in their places among simulated ones', async () => {
+    await send(
+      post('top', 'ann'),
+      simulatedPosts('p', 2, { from: HOUR }),
+      posts('real', 2, { from: 2 * HOUR }),
+    )
+    await send(simulatedPosts('q', 2, { from: 3 * HOUR, firstAuthor: 2 }))
+    const { url } = await endpoint((response) => answer(response, contrary))
+    const { items } = await forYou('reader', settingsFor(url))
+    expect(idsOf(items)).toEqual(['top', 'q1', 'q0', 'real0', 'real1', 'p1', 'p0'])
   })
 
   it('scores a post as the evaluation does', async () => {
     const at = (hours) => Date.now() - hours * HOUR
     const events = [
       ...['Otters at dawn', 'Otters and herons', 'Tuba lessons'].map((text, n) =>
-        post(`p${n}`, `a${n % 2}`, { text, created_at: at(30 - n) }),
+        post(`p${n}`, SIMULATED_AUTHORS[n % 2], { text, created_at: at(30 - n) }),
       ),
-      follow('reader', 'a1', { at: at(28) }),
+      follow('reader', SIMULATED_AUTHORS[1], { at: at(28) }),
       like('reader', 'p0', { at: at(20), surface: 'following' }),
       act('reader', 'p2', 'click', { at: at(19) }),
       like('fan', 'p1', { at: at(9) }),
@@ -132,7 +107,7 @@ describe('with the bundled ranker, on data that it never saw', () => {
 
 describe('the call', () => {
   it('is one, binary, with the token, and decides the order', async () => {
-    await send(posts('p', 4))
+    await send(simulatedPosts('p', 4))
     const { url, requests } = await endpoint((response) => answer(response, contrary))
     expect(idsOf((await forYou('reader', settingsFor(url))).items)).toEqual(['p3', 'p2', 'p1', 'p0'])
     expect(requests).toHaveLength(1)
@@ -144,7 +119,10 @@ describe('the call', () => {
   })
 
   it('leaves the candidates that did not fit behind the others, in edge order', async () => {
-    const all = [...posts('p', slots), ...posts('old', 3, { from: DAY })]
+    const all = [
+      ...simulatedPosts('p', slots),
+      ...simulatedPosts('old', 3, { from: DAY, firstAuthor: slots }),
+    ]
     await send(
       all,
       all.map(({ author_id }) => follow('reader', author_id)),
@@ -167,7 +145,7 @@ describe('the call', () => {
 
 describe('a page comes in edge order, and says so, when the endpoint', () => {
   async function expectEdgeOrder(settings) {
-    await send(posts('p', 4))
+    await send(simulatedPosts('p', 4))
     const { items, degraded } = await forYou('reader', settings)
     expect([idsOf(items), degraded]).toEqual([['p0', 'p1', 'p2', 'p3'], ['RankerScorer']])
   }

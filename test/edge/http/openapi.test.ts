@@ -101,7 +101,7 @@ describe('the OpenAPI document', () => {
 
   it('gives each value of a discriminator a schema of its own', () => {
     const unions = Object.values(document.components.schemas).filter(({ discriminator }) => discriminator)
-    expect(unions.map(({ oneOf }) => oneOf.length)).toEqual([3, 18])
+    expect(unions.map(({ oneOf }) => oneOf.length)).toEqual([3, 20])
     for (const { oneOf, discriminator } of unions) {
       expect(Object.values(discriminator.mapping)).toEqual(oneOf.map(({ $ref }) => $ref))
     }
@@ -143,7 +143,17 @@ describe('real answers match the document', () => {
 
   it('for every type of event that the document lists', async () => {
     const { schemas } = document.components
-    const values = { post_ids: ['p'], visibility: 'drop', generation: 1, size: 0, bits: 'A'.repeat(16_384) }
+    const values = {
+      post_ids: ['p'],
+      visibility: 'drop',
+      generation: 1,
+      size: 0,
+      bits: 'A'.repeat(16_384),
+      examples: 0,
+      features: [],
+      weights: [],
+      precision: [],
+    }
     const events = Object.entries(schemas.FeedEvent.discriminator.mapping).map(([type, reference]) => {
       const { required } = schemas[reference.split('/').at(-1)]
       return { ...Object.fromEntries(required.map((name) => [name, values[name] ?? name])), type, at: ago(0) }

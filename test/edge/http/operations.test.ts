@@ -2,6 +2,7 @@ import { afterAll, beforeAll, beforeEach, describe, expect, inject, it, vi } fro
 import { call, page, send, token, useServer } from '../../workerd/harness/api.ts'
 import { follow, muteKeyword, post, posts, range } from '../../workerd/harness/events.ts'
 import { startWorkerd } from '../../workerd/harness/server.ts'
+import { simulatedPosts } from '../../workerd/harness/simulated-authors.ts'
 
 const LIMIT = 3
 const logged = []
@@ -57,7 +58,7 @@ describe('the log', () => {
   })
 
   it('has the cause of a degraded page in that same line', async () => {
-    await send(posts('p', 2))
+    await send(simulatedPosts('p', 2))
     const settings = { FRESHET_RANKER_URL: `${server.url}/no-ranker-here` }
     const lines = await logOf(() => page('for-you', 'reader', {}, { settings }))
     expect(
@@ -124,7 +125,7 @@ describe('rate limits', () => {
 describe('metrics', () => {
   const pointsOf = ({ headers }) => JSON.parse(headers.get('x-points'))
   const measured = { headers: { 'x-points': 'yes' } }
-  const TEMPLATE = 'home/for_you.20261220'
+  const TEMPLATE = 'home/for_you.20261221'
 
   it("give each component's removals, under the template", async () => {
     await send(posts('p', 3), post('muted', 'a', { text: 'spoiler' }), muteKeyword('reader', 'spoiler'))

@@ -193,15 +193,16 @@ describe('a cursor', () => {
 describe('calls to storage', () => {
   it('do not grow with the number of candidates', async () => {
     const firstPage = async () => (await call(feedPath('for-you', { viewer: 'reader' }))).calls.length
-    await send(posts('p', 80), like('reader', 'p0'))
+    // The isolate remembers what posts link to, so these ids must be unlike those of other tests.
+    await send(posts('few', 80), like('reader', 'few0'))
     const few = await firstPage()
-    await send(posts('q', 900))
+    await send(posts('many', 900))
     expect(await firstPage()).toBe(few)
   })
 
   it('fetch a later page with what it quotes in one round', async () => {
     const quotes = posts('q', 60).map((own, n) => ({ ...own, quote_of: `old${n}` }))
-    await send(posts('old', 60, { from: 3 * DAY }), quotes)
+    await send(posts('old', 60, { from: 200 * DAY }), quotes)
     const { cursor } = await page('for-you', 'reader')
     const { calls, json } = await call(feedPath('for-you', { viewer: 'reader', cursor }))
     expect(json.items.filter(({ quoted }) => quoted.text)).toHaveLength(20)

@@ -9,8 +9,10 @@ import { evalCommand } from '../../../src/node/cli/eval.ts'
 import { trainCommand } from '../../../src/node/cli/train.ts'
 import { Checkpoints } from '../../../src/node/training/checkpoints.ts'
 import { readLog } from '../../../src/node/training/dataset.ts'
+import { evaluate } from '../../../src/node/training/evaluation/evaluate.ts'
 import { readModel } from '../../../src/node/training/model-folder.ts'
 import { settingsSchema } from '../../../src/node/training/settings.ts'
+import { findTargets } from '../../../src/node/training/targets.ts'
 import { trainModel } from '../../../src/node/training/train-model.ts'
 import { trainTowers } from '../../../src/node/training/train-towers.ts'
 
@@ -55,6 +57,51 @@ function community(hours: number): FeedEvent[] {
     ]
   }).flat()
 }
+
+it("trains on the app's own embeddings, where posts have no words and a third have no embedding", async () => {
+  const events = community(400).map((event, index) => {
+    if (event.type !== 'post') return event
+    const embedding = SUBJECTS.map((subject) => Number(event.text.startsWith(subject)))
+    return { ...event, text: undefined, embedding: index % 3 === 0 ? undefined : embedding }
+  })
+  const from = START + 320 * HOUR
+  const ndcgWith = async (own) => {
+    const model = await trainModel(await readLog(own, from), settingsSchema.parse(SMALL), ORIGIN)
+    const log = await readLog(own)
+    return (
+      await evaluate(
+        model,
+        log,
+        findTargets(log).filter(({ at }) => at >= from),
+      )
+    ).edge.ndcg10
+  }
+  const without = events.map((event) => ({ ...event, embedding: undefined }))
+  expect(await ndcgWith(events)).toBeGreaterThan((await ndcgWith(without)) + 0.02)
+})
+
+it('evaluates the self-learning default without a model, and does not warn of its training data', async () => {
+  const file = join(folder, 'untrained.jsonl')
+  // These dates lie before the end of the simulation that the bundled model was trained on.
+  const shift = (time) => time && time - 24 * 400 * HOUR
+  const events = community(300).map((event) => ({
+    ...event,
+    at: shift(event.at),
+    created_at: shift(event.created_at),
+  }))
+  await writeFile(file, events.map((event) => JSON.stringify(event)).join('\n'))
+  const [printed, warned] = ['log', 'error'].map((name) =>
+    vi.spyOn(console, name).mockImplementation(() => {}),
+  )
+  await evalCommand().parseAsync(['--events', file, '--json', '--report', join(folder, 'r.html')], {
+    from: 'user',
+  })
+  const [evaluation, warnings] = [JSON.parse(printed.mock.calls[0][0]), warned.mock.calls.join()]
+  vi.restoreAllMocks()
+  expect(evaluation.default.ndcg10).toBeGreaterThan(evaluation.newest.ndcg10 + 0.2)
+  expect(evaluation.ranker).toEqual(evaluation.default)
+  expect(warnings).not.toContain('trained on')
+})
 
 it('trains both models on an events file, and beats newest-first on what came after', async () => {
   const file = join(folder, 'events.jsonl')

@@ -109,3 +109,9 @@ export function token(sub, claims = {}, secret = SECRETS.FRESHET_JWT_SECRET) {
     .setProtectedHeader({ alg: 'HS256' })
     .sign(new TextEncoder().encode(secret))
 }
+
+/** Every event of an export. */
+export async function exported() {
+  const read = await walk((cursor) => ok(`/v1/export?cursor=${cursor ?? ''}`))
+  return read.flatMap(({ events }) => events)
+}

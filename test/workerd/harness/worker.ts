@@ -3,6 +3,7 @@
 //   x-fault     calls that fail, as faults.ts lists them; "x-calls" reports the calls that were made
 //   x-settings  variables and secrets, as JSON
 //   x-points    binds Analytics Engine to a list, which comes back in the same header
+//   x-settle    holds the answer back until the work that follows it, such as learning, is done
 // Routes under /test/ reach past the API.
 import bundle from 'freshet-bundle'
 import { createWorker } from '../../../src/index.ts'
@@ -27,6 +28,11 @@ const TEST_ROUTES = {
   },
 }
 
+function roleOf(binding, name, options) {
+  if (options) return 'REPLICAS'
+  return binding === 'POST_SHARDS' && name === 'learner' ? 'LEARNER' : binding
+}
+
 function watchedEnv(env, world, watch) {
   // A replica calls its primary by the name that it is given.
   const inWorld = ([caller, ...rest]) => [
@@ -36,7 +42,7 @@ function watchedEnv(env, world, watch) {
   const objects = (binding) => ({
     getByName: (name, options) =>
       watch.wrap(
-        [options ? 'REPLICAS' : binding, name],
+        [roleOf(binding, name, options), name],
         env[binding].getByName(world + name, options),
         inWorld,
       ),
@@ -65,7 +71,14 @@ export default {
       ...(points && { FRESHET_METRICS: { writeDataPoint: (point) => points.push(point) } }),
       ...JSON.parse(request.headers.get('x-settings') ?? '{}'),
     }
-    const response = await worker.handler.fetch(request, own, execution)
+    const deferred = []
+    const settling = { waitUntil: (work) => deferred.push(work) }
+    const response = await worker.handler.fetch(
+      request,
+      own,
+      request.headers.has('x-settle') ? settling : execution,
+    )
+    await Promise.all(deferred)
     response.headers.set('x-calls', watch.calls.slice(0, CALLS_REPORTED).join())
     if (points) response.headers.set('x-points', JSON.stringify(points))
     return response

@@ -2,6 +2,7 @@ import type { JSX } from 'preact'
 import type { ActionTerm, Explanation, ScorerStep } from '../../../common/api/explanation.ts'
 import { counted, short, words } from '../format.ts'
 import { BarRow } from './bar-row.tsx'
+import { EdgeTerms } from './edge-terms.tsx'
 
 export function Verdict({ explanation }: { explanation: Explanation }): JSX.Element {
   const { outcome, component, rank, reason, scores, steps, degraded } = explanation
@@ -13,6 +14,7 @@ export function Verdict({ explanation }: { explanation: Explanation }): JSX.Elem
       </p>
       <p>{reason}</p>
       {degraded.length > 0 && <p class="failure">Made without {degraded.join(', ')}, which failed.</p>}
+      {scores?.terms && <EdgeTerms terms={scores.terms} />}
       {scores && scores.actions.length > 0 && <Actions terms={scores.actions} />}
       {scores && scores.scorers.length > 0 && <Scorers steps={scores.scorers} best={scores.best} />}
       {steps.length > 0 && (

@@ -1,9 +1,11 @@
+import { NO_ACTIVITY } from '../activity.ts'
 import type { Term } from '../features.ts'
 import type { Feeds } from '../inputs.ts'
 import type { RankerSpec } from '../manifest.ts'
 import type { PostContent } from '../types.ts'
-import { type Candidate, summarizeViewer, type ViewerSummary } from '../viewer-summary.ts'
+import { type Candidate, coAction, summarizeViewer, type ViewerSummary } from '../viewer-summary.ts'
 import { decodeRows } from '../vocabulary.ts'
+import { EmbeddingProfile } from './embedding-profile.ts'
 import { candidateSignals, historySignals, viewerSignals } from './signals.ts'
 import { idHash, type Rows, WordProfile, wordsOf } from './text.ts'
 
@@ -49,12 +51,12 @@ export class RankerEncoder {
   /** For each part, `signals` [1, tokens, signals], and `rows` and `weights` [1, tokens, slots]. */
   encode({ reader, surface, candidates }: RankRequest): Feeds {
     const { heads, history } = this.#spec
-    const profile = new WordProfile(reader, this.#rows)
+    const encodeCandidate = this.#candidateEncoder(reader)
     const acted = reader.engagements.slice(-history).map((engagement) => ({
       signals: historySignals(reader, engagement, heads),
       terms: this.#terms(engagement.post),
     }))
-    const offered = candidates.map((candidate) => this.#candidate(reader, candidate, profile))
+    const offered = candidates.map(encodeCandidate)
     // The history ends at the same position whatever its length, next to the candidates.
     const padding = history - acted.length
     return {
@@ -73,10 +75,14 @@ export class RankerEncoder {
     }
   }
 
-  #candidate(reader: ViewerSummary, candidate: Candidate, profile: WordProfile): Token {
-    return {
-      signals: candidateSignals(reader, candidate, this.#spec.heads).concat(profile.match(candidate.post)),
-      terms: this.#terms(candidate.post),
+  #candidateEncoder(viewer: ViewerSummary): (candidate: Candidate) => Token {
+    const words = new WordProfile(viewer, this.#rows)
+    const embeddings = this.#spec.signals === 2 ? new EmbeddingProfile(viewer) : undefined
+    return (candidate) => {
+      const { post, activity } = candidate
+      const signals = [...candidateSignals(viewer, candidate, this.#spec.heads), ...words.match(post)]
+      if (embeddings) signals.push(4 * coAction(viewer, activity), ...embeddings.match(post))
+      return { signals, terms: this.#terms(post) }
     }
   }
 
@@ -114,9 +120,9 @@ export class RankerEncoder {
     const { heads, history, slots } = this.#spec
     const acted = { post: NO_POST, actions: new Set<string>(), surface: undefined, at: 0 }
     const flags = { isReply: false, hasVideo: false, followed: false }
-    const blank = { post: NO_POST, time: 0, activity: { counts: {} }, ...flags }
+    const blank = { post: NO_POST, time: 0, activity: NO_ACTIVITY, ...flags }
     const { signals, terms } = this.#viewer(NOBODY)
-    const offered = this.#candidate(NOBODY, blank, new WordProfile(NOBODY, this.#rows))
+    const offered = this.#candidateEncoder(NOBODY)(blank)
     return {
       viewer: { tokens: 1, signals: signals.length, slots: terms.length },
       history: { tokens: history, signals: historySignals(NOBODY, acted, heads).length, slots: POST_SLOTS },

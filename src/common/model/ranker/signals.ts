@@ -1,4 +1,4 @@
-import { BURST_HALF_LIFE, countOf, interestIn } from '../activity.ts'
+import { BURST_HALF_LIFE, countOf } from '../activity.ts'
 import { recentActions } from '../decayed-count.ts'
 import { type Engagement, showsInterest } from '../features.ts'
 import { affinityFor, type Candidate, lastActivityAt, type ViewerSummary } from '../viewer-summary.ts'
@@ -73,7 +73,7 @@ export function candidateSignals(
   return [
     ...spans(now - time),
     ...spans(now - lastActivityAt(candidate)),
-    amount(interestIn(activity)),
+    amount(activity.people),
     Number(activity.actedAt === undefined),
     Math.log1p(recentActions(activity.heat, now)),
     Math.log1p(recentActions(activity.burst, now, BURST_HALF_LIFE)),

@@ -50,6 +50,7 @@ export function namedSchemas(): Named {
     ExportPage: z.object({ events: z.array(event), cursor: z.string().nullable() }),
     DeploymentStatus: status.status,
     ModelStatus: status.modelStatus,
+    LearningStatus: status.learningStatus,
     RankerStatus: status.rankerStatus,
     ShardStatus: status.shardStatus,
     Health: status.health,

@@ -1,6 +1,7 @@
 import { Hono } from 'hono'
-import type { RankerStatus, ShardStatus, Status } from '../../../common/api/status.ts'
+import type { LearningStatus, RankerStatus, ShardStatus, Status } from '../../../common/api/status.ts'
 import { messageOf } from '../../../common/errors.ts'
+import { learnedWeights } from '../../../common/learning/online-newton.ts'
 import { within } from '../../storage/objects/deadlines.ts'
 import { requireBackend } from '../auth.ts'
 import type { AppEnv, Deployment } from '../deployment.ts'
@@ -9,19 +10,38 @@ import type { AppEnv, Deployment } from '../deployment.ts'
 export const statusRoutes = new Hono<AppEnv>().get('/', async (c) => {
   const { caller, deployment } = c.var
   requireBackend(caller)
-  const [ranker, shards] = await Promise.all([
+  const [learning, ranker, shards] = await Promise.all([
+    learningStatus(deployment),
     rankerStatus(deployment),
     Promise.all(deployment.shards.indexes.map((index) => shardStatus(deployment, index))),
   ])
   const { version, trainedOn } = deployment.towers.manifest
-  const isDegraded = ranker.state === 'unavailable' || shards.some(({ error }) => error !== undefined)
+  const isDegraded =
+    ranker.state === 'unavailable' || [learning, ...shards].some(({ error }) => error !== undefined)
   return c.json<Status>({
     status: isDegraded ? 'degraded' : 'ok',
     model: { version, source: trainedOn.source, simulated: trainedOn.simulated },
+    learning,
     ranker,
     shards,
   })
 })
+
+async function learningStatus({ learning, settings }: Deployment): Promise<LearningStatus> {
+  try {
+    const state = await within(settings.FRESHET_TIMEOUT_MS, 'The learner', learning.state())
+    const learned = learnedWeights(state)
+    const phase = learned ? 'learning' : 'warming_up'
+    return {
+      state: learning.isEnabled ? phase : 'off',
+      examples: state.examples,
+      weights: learned ?? learning.model.startingWeights,
+      position_bias: state.weights.at(-1),
+    }
+  } catch (error) {
+    return { state: 'unavailable', error: messageOf(error) }
+  }
+}
 
 async function rankerStatus({ ranker }: Deployment): Promise<RankerStatus> {
   if (!ranker) return { state: 'off' }

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { WARM_UP_EXAMPLES } from '../../../common/learning/online-newton.ts'
 import type { Bindings } from '../objects/bindings.ts'
 import type { Shards } from '../posts/shards.ts'
 import { callViewer } from '../viewer/viewers.ts'
@@ -38,13 +39,22 @@ export async function exportPage(
   const ofViewers = await Promise.all(
     viewers.map((listed) => callViewer(bindings, listed.id, (viewer) => viewer.export(listed))),
   )
-  const all = [...events]
+  const isFirstPage = table === TABLES[0] && shard === 0 && after === undefined
+  const all = [...(isFirstPage ? await exportLearned(shards) : []), ...events]
   for (const [index, own] of ofViewers.entries()) {
     all.push(...own.events)
     const id = viewers[index]?.id ?? ''
     if (own.last) return { events: all, next: { table, shard, after: [id], relation: own.last } }
   }
   return { events: all, next: last ? { table, shard, after: [...last] } : nextPart(place, shards.count) }
+}
+
+/** Weights that are not served yet are not worth keeping. */
+async function exportLearned(shards: Shards): Promise<ExportedEvent[]> {
+  const states = await shards.callLearner((learner) => learner.exportLearned())
+  return states
+    .filter(({ examples }) => examples >= WARM_UP_EXAMPLES)
+    .map((state) => ({ type: 'learned_weights', ...state }))
 }
 
 async function moreRelations(

@@ -4,7 +4,7 @@ import type { Database } from '../objects/database.ts'
 export type ShardTable = 'viewers' | 'posts' | 'actions'
 
 /** An event as `POST /v1/events` takes it, except that `data` is still JSON text. */
-export type ExportedEvent = Readonly<Record<string, string | number | boolean | undefined>>
+export type ExportedEvent = Readonly<Record<string, string | number | boolean | object | undefined>>
 
 export interface ListedViewer extends Profile {
   readonly id: string
@@ -21,6 +21,8 @@ export interface ExportedRows {
 const VIEWERS_PER_PAGE = 25
 const ROWS_PER_PAGE = 2000
 const MAX_CHARACTERS = 2_000_000
+/** A float of four bytes takes about twelve characters of JSON. */
+const CHARACTERS_PER_FLOAT_BYTE = 3
 
 export function exportRows(
   db: Database,
@@ -62,13 +64,15 @@ interface PostRow {
   readonly deleted_at: number | null
   readonly visibility: Visibility | null
   readonly labelled_at: number
+  readonly floats: ArrayBuffer | null
 }
 
 function exportPosts(db: Database, after: readonly (string | number)[]): ExportedRows {
   const events: ExportedEvent[] = []
   let characters = 0
   for (const post of db.each<PostRow>(
-    'SELECT rowid AS row, * FROM posts WHERE rowid > ? ORDER BY rowid',
+    `SELECT posts.rowid AS row, * FROM posts LEFT JOIN embeddings ON post_id = id
+     WHERE posts.rowid > ? ORDER BY posts.rowid`,
     after[0],
   )) {
     const { id, body, deleted_at, visibility } = post
@@ -76,7 +80,7 @@ function exportPosts(db: Database, after: readonly (string | number)[]): Exporte
     else if (deleted_at !== null) events.push({ type: 'post.delete', id, at: exportedTime(deleted_at) })
     if (visibility)
       events.push({ type: 'label', post_id: id, visibility, at: exportedTime(post.labelled_at) })
-    characters += body?.length ?? 0
+    characters += (body?.length ?? 0) + (post.floats?.byteLength ?? 0) * CHARACTERS_PER_FLOAT_BYTE
     if (events.length >= ROWS_PER_PAGE || characters > MAX_CHARACTERS)
       return { events, viewers: [], last: [post.row] }
   }
@@ -84,7 +88,7 @@ function exportPosts(db: Database, after: readonly (string | number)[]): Exporte
 }
 
 function postEvent(
-  { id, author_id, root_id, created_at, time, edited_at }: PostRow,
+  { id, author_id, root_id, created_at, time, edited_at, floats }: PostRow,
   body: PostBody,
 ): ExportedEvent {
   return {
@@ -102,9 +106,18 @@ function postEvent(
     sensitive: body.sensitive,
     subscribers_only: body.subscribersOnly,
     lang: body.lang,
+    tags: body.tags,
+    alt_text: body.altText,
+    embedding: floats ? Array.from(new Float32Array(floats), shortestDecimal) : undefined,
     data: body.data,
     at: exportedTime(edited_at),
   }
+}
+
+/** A 32-bit float with no more digits than it needs, so that 0.1 does not come back as 0.10000000149. */
+function shortestDecimal(float: number): number {
+  const short = Number(float.toPrecision(7))
+  return Math.fround(short) === float ? short : Number(float.toPrecision(9))
 }
 
 interface ActionRow {

@@ -20,6 +20,8 @@ interface Resolved {
   readonly rootId?: string | undefined
   /** The posts that this event marks seen, with the originals of those that are reposts. */
   readonly seenIds?: readonly string[] | undefined
+  /** Set on the few actions of a batch that the feed may learn from. */
+  readonly isSampled?: boolean | undefined
 }
 
 type WithoutData<Event> = Event extends unknown ? Omit<Event, 'data' | 'at'> : never

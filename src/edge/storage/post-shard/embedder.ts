@@ -1,7 +1,8 @@
+import { contentOf } from '../../../common/model/content.ts'
 import type { PostContent, Towers } from '../../../common/model/types.ts'
 import type { Change } from '../ingest/change.ts'
 import type { Database } from '../objects/database.ts'
-import type { Embedding } from './writes/posts.ts'
+import { bodyOf, type PostVector } from './writes/posts.ts'
 import { Write } from './writes/write.ts'
 
 /** Small enough that reads do not wait long behind a sweep. */
@@ -23,15 +24,15 @@ export class Embedder {
   }
 
   /** A model that fails must not lose posts: they are stored without a vector, and the sweep adds it. */
-  async embedArrivals(changes: readonly Change[]): Promise<ReadonlyMap<Change, Embedding>> {
+  async embedArrivals(changes: readonly Change[]): Promise<ReadonlyMap<Change, PostVector>> {
     const posts = changes
       .filter((change) => change.type === 'post')
       .filter((post) => post.repost_of === undefined)
     try {
-      const embeddings = await this.#embed(
-        posts.map(({ id, author_id, text = '' }) => ({ id, authorId: author_id, text })),
+      const vectors = await this.#embed(
+        posts.map((post) => contentOf({ ...bodyOf(post), id: post.id, authorId: post.author_id })),
       )
-      return new Map(posts.map((post, index) => [post, embeddings[index] as Embedding]))
+      return new Map(posts.map((post, index) => [post, vectors[index] as PostVector]))
     } catch (error) {
       console.error('Posts are stored without vectors until the model works again', error)
       this.#restartSweep()
@@ -43,19 +44,21 @@ export class Embedder {
   async sweep(): Promise<void> {
     if (this.#db.meta('model') !== this.#towers.version) this.#restartSweep()
     const below = this.#db.meta<number>('sweep_below')
-    const posts = this.#db.all<PostContent & { row: number; body: string }>(
-      `SELECT rowid AS row, id, author_id AS authorId, body, coalesce(body ->> 'text', '') AS text FROM posts
+    const posts = this.#db.all<{ row: number; id: string; authorId: string; body: string }>(
+      `SELECT rowid AS row, id, author_id AS authorId, body FROM posts
        WHERE rowid < ? AND body IS NOT NULL AND repost_of IS NULL AND model IS NOT ? ORDER BY rowid DESC LIMIT ?`,
       below,
       this.#towers.version,
       SWEEP_BATCH,
     )
-    const embeddings = await this.#embed(posts)
+    const vectors = await this.#embed(
+      posts.map(({ id, authorId, body }) => contentOf({ ...JSON.parse(body), id, authorId })),
+    )
     Write.run(this.#db, (write) => {
       for (const [index, { id, body }] of posts.entries()) {
         // The post may have been edited or deleted while the model ran.
         const isSame = this.#db.first('SELECT 1 FROM posts WHERE id = ? AND body = ?', id, body)
-        if (isSame) write.setPost(id, { ...embeddings[index] })
+        if (isSame) write.setPost(id, { ...vectors[index] })
       }
       if (this.#db.meta('sweep_below') === below) this.#db.setMeta('sweep_below', posts[SWEEP_BATCH - 1]?.row)
     })
@@ -66,7 +69,7 @@ export class Embedder {
     this.#db.setMeta('sweep_below', Number.MAX_SAFE_INTEGER)
   }
 
-  async #embed(posts: readonly PostContent[]): Promise<Embedding[]> {
+  async #embed(posts: readonly PostContent[]): Promise<PostVector[]> {
     const vectors = posts.length > 0 ? await this.#towers.embedPosts(posts) : []
     return vectors.map((vector) => ({ vector, model: this.#towers.version }))
   }

@@ -1,20 +1,37 @@
 import { DurableObject } from 'cloudflare:workers'
+import type { Example } from '../../../common/learning/example.ts'
+import type { LearnerState } from '../../../common/learning/online-newton.ts'
+import type { SavedState } from '../../../common/learning/saved-state.ts'
+import type { EngagementStats } from '../../../common/model/activity.ts'
 import type { Towers } from '../../../common/model/types.ts'
 import type { FollowedAccount } from '../../../engine/core/ports.ts'
 import type { Author } from '../../../engine/core/post.ts'
 import { type ExportedRows, exportRows, type ShardTable } from '../export/shard-rows.ts'
 import type { Change } from '../ingest/change.ts'
+import { EVENTS_VERSION } from '../ingest/versions.ts'
 import { type Bindings, hotBudget } from '../objects/bindings.ts'
 import type { Remote } from '../objects/calls.ts'
 import { Database } from '../objects/database.ts'
 import { readAccounts, readFollowed } from './accounts.ts'
 import { Embedder } from './embedder.ts'
+import { EngagementLog } from './engagement-log.ts'
 import { WindowCache } from './hot-window/cache.ts'
-import { isDeleted, type PostLinks, type PostsRead, type ReadOptions, readLinks, readPosts } from './reads.ts'
+import { Learner, type LearningModel } from './learner.ts'
+import {
+  isDeleted,
+  type PostLinks,
+  type PostsRead,
+  type ReadOptions,
+  readEmbeddingLength,
+  readLinks,
+  readPosts,
+} from './reads.ts'
 import { type Changes, changesAfter, ReplicaSync } from './replication.ts'
 import { SHARD_MIGRATIONS } from './schema.ts'
 import { type Search, type SearchAnswer, search } from './search/search.ts'
 import { applyChange } from './writes/apply.ts'
+import { needsRecount, recountNextBatch } from './writes/engagement.ts'
+import { chooseExamples, type ExampleAction } from './writes/examples.ts'
 import { copyFollowerCount, type FollowerCount } from './writes/users.ts'
 import { Write } from './writes/write.ts'
 
@@ -29,6 +46,9 @@ export interface ShardConfig {
 export interface Applied {
   readonly followerCounts: readonly FollowerCount[]
   readonly mayHide: boolean
+  /** The version of the events that the shard understands. A shard of the first version gives none. */
+  readonly version?: number
+  readonly examples?: readonly ExampleAction[]
 }
 
 export interface ShardStatus {
@@ -52,6 +72,8 @@ const CHARACTERS_PER_ROUND = 8_000_000
 export class PostShardObject extends DurableObject<Bindings> {
   readonly #db = new Database(this.ctx.storage, SHARD_MIGRATIONS)
   readonly #replicaSync = new ReplicaSync(this.#db)
+  readonly #engagementLog = new EngagementLog()
+  readonly #learner = new Learner(this.#db)
   readonly #towers: Towers
   readonly #embedder: Embedder
   readonly #hot: WindowCache
@@ -107,6 +129,11 @@ export class PostShardObject extends DurableObject<Bindings> {
     return isDeleted(this.#db, id)
   }
 
+  embeddingLength(config: ShardConfig): number | undefined {
+    this.check(config)
+    return readEmbeddingLength(this.#db)
+  }
+
   exportRows(
     config: ShardConfig,
     table: ShardTable,
@@ -142,7 +169,9 @@ export class PostShardObject extends DurableObject<Bindings> {
     const applied = Write.run(this.#db, (write) => {
       for (const id of viewerIds) this.#db.run('INSERT OR IGNORE INTO viewers VALUES (?)', id)
       const followerCounts = changes.flatMap((change) => applyChange(write, change, embeddings.get(change)))
-      return { followerCounts, mayHide: write.mayHide }
+      const examples = chooseExamples(this.#db, write.firstActions, config.shardCount)
+      this.#engagementLog.add(changes[0]?.arrivedAt ?? 0, write.engagementBefore)
+      return { followerCounts, examples, mayHide: write.mayHide, version: EVENTS_VERSION }
     })
     await this.#scheduleUpkeep()
     return applied
@@ -153,6 +182,29 @@ export class PostShardObject extends DurableObject<Bindings> {
     Write.run(this.#db, (write) => {
       for (const count of counts) copyFollowerCount(write, count)
     })
+  }
+
+  engagementBefore(config: ShardConfig, time: number): [postId: string, stats: EngagementStats][] {
+    this.check(config)
+    return this.#engagementLog.before(time)
+  }
+
+  // Only the object that is named `learner` is asked for the next four.
+
+  learnerState(model: LearningModel): LearnerState {
+    return this.#learner.stateOf(model)
+  }
+
+  learn(model: LearningModel, example: Example): void {
+    this.#learner.learn(model, example)
+  }
+
+  exportLearned(): SavedState[] {
+    return this.#learner.saved
+  }
+
+  restoreLearned(state: SavedState): void {
+    this.#learner.restore(state)
   }
 
   changes(config: ShardConfig, after: number): Changes {
@@ -169,7 +221,8 @@ export class PostShardObject extends DurableObject<Bindings> {
   override async alarm(): Promise<void> {
     try {
       if (this.#needsSweep) await this.#embedder.sweep()
-      if (this.#needsSweep) await this.ctx.storage.setAlarm(Date.now())
+      else if (this.#needsRecount) Write.run(this.#db, recountNextBatch)
+      if (this.#hasBacklog) await this.ctx.storage.setAlarm(Date.now())
       else if (this.#hot.needsPacking) this.#hot.pack()
     } catch (error) {
       console.error('Embedding or packing stored posts failed, and will be tried again', error)
@@ -196,10 +249,19 @@ export class PostShardObject extends DurableObject<Bindings> {
     return this.#db.seq > 0 && this.#db.meta('primary') === undefined && this.#embedder.needsSweep
   }
 
+  /** A replica has no table of actions, and gets the new counts from its primary. */
+  get #needsRecount(): boolean {
+    return this.#db.meta('primary') === undefined && needsRecount(this.#db)
+  }
+
+  get #hasBacklog(): boolean {
+    return this.#needsSweep || this.#needsRecount
+  }
+
   async #scheduleUpkeep(): Promise<void> {
-    const needsSweep = this.#needsSweep
-    if (!(needsSweep || this.#hot.needsPacking) || (await this.ctx.storage.getAlarm()) !== null) return
-    await this.ctx.storage.setAlarm(Date.now() + (needsSweep ? 0 : PACKING_DELAY))
+    const hasBacklog = this.#hasBacklog
+    if (!(hasBacklog || this.#hot.needsPacking) || (await this.ctx.storage.getAlarm()) !== null) return
+    await this.ctx.storage.setAlarm(Date.now() + (hasBacklog ? 0 : PACKING_DELAY))
   }
 }
 

@@ -75,3 +75,9 @@ export function readLinks(db: Database, ids: readonly string[]): PostLinks[] {
     JSON.stringify(ids),
   )
 }
+
+/** How many numbers the stored embeddings have. Undefined where there are none. */
+export function readEmbeddingLength(db: Database): number | undefined {
+  const row = db.first<{ bytes: number }>('SELECT length(floats) AS bytes FROM embeddings LIMIT 1')
+  return row && row.bytes / Float32Array.BYTES_PER_ELEMENT
+}

@@ -46,4 +46,14 @@ export const SHARD_MIGRATIONS: readonly string[] = [
   -- The hot window's memory, in pieces. It can always be built again from posts.
   CREATE TABLE packs (number INTEGER PRIMARY KEY, bytes BLOB NOT NULL);
   `,
+  `
+  -- Engagement counts people. Where people is null, heat and burst still count actions, until the shard
+  -- has counted that post again. It works through the rows below recount_below in the background.
+  ALTER TABLE posts ADD COLUMN people INTEGER;
+  ALTER TABLE posts ADD COLUMN audience TEXT;
+  INSERT INTO meta SELECT 'recount_below', rowid + 1 FROM posts ORDER BY rowid DESC LIMIT 1;
+
+  -- The app's own embeddings as 32-bit floats, for exports. Ranking reads the reduced one in a post's body.
+  CREATE TABLE embeddings (post_id TEXT PRIMARY KEY, floats BLOB NOT NULL);
+  `,
 ]

@@ -1,3 +1,4 @@
+import { isNegativeAction } from '../../../common/events/actions.ts'
 import type { Post, PostBody, Profile, Visibility } from '../../../engine/core/post.ts'
 import { TICKS_PER_MS } from '../ingest/change.ts'
 
@@ -25,6 +26,9 @@ type Columns = [
   heat: number | null,
   burst: number | null,
   actedAt: number | null,
+  // A shard of the first stored format sends neither of these.
+  people?: number | null,
+  audience?: number[] | null,
 ]
 
 type PostRow = [columns: Columns, profile: Profile | null, body: PostBody, counts: Post['counts']]
@@ -32,7 +36,7 @@ type PostRow = [columns: Columns, profile: Profile | null, body: PostBody, count
 /** SQLite may print too few digits of a real, so a time goes as an integer. */
 const COLUMNS = `json_array(posts.rowid, posts.id, author_id, root_id, visibility,
   CAST(created_at AS INTEGER), CAST(time * ${TICKS_PER_MS} AS INTEGER), iif(model = ?1, length(vector), 0),
-  followers, heat, burst, CAST(acted_at AS INTEGER))`
+  followers, heat, burst, CAST(acted_at AS INTEGER), people, json(audience))`
 
 const POST_ROW = `concat_ws(',', ${COLUMNS}, coalesce(profile, 'null'), body, coalesce(counts, '{}'))`
 
@@ -53,7 +57,22 @@ export function decodeBatch({ text, vectors }: PostBatch, keep: (post: Post, row
 
 /** Every field is always set, so that all posts have one shape and code that reads them stays fast. */
 function postOf([columns, profile, body, counts]: PostRow, vector: Int8Array | undefined): Post {
-  const [, id, authorId, rootId, visibility, createdAt, ticks, , followers, heat, burst, actedAt] = columns
+  const [
+    ,
+    id,
+    authorId,
+    rootId,
+    visibility,
+    createdAt,
+    ticks,
+    ,
+    followers,
+    heat,
+    burst,
+    actedAt,
+    people,
+    audience,
+  ] = columns
   return {
     id,
     authorId,
@@ -69,6 +88,8 @@ function postOf([columns, profile, body, counts]: PostRow, vector: Int8Array | u
     rootId: rootId ?? undefined,
     visibility: visibility ?? 'allow',
     counts,
+    people: people ?? estimatePeople(counts),
+    audience: audience ?? undefined,
     heat: heat ?? undefined,
     burst: burst ?? undefined,
     actedAt: actedAt ?? undefined,
@@ -81,6 +102,16 @@ function postOf([columns, profile, body, counts]: PostRow, vector: Int8Array | u
     sensitive: body.sensitive,
     subscribersOnly: body.subscribersOnly,
     lang: body.lang,
+    tags: body.tags,
+    altText: body.altText,
+    reducedEmbedding: body.reducedEmbedding,
     data: body.data,
   }
+}
+
+/** For a post whose people the shard has not counted yet: at least as many came as took any one action. */
+function estimatePeople(counts: Post['counts']): number {
+  let people = 0
+  for (const action in counts) if (!isNegativeAction(action)) people = Math.max(people, counts[action] ?? 0)
+  return people
 }

@@ -72,6 +72,11 @@ export class Shards {
     return callStorage('PostShard', () => call(this.#stub(primaryName(index)), this.#config))
   }
 
+  /** Calls the one object that holds the learned weights. */
+  callLearner<T>(call: (learner: Shard) => Promise<T>): Promise<T> {
+    return callStorage('The learner', () => call(this.#stub('learner')))
+  }
+
   callAll<T>(call: Call<T>): Promise<T[]> {
     return Promise.all(this.indexes.map((index) => this.call(index, call)))
   }

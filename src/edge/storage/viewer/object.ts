@@ -3,13 +3,14 @@ import type { Relation } from '../../../engine/core/ports.ts'
 import type { ListedViewer } from '../export/shard-rows.ts'
 import { type ExportedRelations, exportRelations, type RelationKey } from '../export/viewer-rows.ts'
 import type { Change, EventTime } from '../ingest/change.ts'
+import { EVENTS_VERSION } from '../ingest/versions.ts'
 import type { Bindings } from '../objects/bindings.ts'
 import { Database } from '../objects/database.ts'
 import type { BloomFilter } from '../seen/bloom.ts'
 import { MemoryTable } from './memory-table.ts'
 import { type Addition, type Refusal, refusalsOf } from './quota.ts'
 import { VIEWER_MIGRATIONS } from './schema.ts'
-import { STATE_LIFETIME, type StateEntries } from './scroll-state.ts'
+import { STATE_LIFETIME, type StateEntries, type WrittenValue } from './scroll-state.ts'
 import { ScrollTable } from './scroll-table.ts'
 import { type SeenGenerations, SeenLog } from './seen-log.ts'
 import { keywordKey, ViewerTables } from './tables.ts'
@@ -36,6 +37,10 @@ export class ViewerObject extends DurableObject<Bindings> {
       seen: this.#seen.read(Date.now()),
       state: this.#scrolls.get(stateKeys),
     }
+  }
+
+  latestState(pattern: string, since: number, count: number): WrittenValue[] {
+    return this.#scrolls.latest(pattern, since, count)
   }
 
   seenFilters(): BloomFilter[] {
@@ -71,7 +76,8 @@ export class ViewerObject extends DurableObject<Bindings> {
     if ((await this.ctx.storage.getAlarm()) === null) await this.#sweepLater()
   }
 
-  async apply(userId: string, changes: readonly Change[]): Promise<void> {
+  /** Gives the version of the events that it understands. A Viewer of the first version gives nothing. */
+  async apply(userId: string, changes: readonly Change[]): Promise<number | undefined> {
     this.#facts.forgetLastRead()
     this.#db.transaction(() => {
       // The filter is 12 KB, so it is written once for all the changes.
@@ -87,6 +93,7 @@ export class ViewerObject extends DurableObject<Bindings> {
       this.#seen.add(seenIds.flat())
     })
     await this.#publishSeen()
+    return EVENTS_VERSION
   }
 
   override async alarm(): Promise<void> {
@@ -114,6 +121,7 @@ export class ViewerObject extends DurableObject<Bindings> {
     const active = !change.type.startsWith('un')
     if (change.type === 'user') this.#facts.setProfile(change)
     else if (change.type === 'action') this.#facts.setAction(change)
+    else if (change.type === 'preferences') this.#facts.preferences.set(change)
     else if (change.type === 'seen.filter') this.#seen.restore(change)
     else if ('keyword' in change)
       this.#facts.setRelation('keyword', keywordKey(change.keyword), active, change)

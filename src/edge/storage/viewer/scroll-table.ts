@@ -1,6 +1,6 @@
 import { fingerprint } from '../../../common/hash.ts'
 import type { Database } from '../objects/database.ts'
-import { STATE_LIFETIME, type StateEntries } from './scroll-state.ts'
+import { STATE_LIFETIME, type StateEntries, type WrittenValue } from './scroll-state.ts'
 
 /** However fast a client refreshes, one viewer's scrolls are cut back to this. The oldest go first. */
 const MAX_ROWS = 300
@@ -30,6 +30,20 @@ export class ScrollTable {
       if (value) entries.set(key, value)
     }
     return entries
+  }
+
+  /** The latest values whose keys match a GLOB pattern, newest first, each with when it was written. */
+  latest(pattern: string, since: number, count: number): WrittenValue[] {
+    const rows = this.#db.all<{ expires_at: number; value: ArrayBuffer }>(
+      'SELECT expires_at, value FROM scroll_state WHERE expires_at >= ? AND key GLOB ? ORDER BY expires_at DESC LIMIT ?',
+      since + STATE_LIFETIME,
+      pattern,
+      count,
+    )
+    return rows.map(({ expires_at, value }) => ({
+      at: expires_at - STATE_LIFETIME,
+      value: new Uint8Array(value),
+    }))
   }
 
   put(entries: StateEntries, now: number): void {

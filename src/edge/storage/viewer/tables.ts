@@ -12,6 +12,7 @@ import {
   wins,
 } from '../ingest/change.ts'
 import type { Database } from '../objects/database.ts'
+import { Preferences } from './preferences.ts'
 import { readRelations } from './relations.ts'
 
 /** The relations that hide something. For the others, ending them is what shows less. */
@@ -25,11 +26,13 @@ interface Account extends Tombstone {
 
 /** One user's account, relations and actions. */
 export class ViewerTables {
+  readonly preferences: Preferences
   readonly #db: Database
   #lastRead: { readonly historyLength: number; readonly text: string } | undefined
 
   constructor(db: Database) {
     this.#db = db
+    this.preferences = new Preferences(db)
   }
 
   /** A `ViewerRecord` without its id, as JSON text, which crosses RPC faster than its objects would. */
@@ -38,6 +41,7 @@ export class ViewerTables {
       const rest = JSON.stringify({
         actions: this.#actions(historyLength),
         birthDate: this.#account().birthDate,
+        ...this.preferences.read(),
       })
       this.#lastRead = { historyLength, text: `{"relations":${readRelations(this.#db)},${rest.slice(1)}` }
     }
@@ -58,7 +62,7 @@ export class ViewerTables {
       const birth_date = birthDate === undefined ? undefined : exportedTime(birthDate)
       events.push({ type: 'user', id, ...profile, birth_date, at: exportedTime(profileAt) })
     }
-    return events
+    return [...events, ...this.preferences.export(id)]
   }
 
   accepts(stamp: EventTime): boolean {
@@ -112,6 +116,7 @@ export class ViewerTables {
     this.#save({ ...(isSpared && account), ...afterDeletion(account, deletion) })
     this.#db.run("DELETE FROM relations WHERE kind != 'blocked_by' AND NOT (stated AND at > ?)", after)
     this.#db.run('DELETE FROM actions WHERE NOT (stated AND at > ?)', after)
+    this.preferences.deleteUser(deletion)
     return account.revivedAt === null || account.revivedAt <= after
   }
 

@@ -20,6 +20,7 @@ export const LanguageFilter = defineFilter({
   },
 })
 
-function primaryTag(lang: string): string {
+/** The language without its region or script: `en` for `en-GB`. */
+export function primaryTag(lang: string): string {
   return lang.toLowerCase().replace(/[-_].*/, '')
 }

@@ -1,12 +1,13 @@
 import { z } from 'zod'
 import { defineFilter } from '../../core/components/filter.ts'
-import { involvedPosts, roleIn } from '../../core/post.ts'
+import { involvedPosts, type Post, roleIn } from '../../core/post.ts'
 import { CoreDataHydrator } from '../hydrators/core-data.ts'
 import { featuresOf, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
 
 export const MutedKeywordFilter = defineFilter({
   name: 'MutedKeywordFilter',
-  description: 'Removes posts with a muted keyword in them, or in what they repost, quote or reply to.',
+  description:
+    'Removes posts with a muted keyword in their text, alt text or tags, or in what they repost, quote or reply to.',
   config: z.object({}),
   needs: [CoreDataHydrator, UserFeaturesHydrator],
   safety: true,
@@ -15,9 +16,16 @@ export const MutedKeywordFilter = defineFilter({
       return featuresOf(context).mutedKeywords.find(id) !== undefined && 'the topic is muted'
     if (!view) return false
     for (const post of involvedPosts(view)) {
-      const keyword = featuresOf(context).mutedKeywords.find(post.text ?? '')
+      const keyword = featuresOf(context).mutedKeywords.find(wordsOf(post))
       if (keyword !== undefined) return `${roleIn(view, post)} contains the muted keyword "${keyword}"`
     }
     return false
   },
 })
+
+/** A tag is read as a hashtag, so that muting either `lamp` or `#lamp` hides the tag `lamp`. */
+function wordsOf({ text = '', altText, tags }: Post): string {
+  if (altText === undefined && tags === undefined) return text
+  const hashtags = (tags ?? []).map((tag) => (tag.startsWith('#') ? tag : `#${tag}`))
+  return [text, altText, ...hashtags].join('\n')
+}

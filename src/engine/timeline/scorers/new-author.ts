@@ -11,7 +11,11 @@ const config = z.object({
     .default(15)
     .describe('The post gets the score of the one at this place, from 0.'),
   max_followers: z.int().nonnegative().default(1000).describe('Authors with more followers are not new.'),
-  max_actions: z.int().nonnegative().default(20).describe('Posts with more actions have had their chance.'),
+  max_actions: z
+    .int()
+    .nonnegative()
+    .default(20)
+    .describe('Posts that more people have acted on have had their chance.'),
   top_share: z
     .number()
     .min(0)
@@ -42,6 +46,5 @@ export const NewAuthorScorer = defineScorer({
 
 function isNew({ view, author }: Element, { max_followers, max_actions }: z.output<typeof config>): boolean {
   if (!view || !author || view.post !== view.content || view.post.replyTo !== undefined) return false
-  const actions = Object.values(view.post.counts).reduce((sum, count) => sum + count, 0)
-  return author.followers <= max_followers && actions <= max_actions
+  return author.followers <= max_followers && view.post.people <= max_actions
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { knownTo } from '../../../common/model/ranker/known-posts.ts'
 import { duration } from '../../core/components/duration.ts'
 import { byScore, defineScorer } from '../../pipeline/scorer.ts'
 import { candidateOf, viewerSummaryIn } from '../candidates.ts'
@@ -9,7 +10,8 @@ export const RankerScorer = defineScorer({
   name: 'RankerScorer',
   description:
     'Asks the ranker, in one call, what the viewer will do with the best candidates so far. ' +
-    'A WeightedScorer turns that into scores. Off without FRESHET_RANKER_URL.',
+    'A WeightedScorer turns that into scores. It is off without FRESHET_RANKER_URL, ' +
+    'and a ranker that was trained on simulated data is never asked about real posts.',
   config: z.object({
     timeout: duration
       .prefault('200ms')
@@ -21,11 +23,11 @@ export const RankerScorer = defineScorer({
   enable: ({ ranker }) => ranker !== undefined,
   create: ({ timeout, surface }) => ({
     async score(candidates, context) {
-      const { ranker, viewer } = context
+      const { ranker, viewer, towers } = context
+      const spec = towers.manifest.ranker
       const follows = new Set(viewer.relations.follow)
-      const best = byScore(candidates)
-        .flatMap(({ view }) => view ?? [])
-        .slice(0, ranker?.slots)
+      const views = byScore(candidates).flatMap(({ view }) => view ?? [])
+      const best = spec ? knownTo(spec, views.slice(0, spec.slots), ({ content }) => content.authorId) : []
       const request = {
         reader: viewerSummaryIn(context),
         surface,

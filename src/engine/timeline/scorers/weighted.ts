@@ -1,6 +1,12 @@
 import { z } from 'zod'
-import { type ActionWeights, DEFAULT_ACTION_WEIGHTS, weigh } from '../../../common/model/weighted-score.ts'
-import { defineScorer } from '../../pipeline/scorer.ts'
+import {
+  type ActionWeights,
+  DEFAULT_ACTION_WEIGHTS,
+  type Weighed,
+  weigh,
+} from '../../../common/model/weighted-score.ts'
+import type { Element } from '../../core/element.ts'
+import { byScore, defineScorer } from '../../pipeline/scorer.ts'
 import { VideoDurationHydrator } from '../hydrators/video-duration.ts'
 
 export const actionWeightKeys = z.object({
@@ -38,7 +44,7 @@ export function actionWeightsOf(keys: z.output<typeof actionWeightKeys>): Action
 export const WeightedScorer = defineScorer({
   name: 'WeightedScorer',
   description:
-    'Scores by the weighted sum of predicted actions. Candidates without predictions follow, in their order.',
+    'Scores by the weighted sum of predicted actions. Candidates without predictions keep their places in the order.',
   config: actionWeightKeys,
   needs: [VideoDurationHydrator],
   create(keys) {
@@ -46,8 +52,38 @@ export const WeightedScorer = defineScorer({
     return {
       score(candidates) {
         const weighed = weigh(candidates, weighing)
-        return candidates.map(({ id }, index) => ({ id, ...weighed[index] }))
+        const kept = scoresThatKeepPlaces(candidates, weighed)
+        return candidates.map((candidate, index) => {
+          const score = kept.get(candidate) ?? weighed[index]?.score
+          return { id: candidate.id, ...weighed[index], score }
+        })
       },
     }
   },
 })
+
+/** Large enough to survive rounding, and too small to pass any other score. */
+const NUDGE = 1e-9
+
+/**
+ * Scores for the candidates that the ranker was not asked about, though they were ahead of some that it was.
+ * Each goes just above the predicted candidate that now holds the next place.
+ */
+function scoresThatKeepPlaces(
+  candidates: readonly Element[],
+  weighed: readonly Weighed[],
+): Map<Element, number> {
+  const predicted = weighed.filter(({ contributions }) => contributions).map(({ score = 0 }) => score)
+  const scores = new Map<Element, number>()
+  if (predicted.length === 0) return scores
+
+  predicted.sort((a, b) => b - a)
+  let passed = 0
+  for (const [place, candidate] of byScore(candidates).entries()) {
+    const next = predicted[passed]
+    if (next === undefined) break
+    if (candidate.predictions) passed += 1
+    else scores.set(candidate, next * (1 + NUDGE * (candidates.length - place)))
+  }
+  return scores
+}

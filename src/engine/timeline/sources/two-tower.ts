@@ -1,4 +1,6 @@
+import { searchVector } from '../../../common/model/viewer-vectors.ts'
 import { defineStream } from '../../core/reading/stream.ts'
+import { viewerVectorsIn } from '../candidates.ts'
 import { ActionHistoryHydrator } from '../query-hydrators/action-history.ts'
 import { bestFirst } from './best-first.ts'
 import { sourceKeys } from './source-keys.ts'
@@ -6,16 +8,14 @@ import { sourceKeys } from './source-keys.ts'
 export const TwoTowerSource = defineStream({
   name: 'TwoTowerSource',
   description:
-    "The posts of the hot window nearest to the viewer's vector. Off for a viewer without history.",
+    "The posts of the hot window nearest to the viewer's vector. It is off for a viewer without history or interests.",
   config: sourceKeys,
   needs: [ActionHistoryHydrator],
-  enable: ({ query }) => query.viewerVector !== undefined,
+  enable: ({ query }) => query.viewerVector !== undefined || Boolean(query.interestVectors?.length),
   candidateLimit: ({ limit }) => limit,
   create: (config, node) =>
-    bestFirst(
-      'two_tower',
-      config,
-      node,
-      ({ query }) => query.viewerVector && { by: { similarTo: query.viewerVector } },
-    ),
+    bestFirst('two_tower', config, node, (context) => {
+      const similarTo = searchVector(viewerVectorsIn(context.query), node.random(context))
+      return similarTo && { by: { similarTo } }
+    }),
 })

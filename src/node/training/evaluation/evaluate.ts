@@ -7,11 +7,11 @@ import { mean } from '../mean.ts'
 import { Leaderboard } from '../replay/leaderboard.ts'
 import { evidenceIn, momentsOf, Outcomes } from '../replay/moments.ts'
 import { Replay } from '../replay/replay.ts'
-import { gainAt } from '../targets.ts'
+import { findTargets, gainAt } from '../targets.ts'
 import { OfflineFeed } from './offline-feed.ts'
 import { type Bin, Reliability } from './reliability.ts'
 
-export const METHODS = ['newest', 'popular', 'edge', 'ranker'] as const
+export const METHODS = ['newest', 'popular', 'default', 'edge', 'ranker'] as const
 
 export type Method = (typeof METHODS)[number]
 
@@ -30,10 +30,14 @@ export interface Evaluation extends Readonly<Record<Method, Quality>> {
 
 export interface EvaluationOptions {
   readonly weighing?: ActionWeights
+  /** The bundled model, for the method `default`. Without it, the evaluated model is taken to be that one. */
+  readonly defaultModel?: ModelFiles | undefined
   onProgress?(done: number): void
 }
 
 const TOP = 10
+/** Online learning starts this many targets before the first that is scored, as if it had been running. */
+const LEAD_IN = 1000
 const POPULAR_HALF_LIFE = 3_600_000
 
 /** Ranks the posts that exist at the time of each target, with what was known strictly before it. */
@@ -41,7 +45,7 @@ export async function evaluate(
   model: ModelFiles,
   log: Log,
   targets: readonly LoggedAction[],
-  { weighing = DEFAULT_ACTION_WEIGHTS, onProgress }: EvaluationOptions = {},
+  { weighing = DEFAULT_ACTION_WEIGHTS, defaultModel, onProgress }: EvaluationOptions = {},
 ): Promise<Evaluation> {
   const popular = new Leaderboard()
   const replay = new Replay(log, ({ post, action, undo, at }) => {
@@ -52,6 +56,8 @@ export async function evaluate(
   const { heads, trainedOn } = feed.ranker.spec
   const outcomes = new Outcomes(log)
   const reliability = new Reliability(heads)
+  const defaultFeed = defaultModel ? await OfflineFeed.create(defaultModel, log, replay) : undefined
+  await leadIn(log, targets[0]?.at ?? -Infinity, defaultFeed ? [feed, defaultFeed] : [feed])
   const ranks: Record<Method, number>[] = []
 
   for (const { userId, post, surface, at } of targets) {
@@ -60,14 +66,20 @@ export async function evaluate(
     const edge = feed.edge(reader)
     const reranked = await feed.rerank(reader, surface, edge, weighing)
     const isTarget = (other: { post: LoggedPost }): boolean => other.post === post
+    const defaultReader = await defaultFeed?.readerAt(userId, at)
+    const untrained = defaultFeed && defaultReader ? defaultFeed.edge(defaultReader) : edge
     ranks.push({
       newest: replay.newest(TOP, eligible).indexOf(post),
       popular: popular.best(TOP, eligible).indexOf(post),
+      default: untrained.findIndex(isTarget),
       edge: edge.findIndex(isTarget),
       ranker: reranked.findIndex(isTarget),
     })
+    feed.learnFrom(reader, post)
+    if (defaultReader) defaultFeed?.learnFrom(defaultReader, post)
     for (const one of reranked) {
-      reliability.add(one.predictions ?? {}, isTarget(one) ? outcomes.of(userId, post, heads) : [])
+      if (!one.predictions) continue
+      reliability.add(one.predictions, isTarget(one) ? outcomes.of(userId, post, heads) : [])
     }
     onProgress?.(ranks.length)
   }
@@ -77,10 +89,21 @@ export async function evaluate(
     targets: targets.length,
     newest: quality('newest'),
     popular: quality('popular'),
+    default: quality('default'),
     edge: quality('edge'),
     ranker: quality('ranker'),
     retrieved: mean(ranks.map(({ edge }) => Number(edge >= 0))),
     calibration: trainedOn === 'impressions' ? await onImpressions(model, log, targets) : reliability.bins(),
+  }
+}
+
+/** A model learns only from actions that it was not trained on, or it would trust its similarity too far. */
+async function leadIn(log: Log, until: number, feeds: readonly OfflineFeed[]): Promise<void> {
+  const earlier = findTargets(log).filter(({ at }) => at < until)
+  for (const { userId, post, at } of earlier.slice(-LEAD_IN)) {
+    for (const feed of feeds) {
+      if (at > feed.trainedUntil) feed.learnFrom(await feed.readerAt(userId, at), post)
+    }
   }
 }
 

@@ -1,19 +1,25 @@
+import { ALTERNATIVES, makeExample } from '../../../common/learning/example.ts'
+import { type BudgetState, spendOnExample, UNUSED_BUDGET } from '../../../common/learning/example-budget.ts'
 import {
-  DEFAULT_EDGE_WEIGHTS,
-  type EdgeWeights,
-  edgeScore,
-  edgeTerms,
-} from '../../../common/model/edge-score.ts'
+  initialState,
+  type LearnerState,
+  learn,
+  learnedWeights,
+} from '../../../common/learning/online-newton.ts'
+import { edgeScore, edgeTerms } from '../../../common/model/edge-score.ts'
+import { startingWeights } from '../../../common/model/edge-terms.ts'
+import { knownTo } from '../../../common/model/ranker/known-posts.ts'
 import { type RankerModel, rankerIn } from '../../../common/model/ranker/ranker.ts'
 import type { Session } from '../../../common/model/runtime.ts'
 import { OnnxTowers } from '../../../common/model/towers.ts'
 import type { ModelFiles, Towers } from '../../../common/model/types.ts'
-import type { VectorIndex } from '../../../common/model/vector-index.ts'
-import { summarizeViewer, type ViewerSummary } from '../../../common/model/viewer-summary.ts'
+import { type Candidate, summarizeViewer, type ViewerSummary } from '../../../common/model/viewer-summary.ts'
+import { embedViewer } from '../../../common/model/viewer-vectors.ts'
 import { type ActionWeights, type Predictions, weigh } from '../../../common/model/weighted-score.ts'
 import type { Log, LoggedPost } from '../dataset.ts'
-import { nodeIndex, nodeRuntime } from '../node-runtime.ts'
+import { nodeRuntime } from '../node-runtime.ts'
 import type { Replay } from '../replay/replay.ts'
+import { OfflineRetrieval, type SourceLimits } from './offline-retrieval.ts'
 
 export interface Ranked {
   readonly post: LoggedPost
@@ -21,19 +27,30 @@ export interface Ranked {
   readonly predictions?: Predictions | undefined
 }
 
-/** What the bundled For You takes from each source. */
-const LIMITS = { inNetwork: 400, twoTower: 400, popular: 100, recent: 100 }
+const DAY = 24 * 3_600_000
 
-/** For You over a replay: its sources, and the functions that its scorers call. */
+/** The sources of the bundled For You. A test compares them with its template. */
+export const FOR_YOU_SOURCES: SourceLimits = {
+  inNetwork: 300,
+  similar: [
+    { count: 200, maxAge: 2 * DAY },
+    { count: 200, maxAge: 180 * DAY },
+  ],
+  popular: 150,
+  newest: 150,
+  maxAge: 180 * DAY,
+}
+
+/** For You over a replay: its sources, the functions that its scorers call, and its online learning. */
 export class OfflineFeed {
   readonly ranker: RankerModel
   readonly #replay: Replay
   readonly #towers: Towers
   readonly #session: Session
-  readonly #weights: EdgeWeights
   readonly #vectors: readonly Int8Array[]
-  readonly #index: VectorIndex
-  #indexed = 0
+  readonly #retrieval: OfflineRetrieval
+  #learner: LearnerState
+  #budget: BudgetState = UNUSED_BUDGET
 
   static async create(model: ModelFiles, log: Log, replay: Replay): Promise<OfflineFeed> {
     const { ranker, graph } = rankerIn(model)
@@ -53,74 +70,75 @@ export class OfflineFeed {
     this.#replay = replay
     this.#towers = towers
     this.#session = session
-    this.#weights = towers.manifest.edge ?? DEFAULT_EDGE_WEIGHTS
     this.#vectors = vectors
-    this.#index = nodeIndex(towers.dimensions)
+    this.#retrieval = new OfflineRetrieval(replay, vectors, towers.dimensions)
+    this.#learner = initialState(startingWeights(towers.manifest))
   }
 
-  /** Moves the replay on to `now`. */
+  /** The end of the real data that the model was trained on. */
+  get trainedUntil(): number {
+    const { simulated, to } = this.#towers.manifest.trainedOn
+    return simulated ? -Infinity : Date.parse(to)
+  }
+
+  /** Moves the replay on to `now`, and gives the user as they stand then. */
   async readerAt(userId: string, now: number): Promise<ViewerSummary> {
     this.#replay.advance(now)
     const history = this.#replay.history(userId, this.#towers.historyLength)
-    return summarizeViewer(userId, now, history, await this.#towers.embedViewer(userId, history))
+    return summarizeViewer(userId, now, history, await embedViewer(this.#towers, userId, history))
   }
 
-  /** Retrieval and the edge score, best first. */
-  edge(reader: ViewerSummary): Ranked[] {
-    const scored = Array.from(this.#retrieve(reader), (post) => {
-      const candidate = this.#replay.candidate(reader.id, post, this.#vectors[post.slot])
-      return { post, score: edgeScore(edgeTerms(reader, candidate), this.#weights) }
+  /** Retrieval and the edge score with the weights learned so far, best first. */
+  edge(viewer: ViewerSummary): Ranked[] {
+    const weights = learnedWeights(this.#learner) ?? startingWeights(this.#towers.manifest)
+    const scored = this.#retrieval.retrieve(viewer, FOR_YOU_SOURCES).map((post) => {
+      return { post, score: edgeScore(edgeTerms(viewer, this.#candidate(viewer, post)), weights) }
     })
     return scored.sort((a, b) => b.score - a.score)
   }
 
-  /** The best of the edge order, in the ranker's order. */
+  /** Learns from the viewer's choice, within the same budget as a deployment. */
+  learnFrom(viewer: ViewerSummary, chosen: LoggedPost): void {
+    const budget = spendOnExample(this.#budget, viewer.id, viewer.now, 1)
+    if (!budget) return
+    this.#budget = budget
+    const retrieved = this.#retrieval.retrieve(viewer, ALTERNATIVES)
+    if (!retrieved.includes(chosen)) return
+    const others = retrieved.filter((post) => post !== chosen).map((post) => this.#candidate(viewer, post))
+    this.#learner = learn(this.#learner, makeExample(viewer, this.#candidate(viewer, chosen), others))
+  }
+
+  /** The best of the edge order, in the ranker's order. The edge order stands where the ranker may not judge. */
   async rerank(
-    reader: ViewerSummary,
+    viewer: ViewerSummary,
     surface: string | undefined,
     edge: readonly Ranked[],
-    weighing: ActionWeights,
-  ): Promise<Ranked[]> {
-    const best = edge.slice(0, this.ranker.spec.slots)
+    weights: ActionWeights,
+  ): Promise<readonly Ranked[]> {
+    const { spec } = this.ranker
+    const best = knownTo(spec, edge.slice(0, spec.slots), ({ post }) => post.authorId)
+    if (best.length === 0) return edge
     const posts = best.map(({ post }) => post)
-    const predicted = await this.predict(reader, surface, posts)
+    const predicted = await this.predict(viewer, surface, posts)
     const candidates = best.map(({ post, score }, index) => {
       return { post, edgeScore: score, predictions: predicted[index], videoMs: post.videoMs }
     })
-    const weighed = weigh(candidates, weighing)
+    const weighed = weigh(candidates, weights)
     return candidates
       .map((candidate, index) => ({ ...candidate, score: weighed[index]?.score ?? 0 }))
       .sort((a, b) => b.score - a.score)
   }
 
   predict(
-    reader: ViewerSummary,
+    viewer: ViewerSummary,
     surface: string | undefined,
     posts: readonly LoggedPost[],
   ): Promise<Predictions[]> {
-    const candidates = posts.map((post) => this.#replay.candidate(reader.id, post))
-    return this.ranker.predict({ reader, surface, candidates }, this.#session)
+    const candidates = posts.map((post) => this.#candidate(viewer, post))
+    return this.ranker.predict({ reader: viewer, surface, candidates }, this.#session)
   }
 
-  #retrieve({ id, vector }: ViewerSummary): Set<LoggedPost> {
-    const replay = this.#replay
-    const eligible = replay.eligibleFor(id)
-    const followed = replay.followedBy(id)
-    const isInNetwork = (post: LoggedPost): boolean => followed.has(post.authorId) && eligible(post)
-    return new Set([
-      ...(followed.size > 0 ? replay.newest(LIMITS.inNetwork, isInNetwork) : []),
-      ...(vector ? this.#nearest(vector, eligible) : []),
-      ...replay.hottest.best(LIMITS.popular, eligible),
-      ...replay.newest(LIMITS.recent, eligible),
-    ])
-  }
-
-  #nearest(vector: Int8Array, eligible: (post: LoggedPost) => boolean): LoggedPost[] {
-    const { posts } = this.#replay
-    for (const own of this.#vectors.slice(this.#indexed, posts.length)) this.#index.set(this.#indexed++, own)
-    const nearest = this.#index.nearest(vector, LIMITS.twoTower, (slot) =>
-      eligible(posts[slot] as LoggedPost),
-    )
-    return nearest.flatMap(({ slot }) => posts[slot] ?? [])
+  #candidate(viewer: ViewerSummary, post: LoggedPost): Candidate {
+    return this.#replay.candidate(viewer.id, post, this.#vectors[post.slot])
   }
 }

@@ -8,8 +8,9 @@ import type { Bin } from './reliability.ts'
 export const METHOD_NAMES: Record<Method, string> = {
   newest: 'Newest first',
   popular: 'Recent popularity',
-  edge: 'Edge',
-  ranker: 'Edge, then the ranker',
+  default: 'Default, without training',
+  edge: 'This model at the edge',
+  ranker: 'This model with its ranker',
 }
 
 const MEANINGS = {

@@ -22,6 +22,7 @@ export function chooseSpec(
     trainedOn: evidenceIn(log),
     history: settings.rankerHistory,
     slots: settings.rankerSlots,
+    signals: 2,
     knownAuthorsOnly: simulated,
     vocabulary: encodeRows(new Set(hashesIn(log, split, settings))),
   }

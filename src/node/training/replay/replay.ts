@@ -1,4 +1,12 @@
-import { type Activity, NO_ACTIVITY, recounted } from '../../../common/model/activity.ts'
+import { firstInterestAt } from '../../../common/events/actions.ts'
+import {
+  type Activity,
+  countPeople,
+  type EngagementStats,
+  NO_ACTIVITY,
+  withCountChanged,
+  withPerson,
+} from '../../../common/model/activity.ts'
 import type { HistoryEntry } from '../../../common/model/types.ts'
 import type { Candidate } from '../../../common/model/viewer-summary.ts'
 import type { Log, LoggedAction, LoggedPost } from '../dataset.ts'
@@ -22,6 +30,8 @@ export class Replay {
   readonly #log: Log
   readonly #onAction: ((action: LoggedAction) => void) | undefined
   readonly #activity = new Map<LoggedPost, Activity>()
+  /** For each post, when each person first showed interest in it. */
+  readonly #arrivals = new Map<LoggedPost, Map<string, number>>()
   readonly #accounts = new Map<string, Account>()
   #now = -Infinity
   #actions = 0
@@ -54,7 +64,10 @@ export class Replay {
     return this.#account(userId)
       .actions.slice(-length)
       .filter(({ post }) => post.time <= this.#now)
-      .map(({ post, action, surface, at }) => ({ post, action, surface, at, postedAt: post.time }))
+      .map(({ post, action, surface, at }) => {
+        const audience = this.#activity.get(post)?.audience
+        return { post, action, surface, at, postedAt: post.time, audience }
+      })
   }
 
   /** Tells the posts that exist, and that the user has neither written nor acted on. */
@@ -87,7 +100,7 @@ export class Replay {
   }
 
   #act(next: LoggedAction): void {
-    const { userId, post, action, undo, at } = next
+    const { userId, post, action, undo } = next
     const { actions, touched } = this.#account(userId)
     const isSame = (other: LoggedAction): boolean => other.post === post && other.action === action
     const place = touched.has(post) ? actions.findLastIndex(isSame) : -1
@@ -96,15 +109,30 @@ export class Replay {
       actions.push(next)
       touched.add(post)
     }
-    const activity = recounted(
-      this.#activity.get(post) ?? NO_ACTIVITY,
-      action,
-      replaced?.at,
-      undo ? undefined : at,
-    )
+    const { counts } = this.#activity.get(post) ?? NO_ACTIVITY
+    const change = Number(!undo) - Number(replaced !== undefined)
+    const activity = {
+      ...this.#engagementAfter(userId, post),
+      counts: withCountChanged(counts, action, change),
+    }
     this.#activity.set(post, activity)
     this.hottest.set(post, activity.heat)
     this.#onAction?.(next)
+  }
+
+  /** A post's engagement, now that one user's actions on it have changed. */
+  #engagementAfter(userId: string, post: LoggedPost): EngagementStats {
+    const before = this.#activity.get(post) ?? NO_ACTIVITY
+    const standing = this.#account(userId).actions.filter((other) => other.post === post)
+    const at = firstInterestAt(standing.map(({ action, at }) => ({ action, time: at })))
+    const arrivals = this.#arrivals.get(post) ?? new Map<string, number>()
+    const earlier = arrivals.get(userId)
+    if (userId === post.authorId || at === earlier) return before
+
+    this.#arrivals.set(post, arrivals)
+    if (at === undefined) arrivals.delete(userId)
+    else arrivals.set(userId, at)
+    return earlier === undefined && at !== undefined ? withPerson(before, userId, at) : countPeople(arrivals)
   }
 
   #account(userId: string): Account {

@@ -1,6 +1,6 @@
 import type { Change } from '../../ingest/change.ts'
 import { deleteActionsBy, putAction } from './actions.ts'
-import { deletePost, deletePostsBy, type Embedding, putLabel, putPost } from './posts.ts'
+import { deletePost, deletePostsBy, type PostVector, putLabel, putPost } from './posts.ts'
 import {
   acceptsFrom,
   deleteFollowsBy,
@@ -12,10 +12,10 @@ import {
 import type { Write } from './write.ts'
 
 /** Applies one change to a shard's tables, and gives the follower counts that the other shards should copy. */
-export function applyChange(write: Write, change: Change, embedding: Embedding | undefined): FollowerCount[] {
+export function applyChange(write: Write, change: Change, vector: PostVector | undefined): FollowerCount[] {
   switch (change.type) {
     case 'post':
-      if (acceptsFrom(write, change.author_id, change)) putPost(write, change, embedding)
+      if (acceptsFrom(write, change.author_id, change)) putPost(write, change, vector)
       return []
     case 'post.delete':
       deletePost(write, change.id, change)

@@ -1,4 +1,5 @@
 import { fingerprint } from '../../../../common/hash.ts'
+import { reduceEmbedding } from '../../../../common/model/content.ts'
 import type { PostBody, Visibility } from '../../../../engine/core/post.ts'
 import {
   afterDeletion,
@@ -12,9 +13,11 @@ import {
   type Tombstone,
   wins,
 } from '../../ingest/change.ts'
+import { engagementUnder } from './engagement.ts'
 import type { Write } from './write.ts'
 
-export interface Embedding {
+/** A post's vector from the candidate tower, with the version of the model that made it. */
+export interface PostVector {
   readonly vector: Int8Array
   readonly model: string
 }
@@ -54,7 +57,7 @@ const NO_CONTENT = Object.fromEntries(CONTENT.map((column) => [column, null]))
 
 const STRICTNESS: readonly Visibility[] = ['allow', 'interstitial', 'no_recommend', 'drop']
 
-export function putPost(write: Write, change: Change<'post'>, embedding: Embedding | undefined): void {
+export function putPost(write: Write, change: Change<'post'>, vector: PostVector | undefined): void {
   const stored = storedPost(write, change.id)
   if (!survivesDeletion(stored, change)) return
   // An edit may make a post sensitive. A resent one may follow an edit that replicas were not told of.
@@ -66,6 +69,7 @@ export function putPost(write: Write, change: Change<'post'>, embedding: Embeddi
   }
   const createdAt = change.created_at ?? stored.createdAt ?? change.arrivedAt
   write.setPost(change.id, {
+    ...engagementUnder(write.db, change.id, change.author_id),
     author_id: change.author_id,
     author_key: fingerprint(change.author_id),
     body: JSON.stringify(bodyOf(change)),
@@ -76,9 +80,19 @@ export function putPost(write: Write, change: Change<'post'>, embedding: Embeddi
     time: sortTime(change, createdAt, stored),
     edited_at: change.at,
     revived_at,
-    vector: embedding?.vector,
-    model: embedding?.model,
+    vector: vector?.vector,
+    model: vector?.model,
   })
+  putEmbedding(write, change.id, change.embedding)
+}
+
+/** Keeps the app's own embedding whole, so that an export can give it back. */
+function putEmbedding({ db }: Write, postId: string, embedding: readonly number[] | undefined): void {
+  if (!embedding) {
+    db.run('DELETE FROM embeddings WHERE post_id = ?', postId)
+    return
+  }
+  db.run('INSERT OR REPLACE INTO embeddings VALUES (?, ?)', postId, Float32Array.from(embedding).buffer)
 }
 
 function sortTime(change: Change<'post'>, createdAt: number, stored: Stored): number | null {
@@ -95,6 +109,7 @@ export function deletePost(write: Write, id: string, deletion: EventTime): void 
   write.mayHide = true
   const isSpared = stored.revivedAt !== null && stored.revivedAt > deletionCutoff(deletion)
   write.setPost(id, { deleted_at: afterDeletion(stored, deletion).deletedAt, ...(!isSpared && NO_CONTENT) })
+  if (!isSpared) putEmbedding(write, id, undefined)
 }
 
 export function deletePostsBy(write: Write, authorId: string, deletion: EventTime): void {
@@ -124,7 +139,7 @@ function storedPost({ db }: Write, id: string): Stored {
   return stored ?? UNKNOWN
 }
 
-function bodyOf(change: Change<'post'>): PostBody {
+export function bodyOf(change: Change<'post'>): PostBody {
   return {
     text: change.text,
     replyTo: change.reply_to,
@@ -134,6 +149,9 @@ function bodyOf(change: Change<'post'>): PostBody {
     sensitive: change.sensitive,
     subscribersOnly: change.subscribers_only,
     lang: change.lang,
+    tags: change.tags,
+    altText: change.alt_text,
+    reducedEmbedding: change.embedding && reduceEmbedding(change.embedding),
     data: change.json,
   }
 }

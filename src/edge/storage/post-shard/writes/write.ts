@@ -1,7 +1,9 @@
 import { fingerprint } from '../../../../common/hash.ts'
+import type { EngagementStats } from '../../../../common/model/activity.ts'
+import type { Change } from '../../ingest/change.ts'
 import type { Database } from '../../objects/database.ts'
 
-type Columns = Readonly<Record<string, Parameters<Database['run']>[1]>>
+export type Columns = Readonly<Record<string, Parameters<Database['run']>[1]>>
 
 /** One transaction on a shard. Each row that it changes gets the next sequence number, by which hot windows and replicas follow. */
 export class Write {
@@ -10,6 +12,11 @@ export class Write {
   seq: number
   /** Whether a post may have become hidden from somebody, which no replica may be late to know. */
   mayHide = false
+  /** For each post whose engagement this transaction changes, what it was before. */
+  readonly engagementBefore = new Map<string, EngagementStats>()
+
+  /** The sampled actions that were their user's first on somebody else's post. */
+  readonly firstActions: Change<'action'>[] = []
 
   private constructor(db: Database) {
     this.db = db
@@ -23,6 +30,10 @@ export class Write {
       db.seq = write.seq
       return result
     })
+  }
+
+  noteEngagement(postId: string, before: EngagementStats): void {
+    if (!this.engagementBefore.has(postId)) this.engagementBefore.set(postId, before)
   }
 
   setPost(id: string, columns: Columns): void {

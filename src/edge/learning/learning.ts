@@ -1,0 +1,53 @@
+import { messageOf } from '../../common/errors.ts'
+import type { LearnerState } from '../../common/learning/online-newton.ts'
+import { startingWeights } from '../../common/model/edge-terms.ts'
+import type { Catalog } from '../../engine/templates/catalog.ts'
+import { servesLearnedWeights } from '../../engine/timeline/scorers/edge.ts'
+import { softTimeout } from '../storage/objects/deadlines.ts'
+import type { LearningModel } from '../storage/post-shard/learner.ts'
+import type { ExampleAction } from '../storage/post-shard/writes/examples.ts'
+import { buildExample, type LearningSources } from './build-example.ts'
+import { WeightsCache } from './weights-cache.ts'
+
+/** A deployment's online learning of the edge score, as one isolate takes part in it. */
+export class Learning {
+  readonly weights: WeightsCache
+  readonly model: LearningModel
+  readonly #sources: LearningSources
+  readonly #catalog: Catalog
+  #isEnabled: boolean | undefined
+
+  constructor(sources: LearningSources, catalog: Catalog) {
+    const { env, shards, towers } = sources
+    this.model = { version: towers.version, startingWeights: startingWeights(towers.manifest) }
+    this.weights = new WeightsCache(shards, this.model, softTimeout(env))
+    this.#sources = sources
+    this.#catalog = catalog
+  }
+
+  /** Whether any feed serves learned weights. Without one, learning would be a cost for nothing. */
+  get isEnabled(): boolean {
+    this.#isEnabled ??= this.#catalog.feeds.some(({ templates }) =>
+      Object.entries(templates).some(
+        ([name, share]) => share > 0 && servesLearnedWeights(this.#catalog.template(name)),
+      ),
+    )
+    return this.#isEnabled
+  }
+
+  state(): Promise<LearnerState> {
+    return this.#sources.shards.callLearner((learner) => learner.learnerState(this.model))
+  }
+
+  /** Runs after the actions' request is answered. A failure loses only examples, and more will come. */
+  async learnFrom(actions: readonly ExampleAction[], arrivedAt: number): Promise<void> {
+    try {
+      for (const action of actions) {
+        const example = await buildExample(action, arrivedAt, this.#sources)
+        if (example) await this.#sources.shards.callLearner((learner) => learner.learn(this.model, example))
+      }
+    } catch (error) {
+      console.warn(`The feed could not learn from an action: ${messageOf(error)}`)
+    }
+  }
+}

@@ -1,0 +1,19 @@
+// For some minutes after a deploy, a new Worker can meet objects that still run the old code. Such an
+// object ignores fields that it does not know, so the Worker checks what it understood.
+import { UnavailableError } from '../../../common/errors.ts'
+import type { Change } from './change.ts'
+
+/** Goes up whenever events gain something that an object must store. */
+export const EVENTS_VERSION = 2
+
+/** Fails a write that an older object has stored only in part. Sending the batch again completes it. */
+export function requireUnderstood(changes: readonly Change[], objectVersion = 1): void {
+  if (changes.every((change) => versionOf(change) <= objectVersion)) return
+  throw new UnavailableError('An object still runs the release before this deploy. Send the batch again')
+}
+
+function versionOf(change: Change): number {
+  if (change.type === 'post')
+    return (change.tags ?? change.alt_text ?? change.embedding) === undefined ? 1 : 2
+  return change.type === 'preferences' ? 2 : 1
+}

@@ -22,7 +22,7 @@ interface ImportOptions extends DataOptions {
   rejects?: string
 }
 
-interface Survey {
+interface ReadSummary {
   rejected: number
   newestPost?: DatedPost
 }
@@ -66,7 +66,7 @@ async function runImport(options: ImportOptions): Promise<void> {
   if (rejected > 0) process.exitCode = SOME_ROWS_REJECTED
 }
 
-/** An empty batch shows a wrong address or key before a large file has been read. */
+/** Sends an empty batch, so that a wrong address or key shows before a large file has been read. */
 async function connect(url: string | undefined, progress: Progress): Promise<EventsEndpoint> {
   if (!url) throw new Error('Say where Freshet runs with --url, or only check the files with --dry-run')
   const endpoint = new EventsEndpoint({ url, apiKey: apiKey(), onRetry: (line) => progress.log(line) })
@@ -74,29 +74,29 @@ async function connect(url: string | undefined, progress: Progress): Promise<Eve
   return endpoint
 }
 
-/** A dry run writes no file unless it is asked to. */
+/** Opens the rejects file. A dry run has none, unless `--rejects` names one. */
 function openRejects(options: ImportOptions): RejectsFile | undefined {
   if (options.dryRun && options.rejects === undefined) return undefined
   const inputs = dataFiles(options).map(({ path }) => path)
   return new RejectsFile(options.rejects ?? REJECTS_FILE, inputs)
 }
 
-async function readInto(spool: Spool, options: ImportOptions, progress: Progress): Promise<Survey> {
+async function readInto(spool: Spool, options: ImportOptions, progress: Progress): Promise<ReadSummary> {
   using rejects = openRejects(options)
-  const survey: Survey = { rejected: 0 }
+  const summary: ReadSummary = { rejected: 0 }
   const onRejection = (rejection: Rejection): void => {
-    survey.rejected++
+    summary.rejected++
     rejects?.add(rejection)
   }
   progress.begin('Read')
   for await (const event of readDataEvents(options, { log: (line) => progress.log(line), onRejection })) {
     spool.add(event)
-    survey.newestPost = newerPost(survey.newestPost, event)
+    summary.newestPost = newerPost(summary.newestPost, event)
     if (spool.size % 1000 === 0) progress.update(spool.size)
   }
   progress.end()
-  if (survey.rejected > 0 && rejects) progress.log(`The bad rows and their reasons are in ${rejects.path}.`)
-  return survey
+  if (summary.rejected > 0 && rejects) progress.log(`The bad rows and their reasons are in ${rejects.path}.`)
+  return summary
 }
 
 function offsetToNow(newest: DatedPost | undefined): number {
@@ -131,7 +131,7 @@ async function print(events: IteratorObject<FeedEvent>): Promise<void> {
   try {
     await pipeline(lines, process.stdout, { end: false })
   } catch (error) {
-    // A reader such as `head` has had enough.
+    // A closed pipe is no failure: a program such as `head` has read all that it wants.
     if (!(error instanceof Error && 'code' in error && error.code === 'EPIPE')) throw error
   }
 }

@@ -52,17 +52,17 @@ export function trainCommand(): Command {
 }
 
 async function train(options: TrainOptions): Promise<void> {
-  // Loaded here, so that --help works without the training packages.
+  // Import the trainer here, so that --help works without the training packages.
   const { trainModel } = await import('../training/train-model.ts')
   const { out, until, resume } = options
   const settings = parseSettings(options)
   const { log, origin } = await readTrainingData(options, until)
-  // A folder that cannot be made should fail now, not after the training.
+  // Make the folder now, so that a failure to do so does not waste the training.
   if (log.actions.length > 0) await mkdir(out, { recursive: true })
   const dropCheckpoints = (): Promise<void> => rm(join(out, CHECKPOINTS), { recursive: true, force: true })
   if (!resume) await dropCheckpoints()
 
-  const checkpoints = new Checkpoints(join(out, CHECKPOINTS), runOf(log, settings))
+  const checkpoints = new Checkpoints(join(out, CHECKPOINTS), fingerprintOf(log, settings))
   const bars = epochBars()
   const model = await trainModel(log, settings, origin, { ...bars, checkpoints }).finally(bars.stop)
   await writeModel(out, model)
@@ -73,8 +73,8 @@ async function train(options: TrainOptions): Promise<void> {
   console.log(`Wrote model ${version} to ${out}, trained on ${learned} (${origin.source}).`)
 }
 
-/** Identifies what the learned weights depend on. */
-function runOf({ posts, actions, impressions, follows }: Log, settings: Settings): string {
+/** Hashes the data and settings that the weights depend on, so that `--resume` continues only the same run. */
+function fingerprintOf({ posts, actions, impressions, follows }: Log, settings: Settings): string {
   const hash = createHash('sha256').update(
     JSON.stringify([{ ...settings, threads: 0, weightBits: 0 }, impressions.length, follows.length]),
   )

@@ -1,16 +1,17 @@
 import { basename } from 'node:path'
 import { type Command, Option } from 'commander'
+import type { FeedEvent } from '../../common/events/schema.ts'
 import { simulateCommunity } from '../demo/community.ts'
 import { DATA_KINDS, dataFiles } from '../import/options.ts'
 import { type Log, readLog } from '../training/dataset.ts'
 import type { Origin } from '../training/export-model.ts'
-import { addDataOptions, type DataOptions, readDataEvents } from './data-options.ts'
+import { addDataOptions, counted, type DataOptions, readDataEvents } from './data-options.ts'
 
 export interface TrainingData extends DataOptions {
   readonly demo?: boolean
 }
 
-/** The demo's people over a longer time. A fixed date makes the bundled model reproducible. */
+/** The demo's community, simulated for longer. The fixed date makes the bundled model reproducible. */
 const DEMO_COMMUNITY = { now: Date.UTC(2026, 0, 1), days: 60 }
 
 export function addTrainingData(command: Command): Command {
@@ -32,6 +33,30 @@ export async function readTrainingData(
     throw new Error('Name the data with --posts and --actions or --events, or use --demo.')
   return {
     origin: { source: names.join(', '), simulated: false },
-    log: await readLog(readDataEvents(options), until),
+    log: await readLog(withImpliedPosts(readDataEvents(options)), until),
   }
+}
+
+/**
+ * Passes events through. If none is a post, it adds one for each id that the actions name, so that a bare
+ * log of interactions can be trained on. Each has no text and its own author, and dates from its first action.
+ */
+async function* withImpliedPosts(events: AsyncIterable<FeedEvent>): AsyncGenerator<FeedEvent> {
+  const firstActionAt = new Map<string, number>()
+  let hasPosts = false
+  for await (const event of events) {
+    hasPosts ||= event.type === 'post'
+    if (!hasPosts && event.type === 'action') {
+      // An action without a time may come at any point of the log, so its post must exist from the start.
+      firstActionAt.set(event.post_id, Math.min(event.at ?? 0, firstActionAt.get(event.post_id) ?? Infinity))
+    }
+    yield event
+  }
+  if (hasPosts || firstActionAt.size === 0) return
+  console.error(
+    `The files have no posts, so the actions stand for ${counted(firstActionAt.size, 'post')} without text or ` +
+      'author. Add --posts for a model that knows the posts of a deployment.',
+  )
+  for (const [id, time] of firstActionAt)
+    yield { type: 'post', id, author_id: `author of ${id}`, created_at: time }
 }

@@ -1,14 +1,6 @@
 import { FIELDS, type Field } from './fields.ts'
-import { DATA_KINDS, type DataKind, splitPair } from './options.ts'
-import { quoted } from './rows.ts'
-
-/** One `--map`. */
-export interface Mapping {
-  readonly flag: string
-  readonly kinds: readonly DataKind[]
-  readonly field: string
-  readonly column: string
-}
+import type { DataKind } from './options.ts'
+import type { Assignment, Rules } from './rules.ts'
 
 /** A field, and the index of the column that holds it. */
 export interface Binding {
@@ -16,68 +8,119 @@ export interface Binding {
   readonly index: number
 }
 
-export function parseMapping(pair: string): Mapping {
-  const [target, column] = splitPair('--map', pair, 'field=column')
-  const [field = '', scope] = target.split('.').reverse()
-  const inScope = DATA_KINDS.filter((kind) => scope === undefined || kind === scope)
-  const kinds = inScope.filter((kind) => FIELDS[kind].some(({ name }) => name === field))
-  if (kinds.length > 0) return { flag: `--map ${pair}`, kinds, field, column }
-  const known = (inScope.length > 0 ? inScope : DATA_KINDS).flatMap((kind) => FIELDS[kind])
-  const names = [...new Set(known.map(({ name }) => name))].join(', ')
-  throw new Error(`--map ${pair}: there is no field "${target}". The fields are ${names}`)
+/** RecBole writes the type of a column after its name, as in `user_id:token`. */
+const TYPE_SUFFIX = /:(token|float)(_seq)?$/
+
+/** Whether a `--map` names its column by number. */
+export function isByNumber({ value }: Assignment): boolean {
+  return /^[1-9]\d{0,2}$/.test(value)
 }
 
-/** `Post ID`, `post_id` and `postId` are one name. */
-function plain(column: string): string {
-  return column.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '') || column
-}
-
+/** Finds the columns with a name. If none has it exactly, `Post ID`, `post_id` and `postId` are the same. */
 export function indexesOf(columns: readonly string[], name: string): number[] {
   const exact = columns.flatMap((column, index) => (column === name ? [index] : []))
   if (exact.length > 0) return exact
-  return columns.flatMap((column, index) => (plain(column) === plain(name) ? [index] : []))
+  const normalized = normalize(name)
+  return columns.flatMap((column, index) => (normalize(column) === normalized ? [index] : []))
 }
 
-/** Finds each field's column: the one that `--map` gives, else the best of its usual names. */
-export function bindColumns(kind: DataKind, columns: readonly string[], maps: readonly Mapping[]): Binding[] {
-  const present = maps.filter((map) => map.kinds.includes(kind) && indexesOf(columns, map.column).length > 0)
-  const taken = present.flatMap((map) => indexesOf(columns, map.column))
-  return FIELDS[kind].flatMap((field) => {
-    const mapped = present.findLast((map) => map.field === field.name)
-    const index = mapped
-      ? indexesOf(columns, mapped.column)[0]
-      : field.columns.flatMap((name) => indexesOf(columns, name)).find((found) => !taken.includes(found))
-    return index === undefined ? [] : [{ field, index }]
-  })
+function normalize(column: string): string {
+  return (
+    column
+      .toLowerCase()
+      .replace(TYPE_SUFFIX, '')
+      .replace(/[^\p{L}\p{N}]/gu, '') || column
+  )
 }
 
-export function checkBindings(
-  kind: DataKind,
-  columns: readonly string[],
-  bindings: readonly Binding[],
-  needed: readonly Field[],
-): void {
-  const missing = needed.find((field) => !bindings.some((binding) => binding.field === field))
-  if (missing) {
-    const other = missing.name === 'action' ? ', or give every row one with --default-action NAME' : ''
-    throw new Error(
-      `no column for ${missing.name} among ${columns.slice(0, 40).map(quoted).join(', ')}. ` +
-        `Name it with --map ${kind}.${missing.name}=COLUMN${other}`,
+/** Matches the columns of one kind of file with its fields, by their usual names and by the flags. */
+export class ColumnMatcher {
+  readonly kind: DataKind
+  readonly #rules: Rules
+  readonly #mappings: readonly Assignment[]
+
+  constructor(kind: DataKind, rules: Rules) {
+    this.kind = kind
+    this.#rules = rules
+    this.#mappings = rules.mappings.filter(({ kinds }) => kinds.includes(kind))
+  }
+
+  /** The columns that `--map` names. */
+  get mappedColumns(): string[] {
+    return [...new Set(this.#mappings.map(({ value }) => value))]
+  }
+
+  get usesNumbers(): boolean {
+    return this.#mappings.some(isByNumber)
+  }
+
+  /** Whether there are numbers in `--map`, and each is also the name of one of these columns. */
+  findsNumbersAmong(columns: readonly string[]): boolean {
+    const numbers = this.#mappings.filter(({ value }) => /^\d+$/.test(value))
+    return numbers.length > 0 && numbers.every(({ value }) => columns.includes(value))
+  }
+
+  /** Finds each field's column: the one that `--map` gives, or else the best of its usual names. */
+  bind(columns: readonly string[], mappings = this.#mappings): Binding[] {
+    const present = mappings.filter(({ value }) => indexesOf(columns, value).length > 0)
+    const taken = [...present.flatMap(({ value }) => indexesOf(columns, value)), ...this.ignored(columns)]
+    const bindings: Binding[] = []
+    for (const field of FIELDS[this.kind]) {
+      const mapped = present.findLast((mapping) => mapping.field === field.name)
+      const recognised = field.columns
+        .flatMap((name) => indexesOf(columns, name))
+        .filter((index) => !taken.includes(index))
+      const candidates = mapped ? indexesOf(columns, mapped.value).slice(0, 1) : []
+      // A table may have both `deleted` and `removed`, and either hides a row, so a state takes every match.
+      const indexes =
+        field.type === 'state'
+          ? [...candidates, ...recognised.filter((index) => !isBound(bindings, index))]
+          : [...candidates, ...recognised].slice(0, 1)
+      bindings.push(...indexes.map((index) => ({ field, index })))
+    }
+    return bindings
+  }
+
+  /** The indexes of the columns that `--ignore` names. */
+  ignored(columns: readonly string[]): number[] {
+    return this.#rules.ignored.flatMap((name) => indexesOf(columns, name))
+  }
+
+  /** The value that `--default` gives a field. */
+  defaultOf(field: Field): string | undefined {
+    const { defaults } = this.#rules
+    return defaults.findLast(({ kinds, field: name }) => name === field.name && kinds.includes(this.kind))
+      ?.value
+  }
+
+  /** The required fields that have neither a column nor a default. */
+  missing(bindings: readonly Binding[]): Field[] {
+    return FIELDS[this.kind].filter((field) => {
+      if (!field.isRequired || bindings.some((binding) => binding.field === field)) return false
+      return this.defaultOf(field) === undefined && !(field.name === 'action' && this.#rules.defaultAction)
+    })
+  }
+
+  /** Counts the fields that a line names, to tell a header from a title or a row. */
+  score(names: readonly string[]): number {
+    return this.#bindByName(names).filter(({ field }) => field.type !== 'state').length
+  }
+
+  /** Whether a line names all the required fields. */
+  isComplete(names: readonly string[]): boolean {
+    const bindings = this.#bindByName(names)
+    return bindings.length > 0 && this.missing(bindings).length === 0
+  }
+
+  /** Leaves out column numbers, because a row with the value 1 does not name column 1. */
+  #bindByName(names: readonly string[]): Binding[] {
+    return this.bind(
+      names,
+      this.#mappings.filter((mapping) => !isByNumber(mapping)),
     )
   }
-  for (const { index } of bindings) {
-    const name = columns[index] ?? ''
-    if (indexesOf(columns, name).length > 1)
-      throw new Error(`two columns are named ${quoted(name)}. Rename one`)
-  }
 }
 
-export function describeBindings(columns: readonly string[], bindings: readonly Binding[]): string {
-  const used = bindings.map(({ field, index }) => {
-    const column = columns[index] ?? ''
-    return column === field.name ? column : `${field.name} from ${quoted(column)}`
-  })
-  const ignored = columns.filter((_, index) => !bindings.some((binding) => binding.index === index))
-  const rest = ignored.length > 0 ? `; ignoring ${ignored.map(quoted).join(', ')}` : ''
-  return `reading ${used.join(', ')}${rest}`
+export function isBound(bindings: readonly Binding[], index: number): boolean {
+  return bindings.some((binding) => binding.index === index)
 }

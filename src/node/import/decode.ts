@@ -3,33 +3,24 @@ import { createReadStream } from 'node:fs'
 import { pipeline, Readable } from 'node:stream'
 import { TextDecoder } from 'node:util'
 import { createGunzip } from 'node:zlib'
+import { refuseBinaryFormats } from './formats/unsupported.ts'
 import { peek } from './peek.ts'
 import type { Notify } from './rows.ts'
 
 const SNIFFED_BYTES = 4096
 
-/** Keyed by the first bytes of the file, in hexadecimal. */
-const MARKED_ENCODINGS = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' }
-const OTHER_FORMATS = {
-  '504b0304': 'a ZIP archive or an Excel workbook',
-  d0cf11e0: 'an Excel workbook',
-  '50415231': 'a Parquet file',
-  '28b52ffd': 'compressed with Zstandard',
-  fd377a58: 'compressed with XZ',
-  fffe0000: 'UTF-32',
-  '0000feff': 'UTF-32',
-}
+/** The encoding that each byte-order mark stands for. The marks are in hexadecimal. */
+const BYTE_ORDER_MARKS = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' }
 
-/** The text of a file in pieces: gunzipped, decoded, and with every kind of line end as `\n`. */
+/** Streams the text of a file. It is gunzipped and decoded, and every kind of line end becomes `\n`. */
 export async function* readText(
   path: string,
   encoding: string | undefined,
   notify: Notify,
 ): AsyncGenerator<string> {
   const { start, all } = await sniff(await unzipped(createReadStream(path)))
-  const format = lookUp(OTHER_FORMATS, start)
-  if (format) throw new Error(`it is ${format}. Save it as CSV, TSV or JSON Lines in UTF-8, gzipped or not`)
-  const known = lookUp(MARKED_ENCODINGS, start) ?? encoding ?? unmarkedUtf16(start)
+  refuseBinaryFormats(start)
+  const known = markedEncoding(start) ?? encoding ?? unmarkedUtf16(start)
   const isUnchecked = known !== undefined && (known !== 'utf-8' || encoding !== undefined)
   yield* withPlainLineEnds(isUnchecked ? decodeAs(known, all) : decodeUtf8OrWestern(all, notify))
 }
@@ -39,9 +30,9 @@ async function sniff(bytes: AsyncIterable<Buffer>): Promise<{ start: Buffer; all
   return { start: Buffer.concat(head).subarray(0, SNIFFED_BYTES), all }
 }
 
-function lookUp(signatures: Record<string, string>, start: Buffer): string | undefined {
+function markedEncoding(start: Buffer): string | undefined {
   const hex = start.toString('hex', 0, 4)
-  return Object.entries(signatures).find(([signature]) => hex.startsWith(signature))?.[1]
+  return Object.entries(BYTE_ORDER_MARKS).find(([mark]) => hex.startsWith(mark))?.[1]
 }
 
 async function unzipped(bytes: AsyncIterable<Buffer>): Promise<AsyncIterable<Buffer>> {
@@ -51,7 +42,7 @@ async function unzipped(bytes: AsyncIterable<Buffer>): Promise<AsyncIterable<Buf
   return pipeline(Readable.from(all), createGunzip({ chunkSize: 64 * 1024 }), () => {})
 }
 
-/** Headers and keys start with ASCII, so in UTF-16 every other byte is zero. */
+/** Detects UTF-16 without a byte-order mark. Files start with ASCII, so every other byte is zero. */
 function unmarkedUtf16(start: Buffer): string | undefined {
   if (start[1] === 0 && start[3] === 0) return 'utf-16le'
   return start[0] === 0 && start[2] === 0 ? 'utf-16be' : undefined
@@ -63,7 +54,7 @@ async function* decodeAs(encoding: string, bytes: AsyncIterable<Buffer>): AsyncG
   yield decoder.decode()
 }
 
-/** The first bytes beyond ASCII decide, however late in the file they come. */
+/** Decodes as UTF-8 or Windows-1252. The first bytes beyond ASCII decide, however late they come. */
 async function* decodeUtf8OrWestern(bytes: AsyncIterable<Buffer>, notify: Notify): AsyncGenerator<string> {
   let decoder: TextDecoder | undefined
   let line = 1
@@ -79,7 +70,7 @@ async function* decodeUtf8OrWestern(bytes: AsyncIterable<Buffer>, notify: Notify
   }
 }
 
-/** Cuts only after ASCII, so that each piece can be judged on its own. */
+/** Ends each chunk after an ASCII byte, so that no character is split and each can be validated alone. */
 async function* wholeCharacters(bytes: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let rest: Buffer[] = []
   for await (const chunk of bytes) {
@@ -93,7 +84,10 @@ async function* wholeCharacters(bytes: AsyncIterable<Buffer>): AsyncGenerator<Bu
   yield Buffer.concat(rest)
 }
 
-/** Western text has lone accents. Cyrillic, Greek and East Asian code pages have long runs of high bytes. */
+/**
+ * Whether the bytes look like Windows-1252. Its accented letters stand alone, whereas Cyrillic, Greek and
+ * East Asian code pages have long runs of high bytes.
+ */
 export function looksWestern(chunk: Buffer): boolean {
   const runs = chunk.toString('latin1').match(/[\x80-\xff]+/g) ?? []
   const utf8Runs = runs.filter((run) => isUtf8(Buffer.from(run, 'latin1')))
@@ -119,10 +113,15 @@ export function countLineEnds(text: string): number {
 async function* withPlainLineEnds(pieces: AsyncIterable<string>): AsyncGenerator<string> {
   let held = ''
   for await (const piece of pieces) {
-    // A final carriage return may be half of a pair.
+    // Hold back a line end that may continue in the next piece.
     const text = held + piece
-    held = text.endsWith('\r') ? '\r' : ''
-    yield text.slice(0, text.length - held.length).replace(/\r\r?\n|\r/g, '\n')
+    held = /\r[\r\\]?$/.exec(text.slice(-2))?.[0] ?? ''
+    yield plainLineEnds(text.slice(0, text.length - held.length))
   }
-  if (held) yield '\n'
+  yield plainLineEnds(held)
+}
+
+/** MySQL escapes only the second half of a CRLF inside a value, which must stay one escaped line end. */
+function plainLineEnds(text: string): string {
+  return text.replaceAll('\r\\\n', '\\\n').replace(/\r\r?\n|\r/g, '\n')
 }

@@ -16,14 +16,14 @@ export interface EndpointOptions {
 const RETRIES = 6
 const RETRY_DELAY_MS = 500
 const MAX_WAIT_MS = 60_000
-/** One batch can create a thousand Durable Objects. */
+/** The timeout is long because one batch can create a thousand Durable Objects. */
 const REQUEST_TIMEOUT_MS = 180_000
 const TRANSIENT_STATUSES = new Set([429, 502, 503, 504])
 const UNREACHABLE = new Set(['ECONNREFUSED', 'ENOTFOUND'])
 
 const acknowledgement = z.object({ accepted: z.number() })
 const exportPage = z.object({ events: z.array(z.unknown()), cursor: z.string().nullable() })
-const refusal = z.object({
+const errorBody = z.object({
   error: z.object({ message: z.string(), issues: z.array(z.unknown()).optional() }),
 })
 
@@ -33,7 +33,7 @@ interface Failure {
   readonly retryAfterMs?: number
 }
 
-/** The way events go into and come out of one deployment. Sending a batch twice changes nothing, so retries are safe. */
+/** A client for a deployment's events and export routes. Both are idempotent, so requests are retried. */
 export class EventsEndpoint {
   readonly #options: EndpointOptions
   readonly #base: URL
@@ -44,7 +44,7 @@ export class EventsEndpoint {
     if (!base || !/^https?:$/.test(base.protocol) || base.username || base.password) {
       throw new Error('The URL must be like http://localhost:8787 or https://feeds.example.com')
     }
-    // `fetch` would quote the key in its own complaint.
+    // Check the key here, because the error from `fetch` would print it.
     if (!/^[ -~]+$/.test(options.apiKey.trim())) throw new Error('FRESHET_API_KEY must be one line of ASCII')
     this.#options = options
     this.#base = new URL(base.origin)
@@ -59,7 +59,7 @@ export class EventsEndpoint {
     throw new Error(`${url} did not confirm the ${batch.length} events sent to it. Is it Freshet?`)
   }
 
-  /** The empty cursor asks for the first page. */
+  /** Fetches one page of an export. The empty cursor asks for the first. */
   async export(cursor: string): Promise<z.output<typeof exportPage>> {
     const url = new URL(`export?${new URLSearchParams({ cursor })}`, this.#base)
     const page = exportPage.safeParse(await this.#request(url, {})).data
@@ -90,16 +90,16 @@ export class EventsEndpoint {
     })
     this.#hasAnswered = true
     const body = parseOrUndefined(await response.text())
-    return response.ok ? { body } : this.#refusal(url, response, body)
+    return response.ok ? { body } : this.#httpFailure(url, response, body)
   }
 
-  #refusal(url: URL, { status, headers }: Response, body: unknown): Failure {
+  #httpFailure(url: URL, { status, headers }: Response, body: unknown): Failure {
     if (status === 401) {
       return {
         message: `${url.origin} refused the API key. Set FRESHET_API_KEY to that deployment's key`,
       }
     }
-    const { message, issues = [] } = refusal.safeParse(body).data?.error ?? {}
+    const { message, issues = [] } = errorBody.safeParse(body).data?.error ?? {}
     const location = headers.get('location')
     const reason = location ? `it redirects to ${location}` : (message ?? 'no reason given')
     const details = issues.slice(0, 3).map((issue) => JSON.stringify(issue))

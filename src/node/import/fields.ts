@@ -1,12 +1,29 @@
 import type { DataKind } from './options.ts'
 
-export type ValueType = 'id' | 'ids' | 'name' | 'text' | 'time' | 'day' | 'number' | 'flag' | 'json'
+/**
+ * How a cell is read. A `name` is trimmed and a `text` is not. A `state` is no field of an event: it says
+ * whether the row is deleted or private.
+ */
+export type ValueType =
+  | 'id'
+  | 'ids'
+  | 'name'
+  | 'names'
+  | 'tags'
+  | 'text'
+  | 'time'
+  | 'day'
+  | 'number'
+  | 'numbers'
+  | 'flag'
+  | 'json'
+  | 'state'
 
 export interface Field {
   readonly name: string
   readonly type: ValueType
   readonly isRequired: boolean
-  /** The columns that it is read from, best first. */
+  /** The column names by which it is recognised, in order of preference. */
   readonly columns: readonly string[]
 }
 
@@ -19,7 +36,13 @@ function required(name: string, type: ValueType, aliases = ''): Field {
 }
 
 const TIMES = 'created_at created timestamp time datetime date creation_date created_utc ts'
-const POST_IDS = 'post_id item_id tweet_id status_id article_id'
+const POST_IDS = 'post_id item_id tweet_id status_id article_id movie_id content_id product_id video_id'
+const DELETED = optional(
+  'deleted',
+  'state',
+  'deleted_at is_deleted deleted_on date_deleted deletion_date delete_time del_flag soft_deleted ' +
+    'removed removed_at is_removed trashed trashed_at discarded_at',
+)
 
 const USERS = [
   required('id', 'id', 'user_id account_id uid did user'),
@@ -27,6 +50,7 @@ const USERS = [
   optional('name', 'text', 'display_name full_name'),
   optional('birth_date', 'day', 'birthday date_of_birth dob born'),
   optional('data', 'json'),
+  DELETED,
 ]
 
 const POSTS = [
@@ -34,7 +58,7 @@ const POSTS = [
   required(
     'author_id',
     'id',
-    'user_id owner_user_id owner_id account_id creator_id author user owner username',
+    'user_id owner_user_id owner_id account_id creator_id author user owner username account author_person_id created_by',
   ),
   optional('text', 'text', 'full_text content title body message caption'),
   optional('created_at', 'time', `published_at posted_at ${TIMES} published`),
@@ -46,7 +70,15 @@ const POSTS = [
   optional('sensitive', 'flag', 'is_sensitive possibly_sensitive nsfw'),
   optional('subscribers_only', 'flag', 'is_subscribers_only'),
   optional('lang', 'name', 'language'),
+  optional('tags', 'tags'),
+  optional('alt_text', 'text'),
+  optional('embedding', 'numbers'),
   optional('data', 'json'),
+  DELETED,
+  optional('private', 'state', 'is_private hidden is_hidden hidden_at draft is_draft spam is_spam'),
+  optional('public', 'state', 'is_public visible is_visible published is_published is_active is_approved'),
+  optional('visibility', 'state', 'privacy post_visibility privacy_level'),
+  optional('status', 'state', 'post_status state audience moderation_status'),
 ]
 
 const FOLLOWS = [
@@ -54,27 +86,47 @@ const FOLLOWS = [
   required(
     'target_id',
     'id',
-    'followee_id followed_id following_id target_account_id followee followed following target to',
+    'followee_id followed_id following_id target_account_id followee followed following target to account_address',
   ),
   optional('at', 'time', `followed_at ${TIMES}`),
+  DELETED,
+  optional('follow_status', 'state', 'status state'),
 ]
 
 const ACTIONS = [
-  required('user_id', 'id', 'actor_id account_id viewer_id uid user actor username'),
+  required(
+    'user_id',
+    'id',
+    'actor_id account_id viewer_id uid user actor username person_id visitor_id customer_id',
+  ),
   required('post_id', 'id', `${POST_IDS} post item`),
-  required('action', 'name', 'action_type event_type event interaction verb type'),
+  required(
+    'action',
+    'name',
+    'action_type event_type event interaction verb type feedback_type interaction_type behavior_type',
+  ),
   optional('at', 'time', TIMES),
   optional('value', 'number'),
   optional('surface', 'name'),
   optional('undo', 'flag'),
+  DELETED,
 ]
 
-/** Events mix all the other kinds, so a field goes by its own name only. */
+const PREFERENCES = [
+  required('user_id', 'id', 'account_id uid user username id'),
+  optional('interests', 'names', 'topics tags'),
+  optional('languages', 'names', 'language langs lang chosen_languages'),
+  optional('at', 'time', `updated_at ${TIMES}`),
+]
+
+const TABLE_FIELDS = [...USERS, ...POSTS, ...FOLLOWS, ...ACTIONS, ...PREFERENCES].filter(
+  ({ type }) => type !== 'state',
+)
+
+/** A file of events mixes all the other kinds, so its fields have no aliases. */
 const EVENTS = [
   required('type', 'name'),
-  ...new Map(
-    [...USERS, ...POSTS, ...FOLLOWS, ...ACTIONS].map(({ name, type }) => [name, optional(name, type)]),
-  ).values(),
+  ...new Map(TABLE_FIELDS.map(({ name, type }) => [name, optional(name, type)])).values(),
   optional('visibility', 'name'),
   optional('keyword', 'text'),
   optional('post_ids', 'ids'),
@@ -82,6 +134,11 @@ const EVENTS = [
   optional('generation', 'number'),
   optional('size', 'number'),
   optional('bits', 'text'),
+  optional('model', 'id'),
+  optional('examples', 'number'),
+  optional('features', 'names'),
+  optional('weights', 'numbers'),
+  optional('precision', 'json'),
 ]
 
 export const FIELDS: Record<DataKind, readonly Field[]> = {
@@ -89,5 +146,6 @@ export const FIELDS: Record<DataKind, readonly Field[]> = {
   posts: POSTS,
   follows: FOLLOWS,
   actions: ACTIONS,
+  preferences: PREFERENCES,
   events: EVENTS,
 }

@@ -1,24 +1,21 @@
-import { type Binding, bindColumns, checkBindings, describeBindings } from './columns.ts'
-import { evidentOrder } from './dates.ts'
+import { checkColumns, describeBindings } from './check-columns.ts'
+import { type Binding, ColumnMatcher, indexesOf, isByNumber } from './columns.ts'
 import { readText } from './decode.ts'
-import { delimitedTable, findHeader } from './delimited.ts'
-import { FIELDS } from './fields.ts'
-import { jsonLinesTable } from './json-lines.ts'
+import { openDelimited } from './formats/delimited.ts'
+import { isJson, openJson } from './formats/json.ts'
 import type { DataFile, DataOptions, DateOrder } from './options.ts'
 import { peek } from './peek.ts'
-import { RowReader, type Rules } from './row-reader.ts'
-import type { Notify, Row, Table } from './rows.ts'
-import { timeZone } from './time-zone.ts'
-
-/** How much of a file decides its format, its header and its order of day and month. */
-const SAMPLE_CHARACTERS = 512 * 1024
+import { RowReader } from './row-reader.ts'
+import { type Notify, SAMPLE_CHARACTERS, type Table } from './rows.ts'
+import type { Assignment, Rules } from './rules.ts'
+import { evidentOrder } from './values/dates.ts'
+import { timeZone } from './values/time-zone.ts'
 
 export interface OpenFile extends DataFile, Table {
-  readonly rows: AsyncGenerator<Row>
-  readonly reader: RowReader
+  readonly notify: Notify
 }
 
-/** Works out how a file is written. Throws when no row of it could be read. */
+/** Works out the format of a file, and opens it as rows. */
 export async function openFile(
   file: DataFile,
   options: DataOptions,
@@ -26,56 +23,60 @@ export async function openFile(
   notify: Notify,
 ): Promise<OpenFile> {
   const text = await peek(readText(file.path, options.encoding, notify), SAMPLE_CHARACTERS, (s) => s.length)
-  const table = openTable(file, text.head.join(''), text.all, { ...options, ...rules, notify })
-  const bindings = bindColumns(file.kind, table.columns, rules.mappings)
-  const needed = FIELDS[file.kind].filter(
-    ({ name, isRequired }) => isRequired && !(name === 'action' && rules.defaultAction),
-  )
-  if (table.columns.length > 0) checkBindings(file.kind, table.columns, bindings, needed)
+  const sample = text.head.join('')
+  const matcher = new ColumnMatcher(file.kind, rules)
+  const table = isJson(sample)
+    ? await openJson(sample, text.all, matcher, options, notify)
+    : await openDelimited(sample, text.all, matcher, options, notify)
+  return { ...file, ...table, notify }
+}
 
-  const rows = await peek(table.rows, SAMPLE_CHARACTERS, (row) => row.raw.length)
-  if (rows.head.length === 0) notify('it has no rows')
-  else if (file.kind !== 'events' && bindings.length > 0) notify(describeBindings(table.columns, bindings))
-  const reader = new RowReader(file.kind, rules, {
+/**
+ * Gives a `--map` as it applies to one file, with a column's number replaced by its name, or undefined if
+ * it does not apply. A number that names no kind of file is meant for the files without a header, if any.
+ */
+export function mappingFor(
+  file: OpenFile,
+  mapping: Assignment,
+  all: readonly OpenFile[],
+): Assignment | undefined {
+  if (!mapping.kinds.includes(file.kind)) return undefined
+  if (!isByNumber(mapping) || indexesOf(file.columns, mapping.value).length > 0) return mapping
+  const isForAnother = all.some(({ kind, hasHeader }) => {
+    return !hasHeader && mapping.kinds.includes(kind) && (!mapping.isScoped || kind === file.kind)
+  })
+  const name = file.columns[Number(mapping.value) - 1]
+  if (name === undefined || isForAnother || file.delimiter === undefined) return undefined
+  return { ...mapping, value: name }
+}
+
+/** Binds the columns of a file to fields. Throws if that would make no row readable, or lose times or text. */
+export function readerFor(file: OpenFile, options: DataOptions, rules: Rules): RowReader {
+  const { kind, columns, delimiter, dialect, notify } = file
+  const matcher = new ColumnMatcher(kind, rules)
+  const bindings = matcher.bind(columns)
+  checkColumns(file, bindings, matcher)
+  if (file.sample.length === 0) notify('it has no rows')
+  else if (kind !== 'events' && bindings.length > 0) notify(describeBindings(columns, bindings))
+  const style = {
     zone: timeZone(options.timezone),
-    dateOrder: options.dateOrder ?? inferDateOrder(rows.head, table, bindings, notify),
+    dateOrder: options.dateOrder ?? inferDateOrder(file, bindings),
     decimalMark: options.decimalMark,
     literalIds: options.literalIds,
-    delimiter: table.delimiter,
-  })
-  return { ...file, ...table, rows: rows.all, reader }
-}
-
-function openTable(
-  { kind }: DataFile,
-  sample: string,
-  text: AsyncIterable<string>,
-  { mappings, quoting, notify }: Pick<Rules, 'mappings'> & { quoting?: boolean; notify: Notify },
-): Table {
-  if (/^\s*(\[\s*[{\]]|\{\s*\n)/.test(sample)) {
-    throw new Error(
-      "it is one JSON document, not JSON Lines. Put each object on one line, as jq -c '.[]' does",
-    )
+    delimiter,
+    dialect,
   }
-  const score = (columns: readonly string[]): number => bindColumns(kind, columns, mappings).length
-  // A stray first line does not make JSON Lines a table. It is rejected like any other bad line.
-  const isJson = /^(\{|.*\n\{\s*"\w+"\s*:)/.test(sample.trimStart())
-  const header = isJson ? undefined : findHeader(sample, score)
-  if (!header) return jsonLinesTable(sample, text)
-  if (header.line > 1) notify(`the header is on line ${header.line}, so the lines above it are skipped`)
-  return delimitedTable(header, text, quoting !== false)
+  return new RowReader(matcher, rules, style, notify)
 }
 
-/** One 25/03/2024 shows how to read 03/04/2024 in the same file. */
+/** Infers the order of day and month. One 25/03/2024 shows how to read 03/04/2024 in the same file. */
 function inferDateOrder(
-  rows: readonly Row[],
-  table: Table,
+  { columns, sample, notify }: OpenFile,
   bindings: readonly Binding[],
-  notify: Notify,
 ): DateOrder | undefined {
   const dated = bindings.filter(({ field }) => field.type === 'time' || field.type === 'day')
-  const names = dated.map(({ index }) => table.columns[index] ?? '')
-  const cells = rows.flatMap((row) => names.map((name) => row.cells[row.columns.indexOf(name)]))
+  const names = dated.map(({ index }) => columns[index] ?? '')
+  const cells = sample.flatMap((row) => names.map((name) => row.cells[row.columns.indexOf(name)]))
   const orders = new Set(
     cells.map((cell) => (typeof cell === 'string' ? evidentOrder(cell.trim()) : undefined)),
   )

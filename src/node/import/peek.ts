@@ -1,6 +1,6 @@
 export interface Peeked<T> {
   readonly head: T[]
-  /** Everything, the head included. */
+  /** The whole stream, including the head. */
   readonly all: AsyncGenerator<T>
 }
 
@@ -27,5 +27,14 @@ async function* resume<T>(head: readonly T[], iterator: AsyncIterator<T>): Async
     yield* { [Symbol.asyncIterator]: () => iterator }
   } finally {
     await iterator.return?.()
+  }
+}
+
+/** Streams a text without its first characters. */
+export async function* skip(characters: number, text: AsyncIterable<string>): AsyncGenerator<string> {
+  let remaining = characters
+  for await (const piece of text) {
+    if (piece.length > remaining) yield piece.slice(remaining)
+    remaining = Math.max(0, remaining - piece.length)
   }
 }

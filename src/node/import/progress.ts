@@ -2,7 +2,7 @@ import { SingleBar } from 'cli-progress'
 
 const PLAIN_INTERVAL_MS = 5000
 
-/** The steps of a long job, on standard error: a bar on a terminal, else a line every few seconds. */
+/** Shows progress on standard error: as a bar on a terminal, and otherwise as a line every few seconds. */
 export class Progress implements Disposable {
   #bar: SingleBar | undefined
   #label = ''
@@ -30,7 +30,7 @@ export class Progress implements Disposable {
       barIncompleteChar: '░',
       etaBuffer: 50,
       clearOnComplete: true,
-      // Turning wrapping off would outlast an interrupted import.
+      // Leave line wrapping on, because an interrupted import could not turn it back on.
       linewrap: true,
     })
     this.#bar.start(total ?? 0, 0)

@@ -3,7 +3,7 @@ import { printable } from './printable.ts'
 import type { Rejection } from './read.ts'
 
 /**
- * The rows that were not imported, with reasons. It is created at the first one.
+ * A file of the rows that were not imported, with reasons. It is created when the first row is rejected.
  * It is JSON Lines, so a row comes back exactly and a spreadsheet cannot take it for a formula.
  */
 export class RejectsFile implements Disposable {

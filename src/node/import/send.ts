@@ -25,7 +25,7 @@ export async function sendEvents(
   return await sendInOrder(spool.events(), endpoint, (stored) => options.onProgress?.(stored, spool.size))
 }
 
-/** One batch at a time, because events without `at` are ordered by their arrival. */
+/** Sends one batch at a time, because events without `at` are ordered by their arrival. */
 export async function sendInOrder(
   events: Iterable<FeedEvent>,
   endpoint: EventsEndpoint,

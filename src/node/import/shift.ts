@@ -5,14 +5,14 @@ export interface DatedPost {
   readonly time: number
 }
 
-/** Whichever is newer: the post so far, or this event if it is a post with a time. */
+/** Gives the event if it is a post that is newer than `newest`, and otherwise `newest`. */
 export function newerPost(newest: DatedPost | undefined, event: FeedEvent): DatedPost | undefined {
   if (event.type !== 'post') return newest
   const time = event.created_at ?? event.at
   return time !== undefined && (!newest || time > newest.time) ? { id: event.id, time } : newest
 }
 
-/** Moves every time but birth dates, which would change who counts as a minor. */
+/** Moves the times of an event. A birth date stays, because moving it would change who counts as a minor. */
 export function shifted(event: FeedEvent, offset: number): FeedEvent {
   const moved = { ...event }
   if (moved.at !== undefined) moved.at += offset

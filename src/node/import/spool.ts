@@ -1,11 +1,11 @@
 import { parseExactJson } from '../../common/events/json.ts'
 import type { FeedEvent } from '../../common/events/schema.ts'
 import { murmur3 } from '../../common/hash.ts'
-import { Lanes } from './lanes.ts'
+import { Partitions } from './partitions.ts'
 
-const USER_LANES = 256
-const CONTENT_LANE = USER_LANES
-/** A lane is grouped this much at a time, so that one very busy user cannot fill memory. */
+const USER_PARTITIONS = 256
+const CONTENT_PARTITION = USER_PARTITIONS
+/** How much of a partition is grouped at a time. The limit stops one very busy user from filling memory. */
 const WINDOW_CHARACTERS = 16 * 1024 * 1024
 
 /**
@@ -14,9 +14,10 @@ const WINDOW_CHARACTERS = 16 * 1024 * 1024
  * The events of one user, and those of one post, keep their order.
  */
 export class Spool implements Disposable {
-  readonly #lanes = new Lanes()
-  /** Whatever a user does after their deletion must also be sent after it. */
+  readonly #partitions = new Partitions()
+  /** The users deleted so far. Their later profiles and posts must be sent after the deletion. */
   readonly #deletedUsers = new Set<string>()
+  /** The author of each post that came after that author's deletion, by post id. */
   readonly #authorsOfLatePosts = new Map<string, string>()
   #size = 0
 
@@ -26,22 +27,22 @@ export class Spool implements Disposable {
 
   add(event: FeedEvent): void {
     this.#noteDeletions(event)
-    const user = this.#owner(event)
-    const lane = user === undefined ? CONTENT_LANE : murmur3(user) % USER_LANES
-    // JSON never holds a bare tab.
-    this.#lanes.append(lane, `${JSON.stringify(user ?? '')}\t${JSON.stringify(event)}`)
+    const user = this.#partitionKey(event)
+    const partition = user === undefined ? CONTENT_PARTITION : murmur3(user) % USER_PARTITIONS
+    // A tab can separate the two parts, because JSON.stringify never writes one.
+    this.#partitions.append(partition, `${JSON.stringify(user ?? '')}\t${JSON.stringify(event)}`)
     this.#size++
   }
 
   *events(): Generator<FeedEvent> {
-    for (const line of this.#lanes.lines(CONTENT_LANE)) yield eventOf(line)
-    for (let lane = 0; lane < USER_LANES; lane++) {
-      for (const line of groupedByUser(this.#lanes.lines(lane))) yield eventOf(line)
+    for (const line of this.#partitions.lines(CONTENT_PARTITION)) yield eventOf(line)
+    for (let partition = 0; partition < USER_PARTITIONS; partition++) {
+      for (const line of groupedByUser(this.#partitions.lines(partition))) yield eventOf(line)
     }
   }
 
   [Symbol.dispose](): void {
-    this.#lanes[Symbol.dispose]()
+    this.#partitions[Symbol.dispose]()
   }
 
   #noteDeletions(event: FeedEvent): void {
@@ -50,8 +51,8 @@ export class Spool implements Disposable {
     if (!this.#authorsOfLatePosts.has(event.id)) this.#authorsOfLatePosts.set(event.id, event.author_id)
   }
 
-  /** The user with whose events this one travels, or undefined if it goes first. */
-  #owner(event: FeedEvent): string | undefined {
+  /** Gives the user with whose events this one is sent, or undefined if it is sent before all of those. */
+  #partitionKey(event: FeedEvent): string | undefined {
     if ('user_id' in event) return event.user_id
     if (event.type === 'label') return this.#authorsOfLatePosts.get(event.post_id)
     if (event.type === 'post' || event.type === 'post.delete') return this.#authorsOfLatePosts.get(event.id)

@@ -4,7 +4,7 @@ import { type FeedEvent, seenIdCount } from '../../common/events/schema.ts'
 const TIME_FIELDS = ['at', 'created_at', 'birth_date']
 const ENVELOPE_BYTES = requestBody([]).length
 
-/** An event as the API takes it. Times are ISO 8601, since it would read a small number as seconds. */
+/** Serialises an event for the API. Times are ISO 8601, since it would read a small number as seconds. */
 export function toWire(event: FeedEvent): string {
   const wire: Record<string, unknown> = { ...event }
   for (const field of TIME_FIELDS) {
@@ -18,7 +18,7 @@ export function requestBody(batch: readonly string[]): string {
   return `{"events":[${batch.join(',')}]}`
 }
 
-/** As many events at a time as one request may carry. */
+/** Groups serialised events into the largest batches that the limits of a request allow. */
 export function* batches(events: Iterable<FeedEvent>): Generator<string[]> {
   let batch: string[] = []
   let bytes = ENVELOPE_BYTES
@@ -26,8 +26,9 @@ export function* batches(events: Iterable<FeedEvent>): Generator<string[]> {
   for (const event of events) {
     const wire = toWire(event)
     const size = Buffer.byteLength(wire) + 1
-    const isTooMuch = bytes + size > LIMITS.bodyBytes || seenIds + seenIdCount(event) > LIMITS.seenIdsPerBatch
-    if (batch.length === LIMITS.events || (batch.length > 0 && isTooMuch)) {
+    const exceedsLimit =
+      bytes + size > LIMITS.bodyBytes || seenIds + seenIdCount(event) > LIMITS.seenIdsPerBatch
+    if (batch.length === LIMITS.events || (batch.length > 0 && exceedsLimit)) {
       yield batch
       batch = []
       bytes = ENVELOPE_BYTES

@@ -61,7 +61,7 @@ describe('a file as people save it', () => {
   it.each<[string, string | Uint8Array, RegExp]>([
     ['cut-off gzip', gzipSync(MANY_ROWS).subarray(0, 100), /gzip data is cut short/],
     ['a workbook', 'PK\x03\x04rest', /Excel workbook/],
-    ['a JSON array', '[{"id":1}]', /not JSON Lines/],
+    ['a JSON array without authors', '[{"id":1}]', /no column for author_id among the JSON keys "id"/],
     ['a missing column', 'id,who\n1,u\n', /no column for author_id.*--map posts.author_id=COLUMN/],
     ['a doubled column', 'id,author_id,text,text\n1,u,a,b\n', /two columns are named "text"/],
     [

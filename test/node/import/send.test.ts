@@ -49,6 +49,14 @@ describe('sending events', () => {
     expect(server.batches).toHaveLength(2)
   })
 
+  it('keeps posts with the longest embeddings within the size of a request', async () => {
+    const server = await mockServer()
+    const embedding = Array.from({ length: 4096 }, (_, index) => -1 / (index + 3))
+    expect(await send(Array(110).fill({ ...post, embedding }), server)).toBe(110)
+    expect(server.batches).toHaveLength(2)
+    expect(server.batches[1]?.at(-1)).toEqual({ ...post, embedding })
+  })
+
   it('keeps early times and long numbers exact', async () => {
     const server = await mockServer()
     const data = parseExactJson('{"n":12345678901234567890}')

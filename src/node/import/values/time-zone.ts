@@ -4,7 +4,9 @@ const OFFSET = /^(?:UTC|GMT)?(?:([+-])(\d\d?):?(\d\d)?(?::(\d\d))?)?$/i
 /** Turns a wall-clock time, given as if it were UTC, into the moment that it means. */
 export type Zone = (wallClock: number) => number
 
-/** Milliseconds east of UTC for `Z`, `UTC`, `+02:00`, `GMT-0500` and the like. */
+export const UTC: Zone = (wallClock) => wallClock
+
+/** Gives the milliseconds east of UTC for `Z`, `UTC`, `+02:00`, `GMT-0500` and the like. */
 export function fixedOffset(text: string): number | undefined {
   if (text.toUpperCase() === 'Z') return 0
   const match = OFFSET.exec(text)

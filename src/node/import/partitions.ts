@@ -5,27 +5,27 @@ import { join } from 'node:path'
 
 const BLOCK_CHARACTERS = 32 * 1024
 
-interface Lane {
+interface Partition {
   /** Where its earlier lines lie in the file. */
   readonly blocks: { position: number; size: number }[]
   pending: string
 }
 
-/** Many lists of lines that share one temporary file. Memory holds one block of each. */
-export class Lanes implements Disposable {
-  readonly #lanes = new Map<number, Lane>()
+/** Numbered lists of lines that spill to one temporary file. Memory holds only the last block of each. */
+export class Partitions implements Disposable {
+  readonly #partitions = new Map<number, Partition>()
   #file: number | undefined
   #size = 0
 
   append(index: number, line: string): void {
-    const lane = this.#lanes.get(index) ?? { blocks: [], pending: '' }
-    this.#lanes.set(index, lane)
-    lane.pending += `${line}\n`
-    if (lane.pending.length >= BLOCK_CHARACTERS) this.#spill(lane)
+    const partition = this.#partitions.get(index) ?? { blocks: [], pending: '' }
+    this.#partitions.set(index, partition)
+    partition.pending += `${line}\n`
+    if (partition.pending.length >= BLOCK_CHARACTERS) this.#spill(partition)
   }
 
   *lines(index: number): Generator<string> {
-    const { blocks = [], pending = '' } = this.#lanes.get(index) ?? {}
+    const { blocks = [], pending = '' } = this.#partitions.get(index) ?? {}
     for (const { position, size } of blocks) {
       const block = Buffer.allocUnsafe(size)
       readSync(this.#open(), block, 0, size, position)
@@ -39,16 +39,16 @@ export class Lanes implements Disposable {
     this.#file = undefined
   }
 
-  #spill(lane: Lane): void {
-    const block = Buffer.from(lane.pending)
+  #spill(partition: Partition): void {
+    const block = Buffer.from(partition.pending)
     try {
       writeFileSync(this.#open(), block)
     } catch (cause) {
       const reason = cause instanceof Error ? cause.message : cause
       throw new Error(`Cannot write a temporary file in ${tmpdir()} (${reason}). TMPDIR names another folder`)
     }
-    lane.blocks.push({ position: this.#size, size: block.length })
-    lane.pending = ''
+    partition.blocks.push({ position: this.#size, size: block.length })
+    partition.pending = ''
     this.#size += block.length
   }
 
@@ -56,7 +56,7 @@ export class Lanes implements Disposable {
     if (this.#file !== undefined) return this.#file
     const path = join(tmpdir(), `freshet-${randomUUID()}`)
     this.#file = openSync(path, 'wx+', 0o600)
-    // Without a name, the file goes when the process does, however it ends.
+    // Unlink the open file, so that the system frees it however the process ends.
     rmSync(path)
     return this.#file
   }

@@ -1,7 +1,7 @@
-import { parseTime } from '../../common/events/time.ts'
-import type { DateOrder } from './options.ts'
-import { quoted, RowError } from './rows.ts'
-import { fixedOffset, type Zone } from './time-zone.ts'
+import { parseTime } from '../../../common/events/time.ts'
+import type { DateOrder } from '../options.ts'
+import { quoted, RowError } from '../rows.ts'
+import { fixedOffset, UTC, type Zone } from './time-zone.ts'
 
 export interface DateStyle {
   readonly zone: Zone
@@ -10,13 +10,15 @@ export interface DateStyle {
 
 type DayParts = readonly [year: string, month: string, day: string]
 
-const MAX_TIME = 100
+const MAX_TIME_LENGTH = 100
 const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',
 )
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i
 const CLOCK =
   /(?:T|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?: ?([ap])\.?m\b\.?)?(?: ?([a-z]{0,5}[+-][\d:]+|[a-z]{1,5}\b))?/i
+/** Go writes both, as in `+0100 CET`. */
+const ZONE_NAME_AFTER_OFFSET = /(?<= [+-]\d{4}) [A-Z]{3,5}$/
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:T?(\d\d)(\d\d)(\d\d)(Z|[+-]\d+)?)?$/
 const NUMERIC_DAY = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?$/
 const DAY_THEN_MONTH =
@@ -25,7 +27,7 @@ const MONTH_THEN_DAY = /^(?<month>[a-z]{3,})\.?[ -](?<day>\d\d?)(?:st|nd|rd|th)?
 
 /** Reads a time as databases, spreadsheets and people write it, and gives epoch milliseconds. */
 export function readTime(value: string, style: DateStyle): number {
-  const time = value.length > MAX_TIME ? undefined : readSpelling(tidy(value), style)
+  const time = value.length > MAX_TIME_LENGTH ? undefined : readSpelling(normalize(value), style)
   if (time !== undefined) return time
   if (/^\d{5}([.,]\d+)?$|E\+\d+$/i.test(value)) {
     throw new RowError(`${quoted(value)} is a spreadsheet's number, not a time. Format the column as dates`)
@@ -34,7 +36,22 @@ export function readTime(value: string, style: DateStyle): number {
   throw new RowError(`${quoted(value)} is not a time${order}. Write it like 2024-03-09 18:05:00`)
 }
 
-/** The order that a date such as 25/03/2024 gives away. */
+/** Whether a value is what MySQL or Go writes for a time that was never set. */
+export function isZeroDate(value: string): boolean {
+  return /^(0000-00-00|0001-01-01)([ T]00:00(:00)?(\.0+)?(Z| ?\+00(:?00)?)?( UTC)?)?$/.test(value)
+}
+
+/** Reads a value that may not be a time at all. Where their order is unclear, the day comes first. */
+export function guessTime(value: string): number | undefined {
+  try {
+    return readTime(value, { zone: UTC, dateOrder: evidentOrder(value) ?? 'dmy' })
+  } catch (error) {
+    if (error instanceof RowError) return undefined
+    throw error
+  }
+}
+
+/** Gives the order of day and month, if only one fits the value, as with 25/03/2024. */
 export function evidentOrder(value: string): DateOrder | undefined {
   const [, first = '', , second = '', last = ''] = NUMERIC_DAY.exec(dayText(value)) ?? []
   if (first.length > 2 || last.length < 2) return undefined
@@ -43,14 +60,16 @@ export function evidentOrder(value: string): DateOrder | undefined {
 }
 
 function dayText(value: string): string {
-  return tidy(value.slice(0, MAX_TIME)).replace(CLOCK, '')
+  return normalize(value.slice(0, MAX_TIME_LENGTH)).replace(CLOCK, '')
 }
 
-function tidy(value: string): string {
+/** Removes what adds nothing to a time, such as the weekday, and adds separators to `20240319`. */
+function normalize(value: string): string {
   const text = value
     .replace(/\s+/g, ' ')
     .replace(WEEKDAY, '')
     .replace(/ \(.*\)$/, '')
+    .replace(ZONE_NAME_AFTER_OFFSET, '')
   const compact = COMPACT.exec(text)
   if (!compact) return text
   const [, year, month, day, hour = '00', minute = '00', second = '00', zone = ''] = compact
@@ -58,7 +77,7 @@ function tidy(value: string): string {
 }
 
 function readSpelling(text: string, style: DateStyle): number | undefined {
-  // Microseconds and nanoseconds.
+  // Epoch microseconds and nanoseconds are cut to milliseconds.
   if (/^(\d{16}|\d{19})$/.test(text)) return parseTime(text.slice(0, 13))
   if (/^\d+([.,]\d+)?$/.test(text)) return parseTime(text.replace(',', '.'))
 
@@ -98,7 +117,7 @@ function isoDay([year, month, day]: DayParts): string {
   return `${fullYear(year)}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`
 }
 
-/** Posts and births lie in the past, so two digits mean the latest such year up to the next one. */
+/** Expands a two-digit year. Posts and births lie in the past, so the result is next year at the latest. */
 function fullYear(year: string): string {
   if (year.length !== 2) return year
   const isThisCentury = 2000 + Number(year) <= new Date().getUTCFullYear() + 1

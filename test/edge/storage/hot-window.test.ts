@@ -59,7 +59,7 @@ it('keeps to its budget, and pages on into older posts without a gap, whatever o
   expect(await ids('following', 'reader')).toEqual(expected)
 })
 
-it('wakes from its packs with the changes that came after them', async () => {
+it('wakes from its snapshot with the changes that came after them', async () => {
   const server = await smallServer()
   const similar = () =>
     page('similar', 'reader', { post_id: 'seed', limit: 50 }).then(({ items }) => idsOf(items))

@@ -4,7 +4,7 @@ import type { Position } from '../../../engine/core/reading/cursor.ts'
 import type { Bindings } from '../objects/bindings.ts'
 import { softTimeout, within } from '../objects/deadlines.ts'
 
-/** KV keeps nothing for less, so a value carries its own expiry too. */
+/** KV's shortest expiry. An entry also stores its own expiry time, so that shorter lifetimes work. */
 const MIN_TTL_SECONDS = 60
 
 interface Entry {
@@ -12,14 +12,15 @@ interface Entry {
   readonly expiresAt: number
 }
 
-/** A cache on KV for one request. Keys of different scopes never meet. A KV that fails or is slow is only a miss. */
+/** One request's access to a cache in KV. Each scope has its own keys. A failed or slow read counts as a miss. */
 export class KvCache implements Cache {
   readonly #bindings: Bindings
   readonly #scope: string
   readonly #defer: (work: Promise<unknown>) => void
-  /** A page may take several reads of one key, and KV takes one write a second. */
-  readonly #known = new Map<string, Promise<Position | undefined>>()
-  readonly #written = new Set<string>()
+  /** What this request has read or written, because one page may read the same key several times. */
+  readonly #values = new Map<string, Promise<Position | undefined>>()
+  /** A request writes each key at most once, because KV allows one write to a key per second. */
+  readonly #writtenKeys = new Set<string>()
 
   constructor(bindings: Bindings, scope: string, defer: (work: Promise<unknown>) => void) {
     this.#bindings = bindings
@@ -28,15 +29,15 @@ export class KvCache implements Cache {
   }
 
   get<T extends Position>(key: string): Promise<T | undefined> {
-    const value = this.#known.get(key) ?? this.#read(key).catch(() => undefined)
-    this.#known.set(key, value)
+    const value = this.#values.get(key) ?? this.#read(key).catch(() => undefined)
+    this.#values.set(key, value)
     return value as Promise<T | undefined>
   }
 
   put(key: string, value: Position, lifetime: number): void {
-    this.#known.set(key, Promise.resolve(value))
-    if (this.#written.has(key)) return
-    this.#written.add(key)
+    this.#values.set(key, Promise.resolve(value))
+    if (this.#writtenKeys.has(key)) return
+    this.#writtenKeys.add(key)
     this.#defer(
       this.#write(key, value, lifetime).catch((error) => console.warn('A cache write failed', error)),
     )
@@ -54,7 +55,10 @@ export class KvCache implements Cache {
     await this.#bindings.FRESHET_KV.put(await this.#storedKey(key), JSON.stringify(entry), { expirationTtl })
   }
 
-  /** A hash that cannot be made to collide, since a collision would pass one viewer's list to another. */
+  /**
+   * Hashes the scope and the key with SHA-256. A weaker hash could collide and show one viewer's list to
+   * another.
+   */
   async #storedKey(key: string): Promise<string> {
     const digest = await crypto.subtle.digest(
       'SHA-256',

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import type { PostShardObject } from '../post-shard/object.ts'
 import type { ViewerObject } from '../viewer/object.ts'
 
-/** The storage that `wrangler.toml` binds. */
+/** The bindings and variables from `wrangler.toml` that storage uses. */
 export interface Bindings {
   readonly VIEWERS: DurableObjectNamespace<ViewerObject>
   readonly POST_SHARDS: DurableObjectNamespace<PostShardObject>
@@ -11,7 +11,10 @@ export interface Bindings {
   readonly FRESHET_TIMEOUT_MS?: unknown
 }
 
-/** With the Worker and its model, this leaves about a third of an isolate's 128 MB for requests. */
+/**
+ * Parses `FRESHET_HOT_MB`. After the Worker's code and its model, the default leaves about a third of an
+ * isolate's 128 MB for requests.
+ */
 export const hotMegabytes = z.coerce
   .number({ error: 'must be a number of megabytes above 0' })
   .positive()

@@ -1,6 +1,6 @@
 import { messageOf, UnavailableError } from '../../../common/errors.ts'
 
-/** An object's own methods, as a caller sees them. */
+/** A Durable Object's RPC methods as a caller sees them: each returns a promise. */
 export type Remote<T> = {
   [Name in Exclude<keyof T, keyof DurableObject | symbol>]: T[Name] extends (
     ...input: infer Input
@@ -12,8 +12,9 @@ export type Remote<T> = {
 const BACKOFF_MS = [25, 100]
 
 /**
- * Makes a call to storage. Every call here is idempotent, so those that the platform marks as
- * retryable are retried. `call` must get its stub anew, because a stub that failed stays broken.
+ * Calls a Durable Object, and retries the errors that the platform marks as retryable. That is safe because
+ * every storage call is idempotent. `call` must get a new stub each time, because a stub that failed stays
+ * broken.
  */
 export async function callStorage<T>(name: string, call: () => Promise<T>): Promise<T> {
   for (let attempt = 0; ; attempt++) {

@@ -5,7 +5,7 @@ type Value = SqlStorageValue | Uint8Array | Int8Array | boolean | undefined
 /** A Durable Object's SQLite database, at the newest version of its schema. */
 export class Database {
   readonly #storage: DurableObjectStorage
-  /** The few rows of `meta` are asked for on every call. */
+  /** A cache of the `meta` table, whose few rows are read on every call. */
   readonly #meta = new Map<string, string | number | undefined>()
 
   /**
@@ -31,7 +31,7 @@ export class Database {
     return this.#storage.sql.exec(query, ...values.map(toSql)).toArray() as Row[]
   }
 
-  /** Row by row, for results that are large. Nothing may be awaited before the last. */
+  /** Iterates over a large result without loading it all. Do not await anything before the last row is read. */
   each<Row>(query: string, ...values: Value[]): Iterable<Row> {
     return this.#storage.sql.exec(query, ...values.map(toSql)) as Iterable<Row>
   }
@@ -48,12 +48,13 @@ export class Database {
     try {
       return this.#storage.transactionSync(work)
     } catch (error) {
+      // The transaction was rolled back, so the cache may hold values that were never stored.
       this.#meta.clear()
       throw error
     }
   }
 
-  /** The sequence number of the latest change, in a shard. */
+  /** The sequence number of a shard's latest change. Viewer objects do not use it. */
   get seq(): number {
     return this.meta<number>('seq') ?? 0
   }
@@ -80,7 +81,10 @@ function toSql(value: Value): Exclude<Value, boolean | undefined> {
   return typeof value === 'boolean' ? Number(value) : (value ?? null)
 }
 
-/** Gives undefined where a query would make a text of over 2 MB, which SQLite refuses. Measuring first would slow every read. */
+/**
+ * Runs a query, and returns undefined if it would build a string over SQLite's limit of 2 MB. Catching the
+ * error is cheaper than measuring the size before every read.
+ */
 export function unlessTooLarge<T>(query: () => T): T | undefined {
   try {
     return query()

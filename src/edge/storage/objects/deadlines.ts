@@ -2,18 +2,21 @@ import { z } from 'zod'
 import { UnavailableError } from '../../../common/errors.ts'
 import type { Bindings } from './bindings.ts'
 
-/** `FRESHET_TIMEOUT_MS`. Long enough for a shard to build its hot window again, as it does after a new model. */
+/**
+ * Parses `FRESHET_TIMEOUT_MS`. The default leaves a shard time to rebuild its hot window, as it must after a
+ * new model is deployed.
+ */
 export const readTimeout = z.coerce
   .number({ error: 'must be milliseconds above 0' })
   .positive()
   .default(10_000)
 
-/** How long a read waits for what it can do without: a cache, a replica, a copy in KV. */
+/** How long to wait for a read that has a fallback, such as one from a cache, a replica or a copy in KV. */
 export function softTimeout({ FRESHET_TIMEOUT_MS }: Bindings): number {
   return readTimeout.parse(FRESHET_TIMEOUT_MS || undefined) / 10
 }
 
-/** Stops waiting for `work`, which goes on. */
+/** Rejects if `work` has not settled within `ms` milliseconds. The work itself is not cancelled. */
 export function within<T>(ms: number, name: string, work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(new UnavailableError(`${name} did not answer within ${ms} ms`)), ms)

@@ -5,10 +5,13 @@ import type { Database } from '../objects/database.ts'
 import { bodyOf, type PostVector } from './writes/posts.ts'
 import { Write } from './writes/write.ts'
 
-/** Small enough that reads do not wait long behind a sweep. */
+/** How many posts one step of a sweep embeds. It is small, so that reads do not wait long behind it. */
 const SWEEP_BATCH = 500
 
-/** Keeps a shard's vectors those of the deployed model. */
+/**
+ * Computes the vectors of a shard's posts with the deployed model. New posts are embedded as they arrive.
+ * After a change of model, a background sweep embeds the stored posts again.
+ */
 export class Embedder {
   readonly #db: Database
   readonly #towers: Towers
@@ -23,7 +26,10 @@ export class Embedder {
     return this.#db.meta('model') !== this.#towers.version || this.#db.meta('sweep_below') !== undefined
   }
 
-  /** A model that fails must not lose posts: they are stored without a vector, and the sweep adds it. */
+  /**
+   * Embeds the posts among the changes. If the model fails, they are stored without a vector, and a sweep
+   * adds it later.
+   */
   async embedArrivals(changes: readonly Change[]): Promise<ReadonlyMap<Change, PostVector>> {
     const posts = changes
       .filter((change) => change.type === 'post')
@@ -57,9 +63,11 @@ export class Embedder {
     Write.run(this.#db, (write) => {
       for (const [index, { id, body }] of posts.entries()) {
         // The post may have been edited or deleted while the model ran.
-        const isSame = this.#db.first('SELECT 1 FROM posts WHERE id = ? AND body = ?', id, body)
-        if (isSame) write.setPost(id, { ...vectors[index] })
+        const isUnchanged = this.#db.first('SELECT 1 FROM posts WHERE id = ? AND body = ?', id, body)
+        if (isUnchanged) write.setPost(id, { ...vectors[index] })
       }
+      // Advance the sweep unless it was restarted meanwhile. A short batch clears the position, which ends
+      // it.
       if (this.#db.meta('sweep_below') === below) this.#db.setMeta('sweep_below', posts[SWEEP_BATCH - 1]?.row)
     })
   }

@@ -153,7 +153,7 @@ export class PostShardObject extends DurableObject<Bindings> {
       databaseBytes: this.ctx.storage.sql.databaseSize,
       hotPosts,
       hotBytes,
-      isPacked: !this.#hot.needsPacking,
+      isPacked: !this.#hot.needsSnapshot,
       isReembedding: this.#needsSweep,
     }
   }
@@ -223,7 +223,7 @@ export class PostShardObject extends DurableObject<Bindings> {
       if (this.#needsSweep) await this.#embedder.sweep()
       else if (this.#needsRecount) Write.run(this.#db, recountNextBatch)
       if (this.#hasBacklog) await this.ctx.storage.setAlarm(Date.now())
-      else if (this.#hot.needsPacking) this.#hot.pack()
+      else if (this.#hot.needsSnapshot) this.#hot.saveSnapshot()
     } catch (error) {
       console.error('Embedding or packing stored posts failed, and will be tried again', error)
       await this.ctx.storage.setAlarm(Date.now() + SWEEP_RETRY_DELAY)
@@ -260,7 +260,7 @@ export class PostShardObject extends DurableObject<Bindings> {
 
   async #scheduleUpkeep(): Promise<void> {
     const hasBacklog = this.#hasBacklog
-    if (!(hasBacklog || this.#hot.needsPacking) || (await this.ctx.storage.getAlarm()) !== null) return
+    if (!(hasBacklog || this.#hot.needsSnapshot) || (await this.ctx.storage.getAlarm()) !== null) return
     await this.ctx.storage.setAlarm(Date.now() + (hasBacklog ? 0 : PACKING_DELAY))
   }
 }

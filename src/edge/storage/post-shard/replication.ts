@@ -8,14 +8,15 @@ export interface Changes {
   readonly posts: readonly Row[]
   readonly users: readonly Row[]
   readonly seq: number
-  /** Whether the primary had nothing later. */
+  /** Whether these are the primary's latest changes, so that the replica is now up to date. */
   readonly isLatest: boolean
 }
 
-/** A batch stays far below the 32 MiB of an RPC, even of the largest posts. */
+/** These limits keep a batch far below the 32 MiB that an RPC may carry, even if the posts are very large. */
 const MAX_ROWS = 2000
 const MAX_CHARACTERS = 2_000_000
 
+/** Reads the next batch of changes on a primary, for a replica that has all of them up to `after`. */
 export function changesAfter(db: Database, after: number): Changes {
   const posts = changedRows(db, 'posts', after, db.seq)
   const users = changedRows(db, 'users', after, posts.seq)
@@ -48,20 +49,20 @@ function changedRows(
   return { rows, seq: until }
 }
 
-/** A replica serves what it has for this long after it asked the primary. It asks again after half of that. */
+/** For how many milliseconds after a pull a replica may serve reads. It pulls again after half of that. */
 const MAX_LAG = 2000
 
 /** A replica that is further behind than this many batches lets the primary answer while it catches up. */
 const BATCHES_PER_PULL = 4
 
 /**
- * Follows a primary. It asks for changes at most once a second, and only while it is being read, so
- * the primary's load does not grow with the reads.
+ * Keeps a replica up to date with its primary. It pulls changes at most once a second, and only while it is
+ * being read, so the primary's load does not grow with the number of reads.
  */
 export class ReplicaSync {
   readonly #db: Database
-  /** When the pull began that last brought it up to date. It is only in memory, so a replica that wakes asks first. */
-  #currentAt = Number.NEGATIVE_INFINITY
+  /** When the last pull that caught up began. It is not stored, so a replica that wakes pulls before it serves. */
+  #syncedAt = Number.NEGATIVE_INFINITY
   #expiries = 0
   #pulling: Promise<void> | undefined
 
@@ -69,35 +70,39 @@ export class ReplicaSync {
     this.#db = db
   }
 
-  /** Something was hidden. No read is served before a pull that starts after now. */
+  /**
+   * Blocks reads until a pull that starts after this call has finished. It is called when a post or an
+   * account is hidden.
+   */
   expire(): void {
-    this.#currentAt = Number.NEGATIVE_INFINITY
+    this.#syncedAt = Number.NEGATIVE_INFINITY
     this.#expiries += 1
   }
 
-  /** Says whether reads may be served. */
+  /** Pulls changes if a pull is due, and returns whether the replica is recent enough to serve a read. */
   async isCurrent(fetch: (after: number) => Promise<Changes>): Promise<boolean> {
-    const lag = (): number => Date.now() - this.#currentAt
-    // The second try is for a read that joined a pull from before an expiry.
+    const lag = (): number => Date.now() - this.#syncedAt
+    // Try twice, because the first try may join a pull that began before an expiry and so does not count.
     for (let tries = 0; tries < 2 && lag() >= MAX_LAG / 2; tries++) {
-      const isUnderWay = this.#pulling !== undefined
-      if (isUnderWay && lag() < MAX_LAG) return true
+      const joinsRunningPull = this.#pulling !== undefined
+      if (joinsRunningPull && lag() < MAX_LAG) return true
       this.#pulling ??= this.#pull(fetch).finally(() => {
         this.#pulling = undefined
       })
       await this.#pulling
-      if (!isUnderWay) break
+      if (!joinsRunningPull) break
     }
     return lag() < MAX_LAG
   }
 
   async #pull(fetch: (after: number) => Promise<Changes>): Promise<void> {
     for (let batch = 0; batch < BATCHES_PER_PULL; batch++) {
-      const [askedAt, expiries] = [Date.now(), this.#expiries]
+      const askedAt = Date.now()
+      const expiries = this.#expiries
       const changes = await fetch(this.#db.seq)
       this.#apply(changes)
       if (!changes.isLatest || expiries !== this.#expiries) continue
-      this.#currentAt = askedAt
+      this.#syncedAt = askedAt
       return
     }
   }
@@ -110,7 +115,10 @@ export class ReplicaSync {
     })
   }
 
-  /** Setting a column rewrites its indexes even if it stays the same, and each of those rows is billed. */
+  /**
+   * Writes only the columns that changed. Setting a column rewrites its indexes even if the value is the
+   * same, and each index row is billed.
+   */
   #copy(table: 'posts' | 'users', row: Row): void {
     const stored = this.#db.first<Row>(`SELECT * FROM ${table} WHERE id = ?`, row.id)
     const changed = Object.keys(row).filter((column) => column === 'seq' || row[column] !== stored?.[column])

@@ -4,17 +4,20 @@ const MAX_POSTS = 5000
 const NO_LINKS: readonly string[] = []
 
 /**
- * What the posts that this isolate last met repost, quote or answer. With that, a later page of a session
- * fetches a post and its links in one round of calls. A hint that is stale or missing costs only a round.
+ * Remembers which posts each recently read post reposts, quotes or replies to. A later page can then fetch a
+ * post and its linked posts in one round of calls. A stale or missing hint only costs one more round.
  */
 export class LinkHints {
-  /** Two generations, so that forgetting the older is one assignment. */
+  /** The hints are kept in two generations. When the newer one is full, the older one is dropped whole. */
   #newer = new Map<string, readonly string[]>()
   #older = new Map<string, readonly string[]>()
 
-  note({ id, repostOf, quoteOf, replyTo }: Post): void {
+  remember({ id, repostOf, quoteOf, replyTo }: Post): void {
     if ((repostOf ?? quoteOf ?? replyTo) === undefined) return
-    if (this.#newer.size === MAX_POSTS) [this.#older, this.#newer] = [this.#newer, new Map()]
+    if (this.#newer.size === MAX_POSTS) {
+      this.#older = this.#newer
+      this.#newer = new Map()
+    }
     const links = [repostOf, quoteOf, replyTo].filter((link) => link !== undefined)
     this.#newer.set(id, links)
   }

@@ -15,25 +15,31 @@ import { NOTHING_SEEN, type SeenSet } from '../seen/seen-set.ts'
 import { LinkHints } from './link-hints.ts'
 import { decodeBatch, type PostBatch } from './post-batch.ts'
 import type { Shards } from './shards.ts'
-import { mergeBest, mergeNewest, shareOf } from './time-key.ts'
+import { countPerShard, mergeBest, mergeNewest } from './time-key.ts'
 
 interface Queries {
   readonly newest: ShardNewestQuery[]
   readonly best: BestQuery[]
 }
 
-/** One shard's answer, with a way from its rows to hits. */
+/** Queries that will go to the shards together, and the promise of each shard's answer. */
+interface PendingSearch extends Queries {
+  readonly answers: Promise<Answer[]>
+}
+
+/** One shard's answer to a search. `hitAt` turns one of its row numbers into a hit. */
 type Answer = Omit<SearchAnswer, 'parcels'> & { hitAt(row: number): Hit }
 
-const hints = new LinkHints()
+/** Shared by all requests in this isolate. */
+const linkHints = new LinkHints()
 
-/** One request's view of the shards. What it has fetched or found, it does not fetch again. */
+/** Reads and searches posts across the shards for one request. It caches every post, so none is fetched twice. */
 export class ShardedPostStore implements PostStore {
   readonly #shards: Shards
   readonly #loadSeen: () => Promise<SeenSet>
-  /** Undefined for a post that is deleted or unknown, and a promise for one that is on its way. */
-  readonly #known = new Map<string, Post | undefined | Promise<void>>()
-  #pending: (Queries & { readonly answers: Promise<Answer[]> }) | undefined
+  /** Posts by id. The value is undefined for a deleted or unknown post, and a promise while it is being fetched. */
+  readonly #cache = new Map<string, Post | undefined | Promise<void>>()
+  #pending: PendingSearch | undefined
 
   constructor(shards: Shards, loadSeen: () => Promise<SeenSet>) {
     this.#shards = shards
@@ -41,76 +47,83 @@ export class ShardedPostStore implements PostStore {
   }
 
   async get(ids: readonly string[]): Promise<ReadonlyMap<string, Post>> {
-    const missing = this.#unknown(ids)
+    const missing = this.#uncached(ids)
     if (missing.length > 0) {
-      const wanted = [...missing, ...this.#unknown(hints.linksOf(missing))]
+      const wanted = [...missing, ...this.#uncached(linkHints.linksOf(missing))]
       const fetching = this.#fetch(wanted)
-      for (const id of wanted) this.#known.set(id, fetching)
+      for (const id of wanted) this.#cache.set(id, fetching)
     }
     const found = new Map<string, Post>()
     for (const id of ids) {
-      const entry = this.#known.get(id)
-      const post =
-        entry instanceof Promise ? await entry.then(() => this.#known.get(id) as Post | undefined) : entry
+      const entry = this.#cache.get(id)
+      if (entry instanceof Promise) await entry
+      const post = this.#cache.get(id) as Post | undefined
       if (post) found.set(id, post)
     }
     return found
   }
 
   async newest({ authorIds, ...query }: NewestQuery): Promise<NewestHits> {
-    const search = this.#nextSearch()
+    const search = this.#pendingSearch()
     const authorKeys = authorIds && new Float64Array(authorIds.map(fingerprint))
-    const place = search.newest.push({ ...query, authorKeys, count: this.#share(query.count) }) - 1
+    const queryIndex =
+      search.newest.push({ ...query, authorKeys, count: this.#countPerShard(query.count) }) - 1
     const answers = (await search.answers).map(({ newest, hitAt }) => {
-      const { rows = [], next } = newest[place] ?? {}
+      const { rows = [], next } = newest[queryIndex] ?? {}
       return { hits: rows.map(hitAt), next }
     })
     return mergeNewest(answers, query.count)
   }
 
   async best(query: BestQuery): Promise<BestHits> {
-    const search = this.#nextSearch()
-    const count = this.#share(query.count)
-    const place = search.best.push({ ...query, count }) - 1
+    const search = this.#pendingSearch()
+    const count = this.#countPerShard(query.count)
+    const queryIndex = search.best.push({ ...query, count }) - 1
     const answers = (await search.answers).map(({ best, hitAt }) => {
-      const { rows = [], scores = [], exhausted = true } = best[place] ?? {}
+      const { rows = [], scores = [], exhausted = true } = best[queryIndex] ?? {}
       const hits = rows.map(hitAt).map(({ id, key }, index) => ({ id, key, score: scores[index] ?? 0 }))
       return { hits, exhausted }
     })
     const merged = mergeBest(answers, query.count)
     if ('similarTo' in query.by) return merged
+    // Shards rank by heat, which is a logarithm. Callers get the decayed count of actions that it stands for.
     const now = Date.now()
     return { ...merged, hits: merged.hits.map((hit) => ({ ...hit, score: recentActions(hit.score, now) })) }
   }
 
-  #unknown(ids: readonly string[]): string[] {
-    return ids.filter((id) => !this.#known.has(id))
+  #uncached(ids: readonly string[]): string[] {
+    return ids.filter((id) => !this.#cache.has(id))
   }
 
-  #keep(post: Post): void {
-    this.#known.set(post.id, post)
-    hints.note(post)
+  #remember(post: Post): void {
+    this.#cache.set(post.id, post)
+    linkHints.remember(post)
   }
 
-  #share(count: number): number {
-    return shareOf(count, this.#shards.count)
+  #countPerShard(count: number): number {
+    return countPerShard(count, this.#shards.count)
   }
 
   async #fetch(ids: readonly string[]): Promise<void> {
-    const parcels = await this.#shards.scatter(ids, async (shard, config, own) => {
-      const all: PostBatch[] = []
-      for (let answered = 0; answered < own.length; ) {
-        const read = await shard.posts(config, own.slice(answered))
-        all.push(...read.parcels)
+    const fetched = await this.#shards.scatter(ids, async (shard, config, shardIds) => {
+      const batches: PostBatch[] = []
+      // A shard answers only some of the ids when the posts are large, so ask again for the rest.
+      for (let answered = 0; answered < shardIds.length; ) {
+        const read = await shard.posts(config, shardIds.slice(answered))
+        batches.push(...read.parcels)
         answered += read.answered
       }
-      return all
+      return batches
     })
-    for (const id of ids) this.#known.set(id, undefined)
-    for (const parcel of parcels) decodeBatch(parcel, (post) => this.#keep(post))
+    for (const id of ids) this.#cache.set(id, undefined)
+    for (const batch of fetched) decodeBatch(batch, (post) => this.#remember(post))
   }
 
-  #nextSearch(): Queries & { readonly answers: Promise<Answer[]> } {
+  /**
+   * Returns the search that is collecting queries, or starts one. It is sent in a microtask, so that sources
+   * that run concurrently share one call to each shard.
+   */
+  #pendingSearch(): PendingSearch {
     if (this.#pending) return this.#pending
     const queries: Queries = { newest: [], best: [] }
     this.#pending = { ...queries, answers: Promise.resolve().then(() => this.#send(queries)) }
@@ -124,23 +137,26 @@ export class ShardedPostStore implements PostStore {
     const answers = await this.#shards.callAll((shard, config) =>
       shard.search(config, { newest, best, seen }),
     )
-    const kept = answers.map((answer) => this.#keepPosts(answer))
-    if (newest.length + best.length > 1) this.#fetchLinksEarly()
-    return kept
+    const decoded = answers.map((answer) => this.#decodeAnswer(answer))
+    if (newest.length + best.length > 1) this.#prefetchLinks()
+    return decoded
   }
 
-  /** Or each source that looks at its hits would make a round of its own. A failure reaches whoever asks for them. */
-  #fetchLinksEarly(): void {
-    this.get(hints.linksOf([...this.#known.keys()])).catch(() => {})
+  /**
+   * Starts fetching the posts that the hits link to, so that each source does not spend a round of calls on
+   * its own links. A failure is ignored here, because it reaches whoever later asks for those posts.
+   */
+  #prefetchLinks(): void {
+    this.get(linkHints.linksOf([...this.#cache.keys()])).catch(() => {})
   }
 
-  /** Hits come with their posts, which saves the hydrators a round. */
-  #keepPosts({ parcels, ...answer }: SearchAnswer): Answer {
+  /** Decodes and caches the posts that came with a shard's hits, which saves the hydrators a round of calls. */
+  #decodeAnswer({ parcels, ...answer }: SearchAnswer): Answer {
     const posts = new Map<number, Post>()
-    for (const parcel of parcels) {
-      decodeBatch(parcel, (post, row) => {
+    for (const batch of parcels) {
+      decodeBatch(batch, (post, row) => {
         posts.set(row, post)
-        this.#keep(post)
+        this.#remember(post)
       })
     }
     function hitAt(row: number): Hit {

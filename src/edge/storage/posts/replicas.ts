@@ -1,35 +1,41 @@
 import { z } from 'zod'
 import { murmur3 } from '../../../common/hash.ts'
 
-const HINTS = ['wnam', 'enam', 'sam', 'weur', 'eeur', 'apac', 'oc', 'afr', 'me'] as const
+const LOCATION_HINTS = ['wnam', 'enam', 'sam', 'weur', 'eeur', 'apac', 'oc', 'afr', 'me'] as const
 
-type Hint = (typeof HINTS)[number]
+type LocationHint = (typeof LOCATION_HINTS)[number]
 
 /** One copy of every shard. */
 export interface Replica {
-  /** By hint and not by place in the list, so that adding one elsewhere leaves the others as they are. */
+  /**
+   * The location hint and a number, such as `enam-1`. Numbering within each hint means that adding a replica
+   * in one region does not rename those in others.
+   */
   readonly name: string
-  readonly hint: Hint
+  readonly hint: LocationHint
 }
 
-/** Each hiding event goes to every replica of its shard, within one request's subrequests. */
+/**
+ * An event that hides a post is announced to every replica of its shard, and those calls must fit in one
+ * request's limit on subrequests.
+ */
 const MAX_REPLICAS = 32
 
-/** `FRESHET_REPLICAS`: location hints, once for each replica, such as "enam,enam,weur". */
+/** Parses `FRESHET_REPLICAS`, which lists one location hint for each replica, such as "enam,enam,weur". */
 export const replicasSetting = z
   .string()
   .transform((text) => text.split(',').map((hint) => hint.trim()))
-  .pipe(z.array(z.enum(HINTS, `must be one of ${HINTS.join(', ')}`)).max(MAX_REPLICAS))
+  .pipe(z.array(z.enum(LOCATION_HINTS, `must be one of ${LOCATION_HINTS.join(', ')}`)).max(MAX_REPLICAS))
   .transform((hints) =>
-    hints.map((hint, place): Replica => {
-      const earlier = hints.slice(0, place).filter((other) => other === hint).length
+    hints.map((hint, index): Replica => {
+      const earlier = hints.slice(0, index).filter((other) => other === hint).length
       return { name: `${hint}-${earlier}`, hint }
     }),
   )
 
 export type Origin = Partial<Pick<IncomingRequestCfProperties, 'continent' | 'longitude'>>
 
-/** One of the replicas nearest to a request. The same key gets the same one. */
+/** Picks one of the replicas nearest to a request. From one origin, the same key always gets the same replica. */
 export function chooseReplica(
   replicas: readonly Replica[],
   origin: Origin | undefined,
@@ -40,7 +46,8 @@ export function chooseReplica(
   return near[murmur3(key) % near.length]
 }
 
-function nearestHints({ continent, longitude }: Origin): Hint[] {
+/** The regions near a request's origin, nearest first. */
+function nearestHints({ continent, longitude }: Origin): LocationHint[] {
   const isWestOf = (meridian: number): boolean => Number(longitude) < meridian
   switch (continent) {
     case 'NA':

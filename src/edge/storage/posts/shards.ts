@@ -9,13 +9,19 @@ import { chooseReplica, type Origin, type Replica } from './replicas.ts'
 type Shard = Remote<PostShardObject>
 type Call<T> = (shard: Shard, config: ShardConfig) => Promise<T>
 
-/** Not one of the seeds of `hashPair`, so that a shard's ids are as spread over a Bloom filter as any. */
+/**
+ * The seed of the hash that assigns an id to a shard. It differs from the seeds of `hashPair`, so that the
+ * ids in one shard still spread evenly over a Bloom filter.
+ */
 const ROUTING_SEED = 2
 
-/** A list of ids travels in one bound value, which may hold 2 MB. JSON may escape a byte as six. */
+/**
+ * A list of ids is bound to a query as one JSON value of at most 2 MB, and escaping can make an id six times
+ * longer.
+ */
 const IDS_PER_CALL = 1000
 
-/** Finds the shards and calls them. */
+/** Routes calls to the post shards and their replicas. */
 export class Shards {
   readonly #bindings: Bindings
   readonly #config: ShardConfig
@@ -43,7 +49,7 @@ export class Shards {
     return Array.from({ length: this.count }, (_, index) => index)
   }
 
-  /** For reading posts and accounts: the nearest replicas, where there are any. */
+  /** Returns shards that read posts and accounts from the replica nearest to the request, if there are replicas. */
   near(request: Request, viewerKey: string): Shards {
     const replica =
       this.#replicas.length > 0 && chooseReplica(this.#replicas, request.cf as Origin | undefined, viewerKey)
@@ -54,12 +60,16 @@ export class Shards {
     return murmur3(id, ROUTING_SEED) % this.count
   }
 
-  /** Before a write. The first shard exists under any shard count, so it always knows of a mismatch. */
+  /**
+   * Throws if the configured shard count differs from the stored one. Call it before a write. It asks shard
+   * 0, which exists under any shard count.
+   */
   async checkCount(): Promise<void> {
     if (!this.#isChecked) await this.call(0, (shard, config) => shard.check(config))
     this.#isChecked = true
   }
 
+  /** Calls one shard. If the chosen replica fails or is slow, the primary answers instead. */
   async call<T>(index: number, call: Call<T>): Promise<T> {
     if (this.#readFrom) {
       try {
@@ -81,23 +91,22 @@ export class Shards {
     return Promise.all(this.indexes.map((index) => this.call(index, call)))
   }
 
-  /** Asks each shard about those of the ids that it holds. */
+  /** Groups the ids by shard, calls those shards concurrently and joins their results. */
   async scatter<T>(
     ids: Iterable<string>,
     call: (shard: Shard, config: ShardConfig, ids: string[]) => Promise<T[]>,
   ): Promise<T[]> {
     const calls: Promise<T[]>[] = []
-    for (const [index, own] of Map.groupBy(new Set(ids), (id) => this.indexOf(id))) {
-      for (let start = 0; start < own.length; start += IDS_PER_CALL) {
-        calls.push(
-          this.call(index, (shard, config) => call(shard, config, own.slice(start, start + IDS_PER_CALL))),
-        )
+    for (const [index, shardIds] of Map.groupBy(new Set(ids), (id) => this.indexOf(id))) {
+      for (let start = 0; start < shardIds.length; start += IDS_PER_CALL) {
+        const chunk = shardIds.slice(start, start + IDS_PER_CALL)
+        calls.push(this.call(index, (shard, config) => call(shard, config, chunk)))
       }
     }
     return (await Promise.all(calls)).flat()
   }
 
-  /** Once this resolves, no replica of the shard serves a read without all that the primary has now. */
+  /** Makes every replica of a shard catch up with the primary before it serves another read. */
   async expireReplicas(index: number): Promise<void> {
     await Promise.all(
       this.#replicas.map((replica) =>

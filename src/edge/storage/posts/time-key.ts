@@ -5,31 +5,39 @@ export function compareNewestFirst(a: TimeKey, b: TimeKey): number {
 }
 
 /**
- * How many hits to ask of each shard. Posts are spread by hash, so one shard's part of the best
- * `count` is binomial, and this covers it about 99 times in 100. The other time a batch is a little short.
+ * How many hits to ask of each shard in order to find the best `count` overall. Posts are spread by hash, so
+ * the number in one shard is binomial. The mean plus 2.5 standard deviations covers it about 99 times in 100.
+ * Otherwise the merged result is a little short.
  */
-export function shareOf(count: number, shards: number): number {
+export function countPerShard(count: number, shards: number): number {
   const deviation = Math.sqrt((count * (shards - 1)) / shards ** 2)
   return Math.min(count, Math.ceil(count / shards + 2.5 * deviation))
 }
 
-/** Merges the shards' answers, only as far down as every shard has looked. */
+/**
+ * Merges the shards' hits, newest first. It stops at the newest key at which any shard stopped, because that
+ * shard may hold older posts that it has not returned.
+ */
 export function mergeNewest(answers: readonly NewestHits[], count: number): NewestHits {
-  const [horizon] = answers.flatMap(({ next }) => (next ? [next] : [])).sort(compareNewestFirst)
-  const certain = answers
+  const [cutoff] = answers.flatMap(({ next }) => (next ? [next] : [])).sort(compareNewestFirst)
+  const safeHits = answers
     .flatMap(({ hits }) => hits)
-    .filter(({ key }) => !horizon || compareNewestFirst(key, horizon) <= 0)
+    .filter(({ key }) => !cutoff || compareNewestFirst(key, cutoff) <= 0)
     .sort((a, b) => compareNewestFirst(a.key, b.key))
-  const hits = certain.slice(0, count)
-  return { hits, next: certain.length > count ? hits.at(-1)?.key : horizon }
+  const hits = safeHits.slice(0, count)
+  return { hits, next: safeHits.length > count ? hits.at(-1)?.key : cutoff }
 }
 
+/**
+ * Merges the shards' hits, best first. It stops at the highest score at which any shard stopped, because that
+ * shard may hold more posts just below it.
+ */
 export function mergeBest(answers: readonly BestHits[], count: number): BestHits {
   const unfinished = answers.filter(({ exhausted }) => !exhausted)
-  const horizon = Math.max(...unfinished.flatMap(({ hits }) => hits.at(-1)?.score ?? []))
-  const certain = answers
+  const cutoff = Math.max(...unfinished.flatMap(({ hits }) => hits.at(-1)?.score ?? []))
+  const safeHits = answers
     .flatMap(({ hits }) => hits)
-    .filter(({ score }) => score >= horizon)
+    .filter(({ score }) => score >= cutoff)
     .sort((a, b) => b.score - a.score || compareNewestFirst(a.key, b.key))
-  return { hits: certain.slice(0, count), exhausted: unfinished.length === 0 && certain.length <= count }
+  return { hits: safeHits.slice(0, count), exhausted: unfinished.length === 0 && safeHits.length <= count }
 }

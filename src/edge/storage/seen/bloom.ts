@@ -1,14 +1,15 @@
 import type { HashPair } from '../../../common/hash.ts'
 
-/** Plain data, so that it travels over RPC as it is. docs/seen-posts.md specifies it for clients. */
+/** A Bloom filter as plain data, so that it can be sent over RPC. docs/seen-posts.md specifies it for clients. */
 export interface BloomFilter {
   readonly bits: Uint8Array
+  /** How many bits each entry sets. */
   readonly hashes: number
 }
 
 export function bloomHas(filter: BloomFilter, pair: HashPair): boolean {
   for (let probe = 0; probe < filter.hashes; probe++) {
-    const bit = bitOf(filter, pair, probe)
+    const bit = bitIndex(filter, pair, probe)
     if (((filter.bits[bit >>> 3] ?? 0) & (1 << (bit & 7))) === 0) return false
   }
   return true
@@ -16,11 +17,12 @@ export function bloomHas(filter: BloomFilter, pair: HashPair): boolean {
 
 export function bloomAdd(filter: BloomFilter, pair: HashPair): void {
   for (let probe = 0; probe < filter.hashes; probe++) {
-    const bit = bitOf(filter, pair, probe)
+    const bit = bitIndex(filter, pair, probe)
     filter.bits[bit >>> 3] = (filter.bits[bit >>> 3] ?? 0) | (1 << (bit & 7))
   }
 }
 
-function bitOf({ bits }: BloomFilter, [first, second]: HashPair, probe: number): number {
+/** Derives the bit for each probe from two hashes, by double hashing. */
+function bitIndex({ bits }: BloomFilter, [first, second]: HashPair, probe: number): number {
   return ((first + Math.imul(probe, second)) >>> 0) % (bits.length * 8)
 }

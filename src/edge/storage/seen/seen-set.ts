@@ -1,7 +1,7 @@
 import { hashPair, joinHashes } from '../../../common/hash.ts'
 import { type BloomFilter, bloomHas } from './bloom.ts'
 
-/** Everything that says a post was seen, as plain data for the shards. */
+/** The posts that a viewer has seen, as plain data that can be sent to the shards over RPC. */
 export interface SeenData {
   readonly filters: readonly BloomFilter[]
   readonly fingerprints: readonly number[]
@@ -9,6 +9,7 @@ export interface SeenData {
 
 export const NOTHING_SEEN: SeenData = { filters: [], fingerprints: [] }
 
+/** Tests whether a post was seen, against both the exact fingerprints and the Bloom filters. */
 export class SeenSet {
   readonly data: SeenData
   readonly #fingerprints: ReadonlySet<number>
@@ -22,6 +23,7 @@ export class SeenSet {
     return this.hasHashes(...hashPair(postId))
   }
 
+  /** Like `has`, for a caller that already has the two hashes of the post's id. */
   hasHashes(first: number, second: number): boolean {
     if (this.#fingerprints.size > 0 && this.#fingerprints.has(joinHashes(first, second))) return true
     return this.data.filters.some((filter) => bloomHas(filter, [first, second]))

@@ -1,6 +1,9 @@
 import type { Database } from '../objects/database.ts'
 
-/** Templates come and go, and request parameters multiply keys. The longest unwritten go first. */
+/**
+ * The most keys kept for one viewer. Old templates and request parameters would otherwise add keys without
+ * limit. The least recently written are deleted first.
+ */
 const MAX_KEYS = 50
 
 /** What components remember about a viewer between visits, as JSON text. */

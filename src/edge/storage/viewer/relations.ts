@@ -1,10 +1,16 @@
 import type { Relation } from '../../../engine/core/ports.ts'
 import { type Database, unlessTooLarge } from '../objects/database.ts'
 
-/** At two bytes each, these still fit the 32 MiB of an RPC. Only others' blocks of a user can come to so many. */
+/**
+ * At two bytes a character, this still fits in the 32 MiB of an RPC. A user can only reach it by being
+ * blocked by very many others.
+ */
 const MAX_CHARACTERS = 12_000_000
 
-/** A user's relations as a JSON object of lists. SQLite writes it, since a row costs more to hand over than to find. */
+/**
+ * Returns a user's relations as the JSON text of an object with one list of ids for each kind. SQLite builds
+ * the JSON, because passing a row to JavaScript costs more than finding it.
+ */
 export function readRelations(db: Database): string {
   const lists = unlessTooLarge(() =>
     db.all<{ kind: Relation; targets: string }>(
@@ -14,6 +20,7 @@ export function readRelations(db: Database): string {
   return lists ? `{${lists.map(({ kind, targets }) => `"${kind}":${targets}`).join()}}` : readRowByRow(db)
 }
 
+/** The slower fallback, for a list that is too long for one SQLite string. */
 function readRowByRow(db: Database): string {
   const lists: Partial<Record<Relation, string[]>> = {}
   let characters = 0

@@ -12,21 +12,22 @@ export function callViewer<T>(
   return callStorage('Viewer', () => call(bindings.VIEWERS.getByName(userId) as unknown as Viewer))
 }
 
-/** A batch may touch 2,000 viewers. More calls at once would only queue and hold memory. */
-const CALLS_AT_ONCE = 32
+/** A batch of events may touch 2,000 viewers. Calls beyond this number would only queue and hold memory. */
+const MAX_CONCURRENT_CALLS = 32
 
-/** Calls each viewer with what is meant for it. The answers come in any order. */
+/** Calls the Viewer object of each user in `inputs` with that user's input. The answers come in any order. */
 export async function callViewers<Input, Answer>(
   bindings: Bindings,
   inputs: ReadonlyMap<string, Input>,
   call: (viewer: Viewer, input: Input, userId: string) => Promise<Answer>,
 ): Promise<Answer[]> {
+  // All the workers share this iterator, so each user is called once.
   const waiting = inputs.entries()
   const answers: Answer[] = []
   async function work(): Promise<void> {
     for (const [userId, input] of waiting)
       answers.push(await callViewer(bindings, userId, (viewer) => call(viewer, input, userId)))
   }
-  await Promise.all(Array.from({ length: Math.min(CALLS_AT_ONCE, inputs.size) }, work))
+  await Promise.all(Array.from({ length: Math.min(MAX_CONCURRENT_CALLS, inputs.size) }, work))
   return answers
 }

@@ -2,36 +2,45 @@ import type { Towers } from '../../../../common/model/types.ts'
 import type { Database } from '../../objects/database.ts'
 import { type HotRow, HotWindow, type WindowShape } from './window.ts'
 
-/** Change this with the layout of a window, and stored packs are built anew. */
-const PACK_FORMAT = 1
-const PACK_BYTES = 256 * 1024
+/** Increase this when the layout of a window changes, so that stored snapshots are rebuilt. */
+const SNAPSHOT_FORMAT = 1
+const CHUNK_BYTES = 256 * 1024
 
-/** A shard that wakes replays the changes since its packs. Past this many, it packs again. */
-const MAX_UNPACKED = 2000
+/** A shard that wakes replays the changes made since its snapshot. After this many, it saves a new snapshot. */
+const MAX_CHANGES_SINCE_SNAPSHOT = 2000
 
-/** A window may take this share of the budget, so that this many shards can share an isolate. */
+/** One window may use the isolate's budget divided by this, so that this many shards fit in one isolate. */
 const WINDOWS_PER_ISOLATE = 4
 
 const HOT_ROWS = `SELECT rowid AS row, id, fingerprint, time, author_key, repost_of IS NOT NULL AS is_repost,
   is_video, heat, acted_at, iif(model = ?, vector, NULL) AS vector FROM posts`
 
-interface Resident {
+interface LoadedWindow {
   readonly window: HotWindow
-  /** The shard's sequence number as of which the window is right. */
+  /** The sequence number of the last change that the window includes. */
   seq: number
-  /** An object that is evicted may come back without its last writes, and must not find them here. */
+  /**
+   * Identifies the instance of the Durable Object that loaded the window. An object that restarts may have
+   * lost its last writes, so it must not reuse a window that includes them.
+   */
   readonly owner: symbol
 }
 
-/** The windows of all shards in this isolate, least recently used first. They share its memory, so they share one budget. */
-const residents = new Map<string, Resident>()
+/** The windows of all shards in this isolate, least recently used first. They share one memory budget. */
+const loadedWindows = new Map<string, LoadedWindow>()
 
-interface Packed extends WindowShape {
+interface SnapshotHeader extends WindowShape {
   readonly format: string
   readonly seq: number
 }
 
-/** Keeps one shard's hot window: builds it, has it follow the table, and packs it for a quick wake. */
+/**
+ * Manages one shard's hot window: builds it, keeps it up to date with the `posts` table, and saves a snapshot
+ * from which it can be restored quickly.
+ *
+ * The stored format calls a snapshot "packs": its bytes are in the table `packs`, and its header is under the
+ * meta key `packed`.
+ */
 export class WindowCache {
   readonly #db: Database
   readonly #towers: Towers
@@ -46,74 +55,72 @@ export class WindowCache {
     this.#budget = isolateBudget
   }
 
-  get needsPacking(): boolean {
-    return this.#db.seq - (this.#packed()?.seq ?? 0) > MAX_UNPACKED
+  get needsSnapshot(): boolean {
+    return this.#db.seq - (this.#snapshotHeader()?.seq ?? 0) > MAX_CHANGES_SINCE_SNAPSHOT
   }
 
-  /** The window, with every write so far. */
+  /** Returns the window, after loading it if necessary and applying every change that it lacks. */
   current(): HotWindow {
-    const found = residents.get(this.#shardId)
-    residents.delete(this.#shardId)
-    const resident = found?.owner === this.#owner ? found : this.#load()
-    if (resident.seq < this.#db.seq) {
+    const found = loadedWindows.get(this.#shardId)
+    loadedWindows.delete(this.#shardId)
+    const loaded = found?.owner === this.#owner ? found : this.#load()
+    if (loaded.seq < this.#db.seq) {
       const changed = this.#db.each<HotRow>(
         `${HOT_ROWS} WHERE seq > ? ORDER BY seq`,
         this.#towers.version,
-        resident.seq,
+        loaded.seq,
       )
-      for (const post of changed) resident.window.put(post)
-      resident.seq = this.#db.seq
+      for (const post of changed) loaded.window.put(post)
+      loaded.seq = this.#db.seq
     }
-    makeRoom(this.#budget - resident.window.bytes)
-    residents.set(this.#shardId, resident)
-    return resident.window
+    evictDownTo(this.#budget - loaded.window.bytes)
+    loadedWindows.set(this.#shardId, loaded)
+    return loaded.window
   }
 
-  pack(): void {
+  saveSnapshot(): void {
     const window = this.current()
-    const packs = packsOf(window)
+    const chunks = chunksOf(window)
     this.#db.transaction(() => {
-      for (const [index, bytes] of packs.entries()) {
-        // Most packs are as they were, and a row that does not change is not written.
+      for (const [index, bytes] of chunks.entries()) {
+        // Skip the chunks that have not changed, which is most of them, because each row written is billed.
         this.#db.run(
           'INSERT INTO packs VALUES (?, ?) ON CONFLICT DO UPDATE SET bytes = excluded.bytes WHERE bytes != excluded.bytes',
           index,
           bytes,
         )
       }
-      this.#db.run('DELETE FROM packs WHERE number >= ?', packs.length)
-      const packed: Packed = { ...window.outline, format: this.#format, seq: this.#db.seq }
-      this.#db.setMeta('packed', JSON.stringify(packed))
+      this.#db.run('DELETE FROM packs WHERE number >= ?', chunks.length)
+      const header: SnapshotHeader = { ...window.shape, format: this.#format, seq: this.#db.seq }
+      this.#db.setMeta('packed', JSON.stringify(header))
     })
   }
 
   get #format(): string {
-    return `${PACK_FORMAT} ${this.#towers.version} ${this.#budget}`
+    return `${SNAPSHOT_FORMAT} ${this.#towers.version} ${this.#budget}`
   }
 
-  #packed(): Packed | undefined {
-    const packed: Packed | null = JSON.parse(this.#db.meta<string>('packed') ?? 'null')
-    return packed?.format === this.#format ? packed : undefined
+  #snapshotHeader(): SnapshotHeader | undefined {
+    const header: SnapshotHeader | null = JSON.parse(this.#db.meta<string>('packed') ?? 'null')
+    return header?.format === this.#format ? header : undefined
   }
 
-  #load(): Resident {
+  #load(): LoadedWindow {
     const window = new HotWindow(this.#towers.dimensions, this.#budget / WINDOWS_PER_ISOLATE)
-    const packed = this.#packed()
-    if (packed) this.#restore(window, packed)
+    const header = this.#snapshotHeader()
+    if (header) this.#restore(window, header)
     else this.#build(window)
-    return { window, seq: packed?.seq ?? this.#db.seq, owner: this.#owner }
+    return { window, seq: header?.seq ?? this.#db.seq, owner: this.#owner }
   }
 
-  #restore(window: HotWindow, outline: WindowShape): void {
-    window.shape(outline)
-    const packs = packsOf(window)
-    for (const { number, bytes } of this.#db.each<{ number: number; bytes: ArrayBuffer }>(
-      'SELECT number, bytes FROM packs',
-    )) {
-      packs[number]?.set(new Uint8Array(bytes))
-    }
+  #restore(window: HotWindow, shape: WindowShape): void {
+    window.reshape(shape)
+    const chunks = chunksOf(window)
+    const rows = this.#db.each<{ number: number; bytes: ArrayBuffer }>('SELECT number, bytes FROM packs')
+    for (const { number, bytes } of rows) chunks[number]?.set(new Uint8Array(bytes))
   }
 
+  /** Fills the window with the newest posts in the table, for a shard that has no usable snapshot. */
   #build(window: HotWindow): void {
     const floor = this.#db.first<{ time: number; fingerprint: number }>(
       'SELECT time, fingerprint FROM posts WHERE time IS NOT NULL ORDER BY time DESC, fingerprint DESC LIMIT 1 OFFSET ?',
@@ -121,29 +128,26 @@ export class WindowCache {
     )
     window.floor = floor ? [floor.time, floor.fingerprint] : null
     const query = `${HOT_ROWS} WHERE time >= ? ORDER BY time, fingerprint`
-    for (const post of this.#db.each<HotRow>(
-      query,
-      this.#towers.version,
-      floor?.time ?? Number.MIN_SAFE_INTEGER,
-    ))
-      window.put(post)
+    const since = floor?.time ?? Number.MIN_SAFE_INTEGER
+    for (const post of this.#db.each<HotRow>(query, this.#towers.version, since)) window.put(post)
   }
 }
 
-function packsOf(window: HotWindow): Uint8Array[] {
+/** Splits a window's memory into views that each fit in one row. */
+function chunksOf(window: HotWindow): Uint8Array[] {
   return window.memory.flatMap((bytes) =>
-    Array.from({ length: Math.ceil(bytes.length / PACK_BYTES) }, (_, index) =>
-      bytes.subarray(index * PACK_BYTES, (index + 1) * PACK_BYTES),
+    Array.from({ length: Math.ceil(bytes.length / CHUNK_BYTES) }, (_, index) =>
+      bytes.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES),
     ),
   )
 }
 
-/** Drops the windows that were used longest ago. Their shards restore them when they are next read. */
-function makeRoom(maxBytes: number): void {
-  let bytes = residents.values().reduce((sum, { window }) => sum + window.bytes, 0)
-  for (const [shardId, { window }] of residents) {
+/** Evicts the least recently used windows until the rest fit. A shard restores its window when it is next read. */
+function evictDownTo(maxBytes: number): void {
+  let bytes = loadedWindows.values().reduce((sum, { window }) => sum + window.bytes, 0)
+  for (const [shardId, { window }] of loadedWindows) {
     if (bytes <= maxBytes) return
-    residents.delete(shardId)
+    loadedWindows.delete(shardId)
     bytes -= window.bytes
   }
 }

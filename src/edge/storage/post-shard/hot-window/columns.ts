@@ -1,10 +1,14 @@
 import { joinHashes } from '../../../../common/hash.ts'
 import type { TimeKey } from '../../../../engine/core/ports.ts'
 
+// The bits of the `flags` column.
 export const REPOST = 1
 export const VIDEO = 2
 
-/** What searches need to know of the hot posts, by slot. Arrays of numbers are quick to restore and to scan. */
+/**
+ * The fields that searches read, as one typed array per field, indexed by slot. Typed arrays are quick to
+ * restore and to scan.
+ */
 export type Columns = Readonly<
   Record<'time' | 'authorKey' | 'heat' | 'actedAt', Float64Array> &
     Record<'firstHash' | 'secondHash' | 'row' | 'order', Uint32Array> &
@@ -15,15 +19,22 @@ function allocate(slots: number): Columns {
   return {
     time: new Float64Array(slots),
     authorKey: new Float64Array(slots),
-    /** NaN where nobody has acted, and for a free slot, so that it fails every comparison. */
+    /**
+     * The post's decayed engagement. It is NaN for a free slot or a post without actions, so that it fails
+     * every comparison.
+     */
     heat: new Float64Array(slots).fill(Number.NaN),
     actedAt: new Float64Array(slots),
+    /** The two hashes of the post's id, which serve both for Bloom filters and as its fingerprint. */
     firstHash: new Uint32Array(slots),
     secondHash: new Uint32Array(slots),
     /** The post's rowid in SQLite, or 0 for a free slot. */
     row: new Uint32Array(slots),
     flags: new Uint8Array(slots),
-    /** Not by slot: the taken slots, oldest post first. */
+    /**
+     * The occupied slots, sorted with the oldest post first. This is the only column that is not indexed by
+     * slot.
+     */
     order: new Uint32Array(slots),
   }
 }
@@ -35,7 +46,7 @@ export const COLUMN_BYTES_PER_SLOT = Object.values(NO_COLUMNS).reduce(
   0,
 )
 
-export function grown(columns: Columns, slots: number): Columns {
+export function growColumns(columns: Columns, slots: number): Columns {
   const larger = allocate(slots)
   for (const name of Object.keys(larger) as (keyof Columns)[]) larger[name].set(columns[name])
   return larger
@@ -49,14 +60,14 @@ export function keyAt(columns: Columns, slot: number): TimeKey {
   return [columns.time[slot] ?? 0, fingerprintAt(columns, slot)]
 }
 
-/** How many of the first `size` posts in `order` are older than the key. */
+/** Counts, by binary search, how many of the first `size` posts in `order` are older than the key. */
 export function countOlder(columns: Columns, size: number, [time, fingerprint]: TimeKey): number {
   let [low, high] = [0, size]
   while (low < high) {
     const middle = (low + high) >>> 1
     const slot = columns.order[middle] ?? 0
-    const own = columns.time[slot] ?? 0
-    if (own < time || (own === time && fingerprintAt(columns, slot) < fingerprint)) low = middle + 1
+    const slotTime = columns.time[slot] ?? 0
+    if (slotTime < time || (slotTime === time && fingerprintAt(columns, slot) < fingerprint)) low = middle + 1
     else high = middle
   }
   return low

@@ -7,14 +7,14 @@ import {
   COLUMN_BYTES_PER_SLOT,
   type Columns,
   countOlder,
-  grown,
+  growColumns,
   keyAt,
   NO_COLUMNS,
   REPOST,
   VIDEO,
 } from './columns.ts'
 
-/** A row of `posts`. Without a time it is not a live post. */
+/** A row of the `posts` table. `time` is null if the post is deleted or has not arrived yet. */
 export interface HotRow {
   readonly row: number
   readonly id: string
@@ -28,21 +28,33 @@ export interface HotRow {
   readonly vector: ArrayBuffer | null
 }
 
-/** What describes a window apart from its arrays. */
+/** Everything about a window except the contents of its arrays. It is stored with a snapshot. */
 export interface WindowShape {
   readonly slots: number
   readonly size: number
-  /** Every live post that is newer than this is in the window. Null where none has had to go. */
+  /**
+   * The key of the newest post that did not fit. Every live post that is newer is in the window. It is null
+   * if all fit.
+   */
   readonly floor: TimeKey | null
 }
 
-/** Slots come in whole groups of the vector index. */
+interface SlotIndex {
+  /** The slot of each post, by its rowid. */
+  readonly byRow: Map<number, number>
+  readonly free: number[]
+}
+
+/** Slots are added in multiples of this, so that they fill whole groups of the vector index. */
 const SLOT_STEP = 64
 
-/** About what V8 takes for an entry of the map from rows to slots. */
+/** The approximate size in V8 of one entry of `SlotIndex.byRow`. */
 const MAP_BYTES_PER_SLOT = 28
 
-/** A shard's newest posts in memory, up to a number of bytes. SQLite is the truth, and this follows it. */
+/**
+ * The hot window: an in-memory index of as many of a shard's newest posts as fit in a number of bytes. Each
+ * post has a slot, which is its index in the columns and in the vector index. SQLite is the source of truth.
+ */
 export class HotWindow {
   readonly vectors: VectorIndex
   readonly capacity: number
@@ -50,8 +62,8 @@ export class HotWindow {
   size = 0
   floor: TimeKey | null = null
   readonly #bytesPerSlot: number
-  /** Only writes need this, so a shard that wakes to be read does not build it. */
-  #places: { readonly byRow: Map<number, number>; readonly free: number[] } | undefined
+  /** Built on first use, because only writes need it and a shard often wakes just to be read. */
+  #slotIndex: SlotIndex | undefined
 
   constructor(dimensions: number, maxBytes: number) {
     this.vectors = new VectorIndex(kernel, dimensions)
@@ -59,7 +71,7 @@ export class HotWindow {
     this.capacity = Math.max(1, Math.floor(maxBytes / this.#bytesPerSlot / SLOT_STEP)) * SLOT_STEP
   }
 
-  get outline(): WindowShape {
+  get shape(): WindowShape {
     return { slots: this.columns.row.length, size: this.size, floor: this.floor }
   }
 
@@ -67,28 +79,28 @@ export class HotWindow {
     return this.columns.row.length * this.#bytesPerSlot
   }
 
-  /** All of its arrays as bytes, for saving and restoring. */
+  /** Byte views of all the window's arrays. A snapshot is saved from them and restored into them. */
   get memory(): Uint8Array[] {
     const columns = Object.values(this.columns).map(({ buffer }) => new Uint8Array(buffer))
     return [...columns, this.vectors.memoryOf(0, this.columns.row.length)]
   }
 
-  /** Shapes an empty window, so that `memory` can be filled with what another had. */
-  shape({ slots, size, floor }: WindowShape): void {
+  /** Gives an empty window the shape of a snapshot, so that the snapshot's bytes can be copied into `memory`. */
+  reshape({ slots, size, floor }: WindowShape): void {
     this.#resize(slots)
     this.size = size
     this.floor = floor
   }
 
-  /** Takes a post as it now stands: new, changed or deleted. */
+  /** Inserts, updates or removes a post, so that the window matches its current row. */
   put(post: HotRow): void {
-    const { byRow } = this.#placesNow()
-    const known = byRow.get(post.row)
-    if (known !== undefined && this.columns.time[known] === post.time) {
-      this.#describe(known, post)
+    const { byRow } = this.#getSlotIndex()
+    const existing = byRow.get(post.row)
+    if (existing !== undefined && this.columns.time[existing] === post.time) {
+      this.#update(existing, post)
       return
     }
-    if (known !== undefined) this.#remove(known)
+    if (existing !== undefined) this.#remove(existing)
     if (post.time === null) return
     const key: TimeKey = [post.time, post.fingerprint]
     if (this.size === this.capacity && this.#isAboveFloor(key)) this.#evictOldest()
@@ -106,13 +118,13 @@ export class HotWindow {
   }
 
   #insert(post: HotRow, key: TimeKey): void {
-    const { byRow, free } = this.#placesNow()
+    const { byRow, free } = this.#getSlotIndex()
     if (free.length === 0) this.#grow(free)
     const slot = free.pop() ?? 0
     const { columns } = this
-    const place = countOlder(columns, this.size, key)
-    columns.order.copyWithin(place + 1, place, this.size)
-    columns.order[place] = slot
+    const position = countOlder(columns, this.size, key)
+    columns.order.copyWithin(position + 1, position, this.size)
+    columns.order[position] = slot
     this.size += 1
     byRow.set(post.row, slot)
 
@@ -121,11 +133,14 @@ export class HotWindow {
     columns.secondHash[slot] = second
     columns.time[slot] = key[0]
     columns.row[slot] = post.row
-    this.#describe(slot, post)
+    this.#update(slot, post)
   }
 
-  /** A repost is here for those who follow its author. Searches by vector and engagement find its original. */
-  #describe(slot: number, post: HotRow): void {
+  /**
+   * Writes the fields that can change while a post keeps its slot. A repost gets no heat: it is here for
+   * searches by author, and searches by vector or engagement should find its original.
+   */
+  #update(slot: number, post: HotRow): void {
     const { columns } = this
     columns.authorKey[slot] = post.author_key
     columns.flags[slot] = (post.is_repost ? REPOST : 0) | (post.is_video ? VIDEO : 0)
@@ -136,10 +151,10 @@ export class HotWindow {
   }
 
   #remove(slot: number): void {
-    const { byRow, free } = this.#placesNow()
+    const { byRow, free } = this.#getSlotIndex()
     const { columns } = this
-    const place = columns.order.indexOf(slot, countOlder(columns, this.size, keyAt(columns, slot)))
-    columns.order.copyWithin(place, place + 1, this.size)
+    const position = columns.order.indexOf(slot, countOlder(columns, this.size, keyAt(columns, slot)))
+    columns.order.copyWithin(position, position + 1, this.size)
     this.size -= 1
     byRow.delete(columns.row[slot] ?? 0)
     free.push(slot)
@@ -148,28 +163,33 @@ export class HotWindow {
     this.vectors.clear(slot)
   }
 
-  /** By a sixteenth and not by doubling, since free slots are scanned and stored too. */
+  /**
+   * Adds about a sixteenth more slots. Doubling would be wasteful, because free slots are scanned and stored
+   * too.
+   */
   #grow(free: number[]): void {
     const before = this.columns.row.length
-    const slots = Math.min(this.capacity, before + Math.ceil((before + 1) / 16 / SLOT_STEP) * SLOT_STEP)
+    const added = Math.ceil((before + 1) / 16 / SLOT_STEP) * SLOT_STEP
+    const slots = Math.min(this.capacity, before + added)
     this.#resize(slots)
     for (let slot = slots - 1; slot >= before; slot--) free.push(slot)
   }
 
   #resize(slots: number): void {
-    this.columns = grown(this.columns, slots)
+    this.columns = growColumns(this.columns, slots)
     this.vectors.reserve(slots)
   }
 
-  #placesNow(): { readonly byRow: Map<number, number>; readonly free: number[] } {
-    if (this.#places) return this.#places
-    const [byRow, free] = [new Map<number, number>(), [] as number[]]
+  #getSlotIndex(): SlotIndex {
+    if (this.#slotIndex) return this.#slotIndex
+    const byRow = new Map<number, number>()
+    const free: number[] = []
     for (let slot = this.columns.row.length - 1; slot >= 0; slot--) {
       const row = this.columns.row[slot] ?? 0
       if (row === 0) free.push(slot)
       else byRow.set(row, slot)
     }
-    this.#places = { byRow, free }
-    return this.#places
+    this.#slotIndex = { byRow, free }
+    return this.#slotIndex
   }
 }

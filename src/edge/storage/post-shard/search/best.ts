@@ -5,13 +5,14 @@ import type { SeenSet } from '../../seen/seen-set.ts'
 import { type Columns, fingerprintAt, VIDEO } from '../hot-window/columns.ts'
 import type { HotWindow } from '../hot-window/window.ts'
 
-/** Rowids, best first, with the cosine or the heat of each. */
+/** The rowids of the posts found, best first. Each score is a cosine similarity or a heat, as the query asked. */
 export interface BestRows {
   readonly rows: readonly number[]
   readonly scores: readonly number[]
   readonly exhausted: boolean
 }
 
+/** Finds the posts in the hot window that are most similar to a vector, or that have the most recent engagement. */
 export function searchBest(window: HotWindow, query: BestQuery, seen: SeenSet): BestRows {
   const { columns } = window
   const { by, count, range, skipSeen, videosOnly } = query
@@ -39,10 +40,10 @@ export function searchBest(window: HotWindow, query: BestQuery, seen: SeenSet): 
 
 function hottest({ heat }: Columns, count: number, accepts: (slot: number) => boolean): Scored[] {
   const top = new TopK(count)
-  // Later slots tend to be hotter. Starting there raises the bar early.
+  // Scan backwards. Later slots tend to have more heat, so the threshold rises early and rejects most posts.
   for (let slot = heat.length - 1; slot >= 0; slot--) {
-    const own = heat[slot] ?? Number.NaN
-    if (own > top.threshold && accepts(slot)) top.offer(slot, own)
+    const slotHeat = heat[slot] ?? Number.NaN
+    if (slotHeat > top.threshold && accepts(slot)) top.offer(slot, slotHeat)
   }
   return top.best()
 }

@@ -9,25 +9,26 @@ import type { HotWindow } from '../hot-window/window.ts'
 export interface ShardNewestQuery extends PostQuery {
   /** Fingerprints of the authors' ids. */
   readonly authorKeys?: Float64Array | undefined
+  /** Only posts that are older than this key are returned. */
   readonly below?: TimeKey | undefined
 }
 
-/** Rowids, newest first. */
+/** The rowids of the posts found, newest first. */
 export interface NewestRows {
   readonly rows: readonly number[]
-  /** Where to go on. Absent at the end of history. */
+  /** The key to continue below. It is absent when there are no older posts. */
   readonly next?: TimeKey | undefined
 }
 
-/** How many seen posts one query reads from SQLite before it hands back a place to go on from. */
+/** How many seen posts one query skips in SQLite before it stops and returns a key to continue from. */
 const MAX_SKIPPED = 5000
 
-/** For this few authors, an index finds their posts sooner than a walk through everybody's. */
+/** Up to this many authors, SQLite's index by author is faster than a scan of the hot window. */
 const FEW_AUTHORS = 16
 
 const ABOVE_ALL_FINGERPRINTS = 2 ** 53
 
-/** Walks down the hot window, and goes on in SQLite where that ends. */
+/** Finds the newest posts that match. It scans the hot window, and continues in SQLite where the window ends. */
 export function searchNewest(
   db: Database,
   hot: () => HotWindow,
@@ -41,7 +42,9 @@ export function searchNewest(
   const window = hot()
   const found = searchWindow(window, query, below, seen)
   const { floor } = window
-  if (found.next || !floor || floor[0] <= (query.range.after ?? Number.NEGATIVE_INFINITY)) return found
+  const windowCoversRange = !floor || floor[0] <= (query.range.after ?? Number.NEGATIVE_INFINITY)
+  if (found.next || windowCoversRange) return found
+  // The post at the floor is not in the window, so the search of the table starts just above it.
   const rest = { ...query, count: query.count - found.rows.length }
   const { rows, next } = searchTable(db, rest, older([floor[0], floor[1] + 1], below), seen)
   return { rows: [...found.rows, ...rows], next }
@@ -58,15 +61,17 @@ function searchWindow(
   seen: SeenSet,
 ): NewestRows {
   const { order, authorKey, flags, firstHash, secondHash } = columns
-  const isAuthor = query.authorKeys && membership(query.authorKeys)
+  const isAuthor = query.authorKeys && fingerprintSet(query.authorKeys)
   const end = countOlder(columns, size, [
     query.range.after ?? Number.NEGATIVE_INFINITY,
     ABOVE_ALL_FINGERPRINTS,
   ])
   const rows: number[] = []
   let last = 0
-  for (let place = countOlder(columns, size, below) - 1; place >= end; place--) {
-    const slot = order[place] ?? 0
+  for (let position = countOlder(columns, size, below) - 1; position >= end; position--) {
+    const slot = order[position] ?? 0
+    // A search by author includes reposts. A search of all posts leaves them out, since it finds their
+    // originals.
     if (isAuthor ? !isAuthor(authorKey[slot] ?? 0) : (flags[slot] ?? 0) & REPOST) continue
     if (query.videosOnly && !((flags[slot] ?? 0) & VIDEO)) continue
     if (query.skipSeen && seen.hasHashes(firstHash[slot] ?? 0, secondHash[slot] ?? 0)) continue
@@ -77,17 +82,20 @@ function searchWindow(
   return { rows }
 }
 
-/** A set of fingerprints with open addressing. They are hashes already, and a `Set` would box each. */
-function membership(keys: Float64Array): (key: number) => boolean {
+/**
+ * Builds a hash set with open addressing, and returns its membership test. Fingerprints are already hashes,
+ * and a `Set` would allocate a heap number for each.
+ */
+function fingerprintSet(keys: Float64Array): (key: number) => boolean {
   const table = new Float64Array(2 ** Math.ceil(Math.log2(keys.length * 4)))
   const mask = table.length - 1
-  function placeOf(key: number): number {
-    let place = key & mask
-    while (table[place] !== 0 && table[place] !== key) place = (place + 1) & mask
-    return place
+  function bucketOf(key: number): number {
+    let bucket = key & mask
+    while (table[bucket] !== 0 && table[bucket] !== key) bucket = (bucket + 1) & mask
+    return bucket
   }
-  for (const key of keys) table[placeOf(key)] = key
-  return (key) => table[placeOf(key)] === key
+  for (const key of keys) table[bucketOf(key)] = key
+  return (key) => table[bucketOf(key)] === key
 }
 
 interface Row {
@@ -97,15 +105,13 @@ interface Row {
   readonly fingerprint: number
 }
 
+/** Searches SQLite. It reads ever larger batches, because it cannot know how many of the posts were seen. */
 function searchTable(db: Database, query: ShardNewestQuery, start: TimeKey, seen: SeenSet): NewestRows {
   const rows: number[] = []
   let below = start
   let skipped = 0
-  for (
-    let limit = query.count + 1;
-    skipped < MAX_SKIPPED;
-    limit = Math.min(limit * 4, query.count + MAX_SKIPPED)
-  ) {
+  let limit = query.count + 1
+  while (skipped < MAX_SKIPPED) {
     const batch = tableRows(db, query, below, limit)
     for (const { row, id, time, fingerprint } of batch) {
       if (rows.length === query.count) return { rows, next: below }
@@ -114,6 +120,7 @@ function searchTable(db: Database, query: ShardNewestQuery, start: TimeKey, seen
       else rows.push(row)
     }
     if (batch.length < limit) return { rows }
+    limit = Math.min(limit * 4, query.count + MAX_SKIPPED)
   }
   return { rows, next: below }
 }

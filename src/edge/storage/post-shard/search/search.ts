@@ -16,11 +16,15 @@ export interface Search {
 export interface SearchAnswer {
   readonly newest: readonly NewestRows[]
   readonly best: readonly BestRows[]
-  /** All the posts that the rows above name. */
+  /**
+   * The posts of all the rows above, in batches. The field keeps this name because it crosses RPC between
+   * releases.
+   */
   readonly parcels: readonly PostBatch[]
 }
 
-export interface Searched extends ReadOptions {
+/** What a search needs from the shard that runs it. */
+export interface SearchContext extends ReadOptions {
   readonly db: Database
   hot(): HotWindow
   /** Whether the caller's vectors are of the same model as the shard's. */
@@ -29,8 +33,11 @@ export interface Searched extends ReadOptions {
 
 const NO_ROWS: BestRows = { rows: [], scores: [], exhausted: true }
 
-/** Answers all of a page's queries at once. Where posts are large it gives fewer, and the caller reads on. */
-export function search(shard: Searched, queries: Search): SearchAnswer {
+/**
+ * Answers all of a page's queries at once. If the posts found are too large for one answer, it searches again
+ * for fewer, and the caller asks for the rest later.
+ */
+export function search(shard: SearchContext, queries: Search): SearchAnswer {
   const seen = new SeenSet(queries.seen)
   const newest = queries.newest.map((query) => searchNewest(shard.db, shard.hot, query, seen))
   const best = queries.best.map((query) =>
@@ -38,25 +45,28 @@ export function search(shard: Searched, queries: Search): SearchAnswer {
   )
   const found = [...newest, ...best]
   const rows = [...new Set(found.flatMap(({ rows }) => rows))]
-  const canGiveFewer = found.some((own) => own.rows.length > 1)
-  const { parcels, answered } = readRows(
-    shard.db,
-    rows,
-    canGiveFewer ? shard : { ...shard, characters: Infinity },
-  )
+  const canReturnFewer = found.some((result) => result.rows.length > 1)
+  // With one post per query there is nothing left to cut, so the size limit is lifted.
+  const options = canReturnFewer ? shard : { ...shard, characters: Infinity }
+  const { parcels, answered } = readRows(shard.db, rows, options)
   if (answered === rows.length) return { newest, best, parcels }
 
-  const share = answered / rows.length
+  const fraction = answered / rows.length
   return search(shard, {
     ...queries,
-    newest: cutTo(share, queries.newest, newest),
-    best: cutTo(share, queries.best, best),
+    newest: reduceCounts(fraction, queries.newest, newest),
+    best: reduceCounts(fraction, queries.best, best),
   })
 }
 
-function cutTo<Query>(share: number, queries: readonly Query[], answers: readonly NewestRows[]): Query[] {
+/** Makes each query ask for a fraction of the rows that it found, and for at least one. */
+function reduceCounts<Query>(
+  fraction: number,
+  queries: readonly Query[],
+  answers: readonly NewestRows[],
+): Query[] {
   return queries.map((query, index) => {
     const found = answers[index]?.rows.length ?? 0
-    return { ...query, count: Math.max(1, Math.floor(found * share)) }
+    return { ...query, count: Math.max(1, Math.floor(found * fraction)) }
   })
 }

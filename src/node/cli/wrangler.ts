@@ -1,7 +1,8 @@
 import { type ChildProcess, type StdioOptions, spawn } from 'node:child_process'
 import { createRequire } from 'node:module'
-import { dirname, join, resolve } from 'node:path'
+import { dirname, join, relative, resolve } from 'node:path'
 import type { Unstable_RawConfig as WranglerConfig } from 'wrangler'
+import { messageOf } from '../../common/errors.ts'
 import type { Settings } from './secrets.ts'
 import { writeIfChanged } from './write-if-changed.ts'
 
@@ -38,6 +39,18 @@ export async function readWranglerConfig(): Promise<{ config: WranglerConfig; pa
   const { experimental_readRawConfig } = await import('wrangler')
   const { rawConfig, configPath } = experimental_readRawConfig({})
   return { config: rawConfig, path: configPath }
+}
+
+/** Throws if Wrangler would refuse the project's configuration. A running `wrangler dev` would exit on it. */
+export async function validateWranglerConfig(): Promise<void> {
+  const { unstable_readConfig } = await import('wrangler')
+  try {
+    unstable_readConfig({}, { hideWarnings: true })
+  } catch (cause) {
+    const { location } = cause as { location?: { file: string; line: number } }
+    if (!location) throw cause
+    throw new Error(`${relative('.', location.file)}:${location.line}: ${messageOf(cause)}`, { cause })
+  }
 }
 
 /**

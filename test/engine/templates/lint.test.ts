@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest'
+import { defineStream, duration, z } from '../../../src/components.ts'
 import { Catalog } from '../../../src/engine/templates/catalog.ts'
 import { describeProblem } from '../../../src/engine/templates/yaml-file.ts'
 
@@ -64,6 +65,24 @@ describe('a duration', () => {
     ),
   ])('gets none where its unit is plain (%#)', (text) => {
     expect(warningsOf({ 'a/x.yml': text })).toEqual([])
+  })
+})
+
+it("checks the durations of a project's own components, whatever else their schemas hold", () => {
+  const own = (name, keys) =>
+    defineStream({ name, description: '', config: z.object(keys), create: () => () => ({}) })
+  const components = [
+    own('Timed', { waits: z.array(duration), since: z.coerce.date().optional() }),
+    own('Odd', { size: z.any().default(1n) }),
+  ]
+  const files = {
+    'feeds.yml': 'feeds: {}',
+    'a/x.yml': '{ _type: Timed, waits: [1s, 2] }',
+    'a/y.yml': '_type: Odd',
+  }
+  expect(new Catalog(files, components).check()).toMatchObject({
+    problems: [],
+    warnings: [{ path: 'waits.1' }],
   })
 })
 

@@ -1,4 +1,4 @@
-import { appendFileSync } from 'node:fs'
+import { appendFileSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, it } from 'vitest'
 import { whileServing } from '../../package/machine.ts'
@@ -52,6 +52,10 @@ it('reloads after each edit, and serves the last good build while one is broken'
 
     appendFileSync(join(project, '.dev.vars'), 'NAME=reader\n')
     await expectServed('hello-reader')
+
+    const config = readFileSync('wrangler.toml', 'utf8')
+    await expectRefused({ 'wrangler.toml': `=\n${config}` }, 'wrangler.toml:1: ')
+    await expectRefused({ 'wrangler.toml': `${config}\n[[kv_namespaces]]` }, 'should have a string "binding"')
 
     await expect.poll(printed, EVENTUALLY).toContain('greeting the reader')
     expect(printed()).toContain('Reloaded.')

@@ -56,13 +56,21 @@ function lintActionWeights(
 /** Warns about each duration without a unit in the map at `path`. `max_age: 48` means 48 seconds. */
 export function lintDurations(file: YamlFile, schema: z.ZodType, path: KeyPath): Problem[] {
   const value = path.reduce((parent, key) => Object(parent)[key], file.value)
-  const jsonSchema = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' })
-  return bareDurations(value, jsonSchema, path).map(([keys, seconds]) =>
+  return bareDurations(value, jsonSchemaOf(schema), path).map(([keys, seconds]) =>
     file.problem(
       keys,
       `${seconds} has no unit, so it means seconds. Write ${seconds}s, or use ms, m, h or d.`,
     ),
   )
+}
+
+/** A project's own component may have a schema that JSON Schema cannot express. It then gets no warnings. */
+function jsonSchemaOf(schema: z.ZodType): JsonSchema {
+  try {
+    return z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' })
+  } catch {
+    return {}
+  }
 }
 
 function bareDurations(value: unknown, schema: JsonSchema, path: KeyPath): [KeyPath, number][] {

@@ -1,12 +1,12 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { existsSync, writeFileSync } from 'node:fs'
+import { existsSync, statSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf } from '../../../common/errors.ts'
 import { COMPONENTS, TEMPLATES } from '../project.ts'
 import { DEV_VARS, localSettings, type Settings } from '../secrets.ts'
-import { RELOAD_TRIGGER, readWranglerConfig, writeDevConfig } from '../wrangler.ts'
+import { RELOAD_TRIGGER, readWranglerConfig, validateWranglerConfig, writeDevConfig } from '../wrangler.ts'
 import { FileWatcher } from './file-watcher.ts'
 import { scanImports } from './scan-imports.ts'
 
@@ -39,20 +39,23 @@ export class DevBuilder {
   /** Builds once, and returns the path of the configuration that Wrangler should serve. */
   async build(): Promise<string> {
     const { folder, settings } = this.#options
+    await validateWranglerConfig()
     const { config, path } = await readWranglerConfig()
     if (!path || !config.main) {
       throw new Error(
         'There is no wrangler.toml with a "main" here. Run this in the folder of a Freshet project.',
       )
     }
-    for (const watched of [path, config.main, config.build?.watch_dir ?? []].flat()) this.#watch(watched)
-
-    // A `main` that does not exist yet may be the output of the build command.
-    const entries = [config.main, COMPONENTS].filter(existsSync).map((entry) => resolve(entry))
-    await scanImports(entries, (file) => this.#watch(file))
+    for (const watched of [path, config.build?.watch_dir ?? []].flat()) this.#watch(watched)
 
     const bundle = join(folder, 'bundle.js')
-    await this.#runBuildCommand(config.build?.command ?? DEFAULT_BUILD_COMMAND, config.build?.cwd, bundle)
+    const startedAt = Date.now()
+    try {
+      await this.#runBuildCommand(config.build?.command ?? DEFAULT_BUILD_COMMAND, config.build?.cwd, bundle)
+    } finally {
+      // This runs after a failure too, because the fix may be in a file that has only now been imported.
+      await this.#watchImports(config.main, startedAt)
+    }
     const devConfig = await writeDevConfig(folder, bundle, { ...localSettings(), ...settings })
     writeFileSync(join(folder, RELOAD_TRIGGER), `${Date.now()}`)
     return devConfig
@@ -77,6 +80,16 @@ export class DevBuilder {
 
   #watch(path: string): void {
     this.#watcher.add(resolve(path))
+  }
+
+  /** Watches the Worker's source files, and throws if one is missing or has a syntax error. */
+  async #watchImports(main: string, buildStartedAt: number): Promise<void> {
+    const entries = existsSync(COMPONENTS) ? [main, COMPONENTS] : [main]
+    await scanImports(entries, (file) => {
+      // Watching a file that the build command generates would make each build start another.
+      const isGenerated = existsSync(file) && statSync(file).mtimeMs >= buildStartedAt
+      if (!isGenerated) this.#watch(file)
+    })
   }
 
   async #runBuildCommand(command: string, cwd: string | undefined, bundle: string): Promise<void> {

@@ -10,7 +10,7 @@ const SOURCE_EXTENSION = /^(\.[cm]?[jt]sx?|\.json|)$/
 export async function scanImports(entries: readonly string[], onFile: (path: string) => void): Promise<void> {
   try {
     await build({
-      entryPoints: [...entries],
+      entryPoints: entries.map((entry) => resolve(entry)),
       bundle: true,
       packages: 'external',
       format: 'esm',

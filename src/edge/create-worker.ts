@@ -10,17 +10,17 @@ import { edgeTowers } from './model/edge-towers.ts'
 import { PostShardObject } from './storage/post-shard/object.ts'
 import { ViewerObject } from './storage/viewer/object.ts'
 
-/** What `freshet build` gathers for a Worker, which has no files to read. */
+/** The files that `freshet build` bundles into a Worker, because a Worker has no file system to read them from. */
 export interface Bundle {
   readonly templates: TemplateFiles
   readonly model: ModelFiles
-  /** The project's own components, for templates to name beside the built-in ones. */
+  /** The project's own components, which templates can name like the built-in ones. */
   readonly components?: readonly Definition[]
-  /** Without it, the Worker has no `/console`. */
+  /** The console's script, styles and icon. Without them, the Worker does not serve `/console`. */
   readonly console?: ConsoleAssets | undefined
 }
 
-/** The objects' methods are how Freshet talks to itself, and no part of its API. */
+/** A Durable Object class. Its methods are left out of the type, because they are internal to Freshet. */
 type ObjectClass = new (state: DurableObjectState, env: Env) => object
 
 export interface Worker {
@@ -32,6 +32,8 @@ export interface Worker {
 }
 
 /**
+ * Creates the Worker's request handler and the two Durable Object classes that it must export.
+ *
  * @example
  * import bundle from 'freshet-bundle'
  *

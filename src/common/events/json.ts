@@ -3,6 +3,7 @@ export interface ExactNumber {
   readonly rawJSON: string
 }
 
+/** The runtime's functions for the source text of JSON values, which TypeScript does not declare yet. */
 interface SourceAwareJson {
   parse(
     text: string,
@@ -14,7 +15,10 @@ interface SourceAwareJson {
 
 const json = JSON as unknown as SourceAwareJson
 
-/** Only a long run of digits or an exponent can lose something. Other texts take the fast parser. */
+/**
+ * Matches a text that may hold a number that a double would round. Other texts are parsed without the slow
+ * reviver.
+ */
 const MAY_LOSE_DIGITS = /[\d.]{16}|\d[eE][+-]?\d{2}/
 
 /** Like `JSON.parse`, but Snowflake ids and other long numbers keep their exact digits. */

@@ -1,24 +1,27 @@
 /**
- * Heat is engagement that fades: each action counts 1, and half as much every six hours.
+ * An exponentially decayed count, called heat: each action counts 1 at first, and half as much after every
+ * half-life.
  *
- * It is kept as log2 of the sum of 2^(time / half-life). In that form it never needs updating as
- * time passes, actions may arrive in any order, and two posts compare without a clock.
+ * It is stored as log2 of the sum of 2^(time / half-life). In that form it needs no update as time passes,
+ * actions may arrive in any order, and two posts can be compared without knowing the time.
  */
 const HALF_LIFE = 6 * 3_600_000
 
-/** Below this share, what is left after a removal is rounding error. */
-const NOTHING_LEFT = 1e-9
+/** If a removal leaves less than this fraction of the count, the count is taken to be zero. */
+const ROUNDING_ERROR = 1e-9
 
-export function heatOfOne(at: number, halfLife = HALF_LIFE): number {
+function heatOfOne(at: number, halfLife = HALF_LIFE): number {
   return at / halfLife
 }
 
+/** Adds an action at the time `at`. A heat of undefined is a count of zero. */
 export function withAction(heat: number | undefined, at: number, halfLife = HALF_LIFE): number {
   const added = heatOfOne(at, halfLife)
   if (heat === undefined) return added
   return Math.max(heat, added) + Math.log2(1 + 2 ** -Math.abs(heat - added))
 }
 
+/** Removes an action that was added with the time `at`. */
 export function withoutAction(
   heat: number | undefined,
   at: number,
@@ -26,10 +29,10 @@ export function withoutAction(
 ): number | undefined {
   if (heat === undefined) return undefined
   const share = 1 - 2 ** (heatOfOne(at, halfLife) - heat)
-  return share > NOTHING_LEFT ? heat + Math.log2(share) : undefined
+  return share > ROUNDING_ERROR ? heat + Math.log2(share) : undefined
 }
 
-/** How many actions made just now would weigh the same. */
+/** Converts heat to the decayed count at the time `now`. */
 export function recentActions(heat: number | undefined, now: number, halfLife = HALF_LIFE): number {
   return heat === undefined ? 0 : 2 ** (heat - heatOfOne(now, halfLife))
 }

@@ -1,3 +1,5 @@
+// Turns posts and histories into the towers' input tokens. A token has two parts. Its fields are looked up in
+// learned embedding tables. Its code is a random projection of its words and author, which needs no training.
 import { isNegativeAction } from '../events/actions.ts'
 import { murmur3 } from '../hash.ts'
 import { seededRandom } from '../random.ts'
@@ -13,9 +15,12 @@ export interface Term {
 
 /** One row of a tower's input: a post, a post that the viewer acted on, or the viewer. */
 export interface Token {
-  /** What to look up in the learned tables. */
+  /** The terms to look up in the learned embedding tables. */
   readonly fields: Readonly<Partial<Record<Field, readonly Term[]>>>
-  /** What to sum fixed codes of. Equal terms match this way even if training never saw them. */
+  /**
+   * The terms whose fixed random vectors are summed into the code. Equal terms match even if training never
+   * saw them.
+   */
   readonly code: readonly Term[]
   /** The app's own embedding of the post, which is added to the code with this weight. */
   readonly embedding?: { readonly reduced: string; readonly weight: number } | undefined
@@ -39,20 +44,26 @@ export interface Engagement {
   readonly audience?: readonly number[] | undefined
 }
 
-/** In a post's code, its author counts for this much of a word. */
+/** The weight of the author in a post's code, relative to a word. */
 const AUTHOR_WEIGHT = 0.4
 /** With these weights, an app's embedding makes up 64% of a post's code, and its words and author the rest. */
 const EMBEDDING_WEIGHT = 0.8
-const WORDS_BESIDE_EMBEDDING = 0.6
-/** Keeps the author `rust` apart from the word. */
+const WORDS_WEIGHT_WITH_EMBEDDING = 0.6
+/** A separate hash seed for authors, so that an author named `rust` differs from the word. */
 const AUTHOR_SEED = 1
 
-/** A word's weight in the first, second and later posts of a history: what recurs is the subject. */
+/**
+ * A word's weight in the first, second and later posts of a history. A word that recurs is more likely a real
+ * interest.
+ */
 const RECURRENCE_WEIGHTS = [0.25, 1, 1.5]
 
-/** The learned part fades in as the known share of a post's words goes from the first to the second. */
-const STRANGE_SHARE = 0.6
-const FAMILIAR_SHARE = 0.95
+/**
+ * `familiarity` rises from 0 to 1 as the share of a post's words in the vocabulary goes from the first to the
+ * second.
+ */
+const MIN_KNOWN_SHARE = 0.6
+const FULLY_KNOWN_SHARE = 0.95
 
 function term(text: string, weight = 1): Term {
   return { hash: murmur3(text), weight }
@@ -62,14 +73,15 @@ export function postToken({ id, authorId, text, reducedEmbedding }: PostContent)
   const words = Array.from(weighWords(text), ([word, weight]) => term(word, weight))
   // A viewer's interest is embedded as a post without an author.
   const author = authorId === '' ? [] : [{ hash: murmur3(authorId, AUTHOR_SEED), weight: AUTHOR_WEIGHT }]
-  // Many apps have a post `p1`. With its author, it is not mistaken for the one that training saw.
+  // Hash the id with the author, so that another app's post `p1` is not mistaken for the one that training
+  // saw.
   const post = term(`${authorId}\0${id}`)
   const fields = { word: unitLength(words), author: [term(authorId)], post: [post] }
   const code = unitLength([...words, ...author])
   if (reducedEmbedding === undefined) return { fields, code }
 
-  // An author alone says less about a post than its words would.
-  const share = words.length > 0 ? WORDS_BESIDE_EMBEDDING : AUTHOR_WEIGHT
+  // A post without words has only its author in the code, which says less and so gets a lower weight.
+  const share = words.length > 0 ? WORDS_WEIGHT_WITH_EMBEDDING : AUTHOR_WEIGHT
   return {
     fields,
     code: code.map(({ hash, weight }) => ({ hash, weight: weight * share })),
@@ -92,12 +104,12 @@ export function groupByPost(history: readonly HistoryEntry[]): Engagement[] {
   return [...engagements.values()]
 }
 
-/** A report outweighs the click that came before it. */
+/** Whether none of the actions is negative. A click that is followed by a report does not show interest. */
 export function showsInterest({ actions }: Engagement): boolean {
   return ![...actions].some(isNegativeAction)
 }
 
-/** A token for each engagement. None depends on a later one, so training can learn from every prefix. */
+/** Makes a token for each engagement. No token depends on a later one, so training can learn from every prefix. */
 export function historyTokens(
   engagements: readonly Engagement[],
   tokenOf: (post: PostContent) => Token = postToken,
@@ -110,14 +122,15 @@ export function historyTokens(
     const counts = sign > 0 ? liked : disliked
     return {
       fields: { ...fields, ...contextFields(engagement) },
-      code: code.map(({ hash, weight }) => ({ hash, weight: sign * weight * recur(counts, hash) })),
+      code: code.map(({ hash, weight }) => ({ hash, weight: sign * weight * countAndWeigh(counts, hash) })),
       embedding: embedding && { ...embedding, weight: sign * embedding.weight },
     }
   })
 }
 
 function contextFields(engagement: Engagement): Token['fields'] {
-  // No action has a blank name. This one stands for all, so an unknown action still shows its sign.
+  // The blank name is a term that every engagement has. It carries the sign even if the actions are not in
+  // the vocabulary.
   const sign = term('', showsInterest(engagement) ? 1 : -1)
   return {
     action: [sign, ...[...engagement.actions].sort().map((action) => term(action))],
@@ -125,8 +138,8 @@ function contextFields(engagement: Engagement): Token['fields'] {
   }
 }
 
-/** Counts one more appearance of a term, and gives its weight. */
-function recur(counts: Map<number, number>, hash: number): number {
+/** Counts one more appearance of a term, and returns its weight for that appearance. */
+function countAndWeigh(counts: Map<number, number>, hash: number): number {
   const earlier = counts.get(hash) ?? 0
   counts.set(hash, earlier + 1)
   return RECURRENCE_WEIGHTS[Math.min(earlier, RECURRENCE_WEIGHTS.length - 1)] ?? 0
@@ -142,7 +155,7 @@ export function familiarity({ fields }: Token, { vocabulary, knownAuthorsOnly }:
   if (knownAuthorsOnly && known('author').length === 0) return 0
   if (!fields.word?.length) return known('post').length + known('author').length > 0 ? 1 : 0
   const share = squaredLength(known('word'))
-  return Math.min(1, Math.max(0, (share - STRANGE_SHARE) / (FAMILIAR_SHARE - STRANGE_SHARE)))
+  return Math.min(1, Math.max(0, (share - MIN_KNOWN_SHARE) / (FULLY_KNOWN_SHARE - MIN_KNOWN_SHARE)))
 }
 
 /** Adds each term's code to `sum`: a unit vector of random signs, drawn from the term's hash. */

@@ -7,7 +7,10 @@ export interface TensorData {
   readonly shape: readonly number[]
 }
 
-/** A graph's inputs by name. */
+/**
+ * The input tensors of an ONNX graph, by name. "Feeds" is the term of ONNX Runtime, and unrelated to feeds of
+ * posts.
+ */
 export type Feeds = Record<string, TensorData>
 
 export type TowerName = 'candidate' | 'user'
@@ -20,17 +23,20 @@ export function inputName(tower: TowerName, ...parts: string[]): string {
   return [tower, ...parts].join('.')
 }
 
-/** The graphs have fixed shapes. Padding goes last, where causal attention cannot see it. */
+/**
+ * Pads tokens to the fixed length that a graph takes. The padding goes last, where causal attention cannot
+ * see it.
+ */
 export function padTokens(tokens: readonly Token[], length: number): Token[] {
   return Array.from({ length }, (_, index) => tokens[index] ?? PADDING)
 }
 
 /** A tower's inputs, with one row for each token. */
 export function towerInputs(tower: TowerName, tokens: readonly Token[], encoding: Encoding): Feeds {
-  const trust = Float32Array.from(tokens, (token) => familiarity(token, encoding))
+  const familiarities = Float32Array.from(tokens, (token) => familiarity(token, encoding))
   const feeds: Feeds = {
     [inputName(tower, 'code')]: codes(tokens, encoding.dimensions),
-    [inputName(tower, 'familiarity')]: { data: trust, shape: [tokens.length, 1] },
+    [inputName(tower, 'familiarity')]: { data: familiarities, shape: [tokens.length, 1] },
   }
   for (const field of TOWER_FIELDS[tower]) {
     const { rows, weights } = lookups(tokens, field, encoding.vocabulary)
@@ -40,7 +46,7 @@ export function towerInputs(tower: TowerName, tokens: readonly Token[], encoding
   return feeds
 }
 
-/** [tokens, dimensions] */
+/** The code of each token, with the shape [tokens, dimensions]. */
 function codes(tokens: readonly Token[], dimensions: number): TensorData {
   const data = new Float32Array(tokens.length * dimensions)
   for (const [index, { code, embedding }] of tokens.entries()) {
@@ -51,7 +57,10 @@ function codes(tokens: readonly Token[], dimensions: number): TensorData {
   return { data, shape: [tokens.length, dimensions] }
 }
 
-/** Both [tokens, slots]. An unused slot points at row 0 with weight 0. */
+/**
+ * The embedding table's rows and their weights for one field, both [tokens, slots]. An unused slot has row 0
+ * and weight 0.
+ */
 function lookups(
   tokens: readonly Token[],
   field: Field,

@@ -3,7 +3,10 @@ import { EDGE_TERMS, TERM_ALIASES } from './edge-terms.ts'
 import { DIMENSION_STEP } from './vector-index.ts'
 import { byField } from './vocabulary.ts'
 
-/** Goes up whenever the graphs' inputs change in name, shape or meaning, word splitting included. */
+/**
+ * The version of the model format. Increase it when a graph's inputs change in name, shape or meaning, or
+ * words are split differently.
+ */
 export const MODEL_FORMAT = 1
 
 export const MANIFEST_FILE = 'manifest.json'
@@ -15,27 +18,37 @@ const count = z.int().nonnegative()
 const size = z.int().positive()
 const hashes = z.hex().refine((digits) => digits.length % 8 === 0, 'must hold eight digits for each hash')
 
-/** The validation figures are absent when there was too little data to hold any out. */
+/**
+ * The results of one epoch of training. The validation figures are absent when there was too little data to
+ * hold any out.
+ */
 const epochSchema = z.object({
   loss: z.number(),
   validationLoss: z.number().optional(),
-  /** Among the sampled negatives, so it is not comparable with what `freshet eval` gives. */
+  /** NDCG among sampled negatives. It is not comparable with the NDCG that `freshet eval` reports. */
   validationNdcg: z.number().optional(),
 })
 
 export type EpochRecord = z.output<typeof epochSchema>
 
 const rankerSchema = z.object({
-  /** A hash of its weights and features, as a whole number, which is what Triton takes. */
+  /**
+   * A hash of the ranker's weights and features. It is a whole number, because Triton requires that of a
+   * version.
+   */
   version: z.string().regex(/^[1-9]\d*$/),
-  /** What it predicts, in the order of its output. */
+  /** The actions that it predicts, in the order of its output. */
   heads: z.array(z.string()).min(1),
-  /** With impressions, it predicts what follows once a post is shown. Otherwise, which post is acted on next. */
+  /**
+   * With `impressions`, it predicts what a viewer does once a post is shown. With `contemporaries`, the
+   * stored name for sampled negatives, it predicts which post the viewer acts on next.
+   */
   trainedOn: z.enum(['impressions', 'contemporaries']),
+  /** How many posts of a history it reads. */
   history: size,
   /** How many candidates one call takes. */
   slots: size,
-  /** Which signals it reads. Version 2 adds co-action and the app's own embeddings. */
+  /** The version of its numeric input features. Version 2 adds co-action and the app's own embeddings. */
   signals: z.literal([1, 2]).optional(),
   /** Set where it was trained on simulated data, and so knows only the simulation's authors. */
   knownAuthorsOnly: z.boolean(),
@@ -62,7 +75,7 @@ const manifestSchema = z.object({
   }),
   /** The sizes and settings of the training run. Serving does not read them. */
   settings: z.record(z.string(), z.number()),
-  /** By stage of training. */
+  /** The learning curve of each stage of training. */
   curves: z.record(z.string(), z.array(epochSchema)).default({}),
   features: z.object({
     dimensions: size.multipleOf(DIMENSION_STEP),
@@ -70,7 +83,7 @@ const manifestSchema = z.object({
     history: size,
     /** How many posts the candidate tower embeds in one run. */
     postBatch: size,
-    /** Whether posts by authors without a row are matched by their fixed code alone. */
+    /** Whether the learned tables are ignored for a post whose author is not in the vocabulary. */
     knownAuthorsOnly: z.boolean().default(false),
     vocabulary: z.object(byField(() => hashes)),
   }),

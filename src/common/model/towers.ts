@@ -14,13 +14,19 @@ import type { HistoryEntry, ModelFiles, PostContent, Towers } from './types.ts'
 import { quantize } from './vectors.ts'
 import { decodeVocabulary } from './vocabulary.ts'
 
-/** The one output of each tower: [tokens, dimensions]. */
+/** The name of each tower's only output, which has the shape [tokens, dimensions]. */
 export const TOWER_OUTPUT = 'vectors'
 
-/** A click and a like of one post make one token, so the tower has room for more actions than posts. */
+/**
+ * How many actions to load for each token of the history. Several actions on one post, such as a click and a
+ * like, make one token.
+ */
 const ACTIONS_PER_POST = 2
 
-/** The two towers on any ONNX runtime. The folder is checked at once, and each tower loaded on first use. */
+/**
+ * Runs the two-tower model on any ONNX runtime. The model's files are checked at once, and each tower is
+ * loaded on first use.
+ */
 export class OnnxTowers implements Towers {
   readonly manifest: Manifest
   readonly version: string
@@ -59,7 +65,7 @@ export class OnnxTowers implements Towers {
     if (!engagements.some(showsInterest)) return undefined
     const tokens = [viewerToken(viewerId), ...historyTokens(engagements)]
     const output = await this.#run('user', padTokens(tokens, this.#features.history + 1))
-    // Row n is the viewer after n posts.
+    // Row n of the output is the viewer's vector after the first n posts.
     return this.#vectorAt(output, engagements.length)
   }
 
@@ -76,11 +82,11 @@ export class OnnxTowers implements Towers {
   }
 
   #session(tower: TowerName): Promise<Session> {
-    const known = this.#sessions.get(tower)
-    if (known) return known
+    const cached = this.#sessions.get(tower)
+    if (cached) return cached
     const loading = this.#runtime(this.#graphs[tower])
     this.#sessions.set(tower, loading)
-    // The caller gets the failure. Forgetting it lets the next call try again.
+    // Do not cache a failed load, so that the next call tries again. This caller still gets the error.
     loading.catch(() => this.#sessions.delete(tower))
     return loading
   }

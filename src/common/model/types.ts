@@ -6,15 +6,16 @@ export interface PostContent {
   readonly authorId: string
   /** Its tags, text and alt text together. */
   readonly text: string
-  /** The app's own embedding of it, in the form of `content.ts`. */
+  /** The app's own embedding of the post, as `reduceEmbedding` in content.ts encodes it. */
   readonly reducedEmbedding?: string | undefined
 }
 
+/** One action of a viewer, with the post that it was on. */
 export interface HistoryEntry {
   readonly post: PostContent
   readonly action: string
   readonly surface?: string | undefined
-  /** Epoch milliseconds. */
+  /** When the action happened, in epoch milliseconds. */
   readonly at: number
   /** When the post was written. */
   readonly postedAt?: number | undefined
@@ -28,7 +29,11 @@ export interface ModelFiles {
   readonly files: Readonly<Record<string, ArrayBuffer>>
 }
 
-/** The two-tower model. Its vectors are unit directions, quantized to int8. */
+/**
+ * The two-tower model. One network embeds posts and the other embeds viewers, so that a viewer's vector is
+ * close to the posts that they would like. The vectors are quantized to int8, and only their direction
+ * matters.
+ */
 export interface Towers {
   readonly manifest: Manifest
   /** Changes whenever the weights do. Vectors of two versions are never compared. */
@@ -37,6 +42,6 @@ export interface Towers {
   /** How many of the newest actions the user tower reads. */
   readonly historyLength: number
   embedPosts(posts: readonly PostContent[]): Promise<Int8Array[]>
-  /** `history` runs oldest first. Gives undefined when it shows no interest to retrieve by. */
+  /** Embeds a viewer from their history, oldest first. Returns undefined if the history has no positive action. */
   embedViewer(viewerId: string, history: readonly HistoryEntry[]): Promise<Int8Array | undefined>
 }

@@ -1,13 +1,13 @@
 const MAX_INT8 = 127
 
-/** The size of one int8 step, when the largest of the values is to use the whole range. */
+/** The scale for quantizing to int8, chosen so that the largest value uses the whole range. */
 export function quantizationStep(values: Float32Array): number {
   let largest = 0
   for (const value of values) largest = Math.max(largest, Math.abs(value))
   return largest === 0 ? 1 : largest / MAX_INT8
 }
 
-/** Keeps a vector's direction in int8. Its length is lost, which a cosine does not need. */
+/** Quantizes a vector to int8. The scale is discarded, because cosine similarity needs only the direction. */
 export function quantize(values: Float32Array): Int8Array {
   const step = quantizationStep(values)
   return new Int8Array(values.map((value) => Math.round(value / step)))
@@ -21,7 +21,7 @@ export function similarity(a: Int8Array, b: Int8Array): number {
   return cosine(dot(a, b), dot(a, a), dot(b, b))
 }
 
-/** From a dot product and the squared lengths of its two vectors. */
+/** Computes a cosine from the dot product and the squared lengths of two vectors. */
 export function cosine(product: number, squareA: number, squareB: number): number {
   return product === 0 ? 0 : product / Math.sqrt(squareA * squareB)
 }

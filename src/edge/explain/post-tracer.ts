@@ -135,7 +135,7 @@ export class PostTracer implements Tracer {
     const index = observation.after.findIndex(this.isPost)
     if (index < 0) return
     const last = this.scorecards.at(-1)
-    const card = last?.takes(sender) ? last : new Scorecard(sender)
+    const card = last?.accepts(sender) ? last : new Scorecard(sender)
     if (card !== last) this.scorecards.push(card)
     card.add(sender, observation, index)
   }

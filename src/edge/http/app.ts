@@ -16,6 +16,7 @@ import { previewRoutes } from './routes/preview.ts'
 import { statusRoutes } from './routes/status.ts'
 import type { Env } from './settings.ts'
 
+/** Creates the HTTP API: the middleware that every request passes, then the routes. */
 export function createApp(catalog: Catalog, towers: Towers): Hono<AppEnv> {
   const deployments = new WeakMap<Env, Deployment>()
   const app = new Hono<AppEnv>()
@@ -28,8 +29,9 @@ export function createApp(catalog: Catalog, towers: Towers): Hono<AppEnv> {
     return deployment.cors ? deployment.cors(c, next) : next()
   })
   app.use('/v1/*', authenticate)
-  for (const reads of ['/v1/feeds/*', '/v1/posts/*', '/v1/preview']) {
-    app.use(reads, (c, next) => within(c.var.deployment.settings.FRESHET_TIMEOUT_MS, 'Storage', next()))
+  // Reads fail with a 503 after a deadline, so that a stalled object cannot keep a client waiting.
+  for (const readRoute of ['/v1/feeds/*', '/v1/posts/*', '/v1/preview']) {
+    app.use(readRoute, (c, next) => within(c.var.deployment.settings.FRESHET_TIMEOUT_MS, 'Storage', next()))
   }
 
   app.get('/health', (c) => c.json({ status: 'ok' }))

@@ -4,6 +4,7 @@ import type { Element } from '../../engine/core/element.ts'
 import type { Author, Post, PostView } from '../../engine/core/post.ts'
 import type { Page } from '../paging/page.ts'
 
+/** Converts a page to the JSON of the API. */
 export function presentPage({ elements, cursor, template, degraded }: Page): Json.FeedPage {
   return { items: elements.map(presentElement), cursor, template, degraded: [...degraded] }
 }
@@ -20,11 +21,15 @@ function presentElement({
   if (view) return { ...presentView(view), source, component }
   if (account) return { kind: 'user', ...presentAuthor(account), source, component }
   const created_at = time === undefined ? undefined : isoTime(time)
-  // The last gate lets no post pass without its view, and no user without an account.
+  // What remains is a custom item, because the last gate removes posts without a view and users without an
+  // account.
   return { kind: 'item', id, source, component, created_at, data }
 }
 
-/** A post with what it reposts or quotes. Only posts that the view holds, and so were checked, are shown. */
+/**
+ * Converts a post together with what it reposts or quotes. It shows only the posts in the view, because the
+ * filters have checked only those.
+ */
 export function presentView({ post, content, quoted }: PostView): Json.Post {
   const unavailable = content.quoteOf === undefined ? undefined : { id: content.quoteOf, unavailable: true }
   const shown = { ...presentPost(content), quoted: quoted ? presentPost(quoted) : unavailable }

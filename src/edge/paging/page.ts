@@ -62,14 +62,22 @@ export async function servePage(request: PageRequest, services: Services): Promi
   const bookmark = token === undefined ? firstPagePayload(now) : await services.tokens.open(token, audience)
   const template = request.templateFor(viewerId ?? `${bookmark.scrollId}`)
   const { historyLength } = services.context.towers
-  const reader = await services.openViewerStore({ viewerId, historyLength, stateKeys: stateKeys(bookmark) })
+  const viewerStore = await services.openViewerStore({
+    viewerId,
+    historyLength,
+    stateKeys: stateKeys(bookmark),
+  })
 
   // Other parameters make another feed of a template, and its positions mean nothing there.
   const variant = JSON.stringify([template.name, template.fingerprint, [...request.params], request.meta])
-  const scroll = new Scroll(bookmark, { name: template.name, fingerprint: murmur3(variant) }, reader.state)
+  const scroll = new Scroll(
+    bookmark,
+    { name: template.name, fingerprint: murmur3(variant) },
+    viewerStore.state,
+  )
   const failures = new FailureTracer()
   const tracer = request.tracer ? compositeTracer(failures, request.tracer) : failures
-  const context = contextFor(request, services, { reader, scroll, tracer, now, variant })
+  const context = contextFor(request, services, { viewerStore, scroll, tracer, now, variant })
 
   const digest = digestOf(request)
   const earlier = request.isTrial ? undefined : scroll.earlierAnswer(digest)
@@ -88,10 +96,10 @@ export async function servePage(request: PageRequest, services: Services): Promi
         isTrial: request.isTrial ?? false,
       }
       const record = scroll.recordOf(batch.elements, answer)
-      return reader.save(new Map([...record, ...(next?.state ?? [])]))
+      return viewerStore.save(new Map([...record, ...(next?.state ?? [])]))
     }
     // A cursor is no use without its positions. The record alone is not worth waiting for.
-    if (next?.state.size || !reader.savesInOrder) await save()
+    if (next?.state.size || !viewerStore.savesInOrder) await save()
     else services.context.defer(nextTurn().then(save))
   }
   const causes = [...failures.failures].map(([error, { path }]) => `${path}: ${messageOf(error)}`)

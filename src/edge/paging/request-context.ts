@@ -6,18 +6,19 @@ import type { ViewerStore } from '../storage/viewer/viewer-store.ts'
 import type { PageRequest, Services } from './page.ts'
 import type { Scroll } from './scroll.ts'
 
-export interface Opened {
-  readonly reader: ViewerStore
+/** What `servePage` has loaded or set up before it runs the template. */
+export interface PageState {
+  readonly viewerStore: ViewerStore
   readonly scroll: Scroll
   readonly tracer: Tracer
   readonly now: number
-  /** Tells this template, with these parameters, from all others. */
+  /** Identifies the template together with its parameters. It keeps their cache entries apart from all others. */
   readonly variant: string
 }
 
-/** What the components of a template are given for one request. */
-export function contextFor(request: PageRequest, services: Services, opened: Opened): Context {
-  const { reader, scroll, tracer, now, variant } = opened
+/** Builds the context that a template's components get for one request. */
+export function contextFor(request: PageRequest, services: Services, state: PageState): Context {
+  const { viewerStore, scroll, tracer, now, variant } = state
   const shared = {
     now,
     seed: scroll.seed,
@@ -42,45 +43,48 @@ export function contextFor(request: PageRequest, services: Services, opened: Ope
     })
   }
 
-  const load = seenLoader(request, reader)
+  const load = seenLoader(request, viewerStore)
   return createContext({
     ...shared,
-    viewer: reader.record,
+    viewer: viewerStore.record,
     posts: services.postStore(load),
     seen: { load },
     scroll,
-    // A signed-out reader may have said what they have seen, so their lists are not the shared ones.
-    cache: request.viewerId === undefined && isPersonal(request) ? NO_CACHE : cacheOf(request.viewerId),
-    memory: memoryOf(request, reader),
+    // Signed-out readers share one cache. One who has sent a cursor or seen posts gets different results, and
+    // so must not use it.
+    cache: request.viewerId === undefined && hasOwnHistory(request) ? NO_CACHE : cacheOf(request.viewerId),
+    memory: memoryOf(request, viewerStore),
     signedOut,
   })
 }
 
 const NO_CACHE: Cache = { get: async () => undefined, put() {} }
 
-function isPersonal({ seen, cursor }: PageRequest): boolean {
+function hasOwnHistory({ seen, cursor }: PageRequest): boolean {
   return cursor !== undefined || seen.filters.length + seen.fingerprints.length > 0
 }
 
-function seenLoader({ seen }: PageRequest, reader: ViewerStore): () => Promise<SeenSet> {
+/** Returns a function that loads the seen posts once: the stored ones plus those that the client sent. */
+function seenLoader({ seen }: PageRequest, viewerStore: ViewerStore): () => Promise<SeenSet> {
   let loading: Promise<SeenSet> | undefined
   return () => {
-    loading ??= reader
+    loading ??= viewerStore
       .seenFilters()
       .then((stored) => new SeenSet({ ...seen, filters: [...stored, ...seen.filters] }))
     return loading
   }
 }
 
-function memoryOf({ params, isTrial }: PageRequest, reader: ViewerStore): Memory {
+/** The viewer's `Memory`. Each set of request parameters has its own keys, and a trial request writes nothing. */
+function memoryOf({ params, isTrial }: PageRequest, viewerStore: ViewerStore): Memory {
   const scoped = (key: string): string => JSON.stringify([key, ...params])
   return {
     async get<T extends Position>(key: string): Promise<T | undefined> {
-      const stored = await reader.recall(scoped(key))
+      const stored = await viewerStore.recall(scoped(key))
       return stored === undefined ? undefined : JSON.parse(stored)
     },
     async put(key, value) {
-      if (!isTrial) await reader.remember(scoped(key), JSON.stringify(value))
+      if (!isTrial) await viewerStore.remember(scoped(key), JSON.stringify(value))
     },
   }
 }

@@ -32,24 +32,36 @@ export interface Query {
   readonly learnedWeights?: EdgeWeights | undefined
 }
 
-/** Holds values for a while, apart for each template, viewer and set of parameters. It may forget at any time. */
+/**
+ * A cache with separate keys for each template, viewer and set of parameters. An entry may vanish before it
+ * expires.
+ */
 export interface Cache {
   get<T extends Position>(key: string): Promise<T | undefined>
-  /** Does not wait for the write. */
+  /** Caches a value for `lifetime` milliseconds. It does not wait for the write. */
   put(key: string, value: Position, lifetime: number): void
 }
 
-/** Holds values for this viewer from one visit to the next. For a signed-out reader or a preview it keeps nothing. */
+/**
+ * Stores values for this viewer from one visit to the next. For a signed-out reader or a preview it stores
+ * nothing.
+ */
 export interface Memory {
   get<T extends Position>(key: string): Promise<T | undefined>
   put(key: string, value: Position): Promise<void>
 }
 
-/** Everything about one request. Templates are shared between requests, so they hold none of it. */
+/**
+ * Everything that a component knows about the current request. Components are shared between requests, so
+ * they must not keep any of it.
+ */
 export interface Context {
-  /** Epoch milliseconds. */
+  /** The time of the request, in epoch milliseconds. */
   readonly now: number
-  /** The same for a cursor that is sent twice. Components draw on it through `node.random`. */
+  /**
+   * The seed of `node.random`. It is the same when a cursor is sent twice, so that a retry makes the same
+   * choices.
+   */
   readonly seed: number
   /** The request parameters that the feed declares. */
   readonly params: ReadonlyMap<string, string>
@@ -64,7 +76,7 @@ export interface Context {
   readonly towers: Towers
   /** The weights that the deployment has learned for the edge score. Undefined until it has enough examples. */
   learnedWeights(): Promise<EdgeWeights | undefined>
-  /** Absent when the deployment names no ranker endpoint. */
+  /** The client of the ranker. It is absent when the deployment has no ranker endpoint. */
   readonly ranker?: RankerClient | undefined
   readonly cache: Cache
   readonly memory: Memory
@@ -75,11 +87,11 @@ export interface Context {
   readonly query: Query
   /** The names of the query hydrators that have run. */
   readonly queriedBy: ReadonlySet<string>
-  /** Gives what `compute` gave the first time that this request asked for `key`. */
+  /** Runs `compute` the first time that this request asks for `key`, and returns the same result after that. */
   once<T>(key: unknown, compute: () => T): T
-  /** The same request from a signed-out reader. What is read through it may be shared between viewers. */
+  /** The context of the same request without a viewer. What is read through it may be shared between viewers. */
   signedOut(): Context
-  /** Keeps work running after the response has gone. */
+  /** Keeps work running after the response has been sent. */
   defer(work: Promise<unknown>): void
 }
 
@@ -94,6 +106,7 @@ export class Budget {
     this.#rounds = rounds
   }
 
+  /** Uses one round, and returns whether the budget still had one. */
   spend(): boolean {
     this.#rounds -= 1
     return this.#rounds >= 0

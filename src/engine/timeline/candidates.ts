@@ -8,12 +8,12 @@ import {
 import type { Context, Query } from '../core/context.ts'
 import type { PostView } from '../core/post.ts'
 
-/** The viewer as the models see them. Needs the ActionHistoryHydrator. */
+/** Summarizes the viewer for the models. The calling component must list `ActionHistoryHydrator` in its `needs`. */
 export function viewerSummaryIn({ viewer, now, query }: Context): ViewerSummary {
   return summarizeViewer(viewer.id ?? '', now, query.history ?? [], viewerVectorsIn(query))
 }
 
-/** A post as the models see it. A repost is its original, as fresh as the repost. */
+/** Describes a post for the models. A repost has the content of its original and the time of the repost. */
 export function candidateOf({ post, content }: PostView, followed = false): Candidate {
   return {
     post: contentOf(content),

@@ -3,7 +3,7 @@ import type { HistoryEntry } from '../../common/model/types.ts'
 import type { ActionRecord, PostStore } from '../core/ports.ts'
 import { loadContents } from './views.ts'
 
-/** Joins a viewer's actions with their posts, and leaves out those whose post is gone. */
+/** Loads the post of each of a viewer's actions. Actions on deleted or unknown posts are left out. */
 export async function loadHistory(
   actions: readonly ActionRecord[],
   posts: PostStore,

@@ -27,11 +27,14 @@ interface EvalOptions extends TrainingData {
   readonly json?: boolean
 }
 
-/** The share of the targets to replay when nothing says where the held-out ones begin. */
+/**
+ * The fraction of the targets to replay when neither `--from` nor the model says where the held-out data
+ * begins.
+ */
 const LAST_SHARE = 0.2
 
 const EXAMPLE = `
-Give it all the data: what comes before --from makes the histories and counts.
+Give it all the data. Events before --from are used to build histories and counts.
 
 Without --model, it scores what a deployment serves with no training.
 
@@ -50,7 +53,7 @@ export function evalCommand(): Command {
     )
     .option('--until <time>', 'leave out everything from this time on', timeArgument)
     .option('--sample <count>', 'replay only this many actions, evenly spread', countArgument)
-    .option('--template <file>', "weigh the ranker's heads as this template's WeightedScorer does")
+    .option('--template <file>', "weight the ranker's predictions as this template's WeightedScorer does")
     .option(
       '--report <file>',
       'where the HTML report goes (default: report.html in the --model folder, or else here)',
@@ -66,37 +69,41 @@ async function run(options: EvalOptions): Promise<void> {
   const manifest = parseManifest(model.manifest)
   const bundled = await readModel(BUNDLED_MODEL)
   const defaultModel = parseManifest(bundled.manifest).version === manifest.version ? undefined : bundled
-  const weighing = template === undefined ? DEFAULT_ACTION_WEIGHTS : await weighingIn(template)
+  const actionWeights = template === undefined ? DEFAULT_ACTION_WEIGHTS : await readActionWeights(template)
   const { log, origin } = await readTrainingData(options, options.until)
-  const targets = heldOut(findTargets(log), trainingEnd(manifest, origin.simulated), options)
+  const targets = heldOutTargets(findTargets(log), trainingEnd(manifest, origin.simulated), options)
 
   const bar = progressBar('Replaying {bar} {value}/{total} actions, {eta_formatted} left')
   bar.start(targets.length, 0)
   const onProgress = (done: number): void => bar.update(done)
-  const evaluation = await evaluate(model, log, targets, { weighing, defaultModel, onProgress }).finally(() =>
-    bar.stop(),
-  )
+  const settings = { actionWeights, defaultModel, onProgress }
+  const evaluation = await evaluate(model, log, targets, settings).finally(() => bar.stop())
   console.log(options.json ? JSON.stringify(evaluation) : tableOf(evaluation))
   await writeFile(report, await reportOf(evaluation, manifest, origin.source))
   console.error(`Wrote the report to ${report}`)
 }
 
-/** The time up to which the model may have seen this data. A simulation's model has seen no real data. */
+/**
+ * The time up to which the model may have been trained on this data. It is undefined for a simulated model on
+ * real data.
+ */
 function trainingEnd({ trainedOn }: Manifest, isDataSimulated: boolean): number | undefined {
   return trainedOn.simulated && !isDataSimulated ? undefined : Date.parse(trainedOn.to)
 }
 
-function heldOut(
+/** Picks the targets to evaluate on, and warns if the model may have been trained on them. */
+function heldOutTargets(
   all: readonly LoggedAction[],
   trainedTo: number | undefined,
   options: EvalOptions,
 ): LoggedAction[] {
-  const unseen = trainedTo === undefined ? undefined : all.find(({ at }) => at > trainedTo)?.at
-  const from = options.from ?? unseen ?? startOfLast(all, LAST_SHARE)
+  const firstUnseenAt = trainedTo === undefined ? undefined : all.find(({ at }) => at > trainedTo)?.at
+  const from = options.from ?? firstUnseenAt ?? startOfLast(all, LAST_SHARE)
   const targets = all.filter(({ at }) => at >= from)
   const [first] = targets
-  if (!first)
+  if (!first) {
     throw new Error("There is nothing to replay: no first action on someone else's post from --from on.")
+  }
   if (trainedTo !== undefined && first.at <= trainedTo) {
     console.error(
       `The model was trained on data up to ${new Date(trainedTo).toISOString()}. If that is this data, the figures are too high.`,
@@ -105,7 +112,8 @@ function heldOut(
   return evenSample(targets, options.sample ?? Infinity)
 }
 
-async function weighingIn(path: string): Promise<ActionWeights> {
+/** Reads the weights of the first WeightedScorer in a template file. */
+async function readActionWeights(path: string): Promise<ActionWeights> {
   const document = parseDocument(await readFile(path, 'utf8'))
   const found: unknown[] = []
   visit(document, (_key, node) => {
@@ -113,8 +121,9 @@ async function weighingIn(path: string): Promise<ActionWeights> {
   })
   if (found.length === 0) throw new Error(`${path} has no WeightedScorer`)
   const keys = actionWeightKeys.safeParse(found[0])
-  if (!keys.success)
+  if (!keys.success) {
     throw new Error(`The WeightedScorer of ${path} is not valid:\n${z.prettifyError(keys.error)}`)
+  }
   return actionWeightsOf(keys.data)
 }
 

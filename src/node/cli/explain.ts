@@ -37,37 +37,35 @@ export function explainCommand(): Command {
     .option('--json', 'print the answer as the API gives it')
     .addHelpText('after', HELP)
     .action(async (post: string | undefined, options: ExplainOptions) => {
-      const explanation = await ask(addressOf({ ...options, post: post ?? options.post }))
+      const explanation = await fetchExplanation(explainUrl({ ...options, post: post ?? options.post }))
       const lines = options.json ? JSON.stringify(explanation, null, 2).split('\n') : describe(explanation)
       console.log(lines.map(printable).join('\n'))
     })
 }
 
-function addressOf({ url, feed, viewer, post, limit, cursor, param = [] }: ExplainOptions): URL {
+function explainUrl({ url, feed, viewer, post, limit, cursor, param = [] }: ExplainOptions): URL {
   if (post === undefined) throw new Error('Name the post, as in: freshet explain --viewer demo --post p42')
   const address = URL.parse(url)
   if (!address || !/^https?:$/.test(address.protocol) || address.username || address.password) {
     throw new Error('--url must be like http://localhost:8787 or https://feeds.example.com')
   }
   address.pathname = `${address.pathname.replace(/\/+$/, '')}/v1/feeds/${encodeURIComponent(feed)}/explain`
-  for (const [name, value] of [
-    ...param.map(nameAndValue),
-    ...Object.entries({ viewer, post, limit, cursor }),
-  ]) {
+  const query = [...param.map(parseParam), ...Object.entries({ viewer, post, limit, cursor })]
+  for (const [name, value] of query) {
     if (value !== undefined) address.searchParams.set(name, value)
   }
   return address
 }
 
-function nameAndValue(text: string): [string, string] {
+function parseParam(text: string): [string, string] {
   const [, name, value] = /^(\w+)=(.*)$/s.exec(text) ?? []
   if (name === undefined || value === undefined) throw new Error('--param must be like lang=en')
   return [name, value]
 }
 
-const refusal = z.object({ error: z.object({ message: z.string() }) })
+const errorBody = z.object({ error: z.object({ message: z.string() }) })
 
-async function ask(address: URL): Promise<Explanation> {
+async function fetchExplanation(address: URL): Promise<Explanation> {
   const headers = { authorization: `Bearer ${apiKey().trim()}` }
   const signal = AbortSignal.timeout(TIMEOUT_MS)
   const response = await fetch(address, { headers, signal, redirect: 'manual' }).catch(() => {
@@ -79,7 +77,7 @@ async function ask(address: URL): Promise<Explanation> {
   const body = await response.json().catch(() => undefined)
   const explanation = explanationSchema.safeParse(body)
   if (explanation.success) return explanation.data
-  const message = refusal.safeParse(body).data?.error.message
+  const message = errorBody.safeParse(body).data?.error.message
   throw new Error(printable(message ?? `${address.origin} answered ${response.status}. Is it Freshet?`))
 }
 
@@ -87,12 +85,12 @@ function describe({ outcome, component, rank, reason, scores, steps, ...page }: 
   const heading = [outcome, component && `by ${component}`, rank && `at rank ${rank}`]
     .filter(Boolean)
     .join(' ')
-  const way = steps.map((step) => [step.event, step.component, step.reason ?? ''])
+  const stepRows = steps.map((step) => [step.event, step.component, step.reason ?? ''])
   return [
     `${heading} (${page.template})`,
     reason,
     ...(page.degraded.length > 0 ? [`Made without ${page.degraded.join(', ')}, which failed.`] : []),
-    ...section('Steps', way),
+    ...section('Steps', stepRows),
     ...(scores ? describeScores(scores) : []),
   ]
 }
@@ -100,17 +98,17 @@ function describe({ outcome, component, rank, reason, scores, steps, ...page }: 
 function describeScores({ actions, terms = [], scorers }: Scores): string[] {
   const edge = terms
     .filter(({ advantage }) => advantage !== 0)
-    .map(({ term, description, advantage }) => [`x ${short(Math.exp(advantage))}`, term, description])
+    .map(({ term, description, advantage }) => [`x ${formatNumber(Math.exp(advantage))}`, term, description])
   const predicted = actions.map(({ action, probability, weight, contribution }) => [
     action,
-    short(probability),
+    formatNumber(probability),
     `x ${weight}`,
-    `= ${short(contribution)}`,
+    `= ${formatNumber(contribution)}`,
   ])
   const chain = scorers.map(({ component, multiplier, score }) => [
     component,
-    multiplier === undefined ? '' : `x ${short(multiplier)}`,
-    `= ${short(score)}`,
+    multiplier === undefined ? '' : `x ${formatNumber(multiplier)}`,
+    `= ${formatNumber(score)}`,
   ])
   return [
     ...section('Edge score, against a typical candidate', edge),
@@ -119,6 +117,7 @@ function describeScores({ actions, terms = [], scorers }: Scores): string[] {
   ]
 }
 
+/** Formats rows as a titled table with aligned columns. Without rows, it returns no lines. */
 function section(title: string, rows: readonly string[][]): string[] {
   if (rows.length === 0) return []
   const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0))
@@ -126,6 +125,6 @@ function section(title: string, rows: readonly string[][]): string[] {
   return ['', title, ...aligned.map((cells) => `  ${cells.join('  ').trimEnd()}`)]
 }
 
-function short(value: number): string {
+function formatNumber(value: number): string {
   return `${Number(value.toPrecision(3))}`
 }

@@ -7,7 +7,7 @@ import type { PostContent } from '../../common/model/types.ts'
 export type Histories = ReadonlyMap<string, readonly Engagement[]>
 
 export interface LoggedPost extends PostContent {
-  /** Its place among the posts of the log. */
+  /** Its index in `Log.posts`. */
   readonly slot: number
   readonly time: number
   readonly isReply: boolean
@@ -24,16 +24,20 @@ export interface LoggedAction {
   readonly at: number
 }
 
+/** The posts that one `seen` event reported as shown to a user. */
 export interface Impression {
   readonly userId: string
   readonly posts: readonly LoggedPost[]
   readonly at: number
 }
 
-/** Each list runs oldest first. A repost stands for its original, and what was deleted is left out. */
+/**
+ * The data that training and evaluation read. Each list is sorted oldest first. Reposts are replaced by their
+ * originals, and deleted posts and users are left out.
+ */
 export interface Log {
   readonly posts: readonly LoggedPost[]
-  /** With every repeat and undo. */
+  /** Every action event, including repeats and undos. */
   readonly actions: readonly LoggedAction[]
   readonly impressions: readonly Impression[]
   readonly follows: readonly Timed<Extract<FeedEvent, { target_id: string }>>[]
@@ -42,17 +46,17 @@ export interface Log {
 type Timed<Event> = Event & { readonly at: number; readonly reducedEmbedding?: string | undefined }
 type Events = AsyncIterable<FeedEvent> | Iterable<FeedEvent>
 
-/** Guards against reposts that form a circle. */
+/** How many reposts of reposts to follow. The limit guards against a cycle. */
 const MAX_REPOST_HOPS = 8
 
-/** Puts events in time order, whatever their order of arrival. Those from `until` on are left out. */
+/** Reads events into a log, sorted by time whatever their order of arrival. Events from `until` on are left out. */
 export async function readLog(events: Events, until = Infinity): Promise<Log> {
   const kept: Timed<FeedEvent>[] = []
   let clock = 0
   for await (const event of events) {
-    // An export has 16 KB of these for each user, and they name no post.
+    // Skip Bloom filters. They take 16 KB for each user, and do not say which posts were seen.
     if (event.type === 'seen.filter') continue
-    // A post that was imported or edited has a later `at`, but it existed before.
+    // Date a post by its creation. An imported or edited post has a later `at`, but existed before then.
     const time = (event.type === 'post' ? event.created_at : undefined) ?? event.at
     if (time !== undefined && time >= until) continue
     // An event without a time counts as arriving after those before it.
@@ -62,7 +66,10 @@ export async function readLog(events: Events, until = Infinity): Promise<Log> {
   return toLog(kept.sort((a, b) => a.at - b.at))
 }
 
-/** A whole embedding takes up to 32 KB of memory, and the models read only the reduced one. */
+/**
+ * Replaces a post's embedding with the reduced one that the models read. The full one takes up to 32 KB of
+ * memory.
+ */
 function withReducedEmbedding(event: FeedEvent): FeedEvent & { readonly reducedEmbedding?: string } {
   if (event.type !== 'post' || !event.embedding) return event
   return { ...event, embedding: undefined, reducedEmbedding: reduceEmbedding(event.embedding) }
@@ -95,7 +102,7 @@ function livePosts(
 ): { posts: LoggedPost[]; originalOf(id: string): LoggedPost | undefined } {
   const written = new Map<string, Timed<EventOf<'post'>>>()
   for (const event of events) {
-    // The first wording stays, since an edit would show earlier readers the future.
+    // Keep the first version of a post. Using an edit would leak the future into earlier examples.
     if (event.type !== 'post' || written.has(event.id) || deletedUsers.has(event.author_id)) continue
     written.set(event.id, event)
   }
@@ -125,7 +132,10 @@ function toPost(event: Timed<EventOf<'post'>>, slot: number): LoggedPost {
   }
 }
 
-/** The actions that stand just before `until`, as in the stores: of two that conflict, the later wins. */
+/**
+ * The actions in effect just before `until`: the latest of each kind by each user on each post, unless it was
+ * undone.
+ */
 export function standingActions({ actions }: Log, until = Infinity): LoggedAction[] {
   const latest = new Map<string, LoggedAction>()
   for (const action of actions) {

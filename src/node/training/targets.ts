@@ -1,7 +1,7 @@
 import { isNegativeAction } from '../../common/events/actions.ts'
 import type { Log, LoggedAction } from './dataset.ts'
 
-/** Each user's first action on someone else's post, once that exists. */
+/** Finds each user's first action on each post by someone else. An action dated before its post is left out. */
 export function findChoices({ actions }: Log): LoggedAction[] {
   const touched = new Set<string>()
   return actions.filter(({ userId, post, undo, at }) => {
@@ -12,7 +12,7 @@ export function findChoices({ actions }: Log): LoggedAction[] {
   })
 }
 
-/** What a feed should foresee: the choices that show interest. */
+/** Finds the targets, which are the actions that a feed should predict: the first actions that are not negative. */
 export function findTargets(log: Log): LoggedAction[] {
   return findChoices(log).filter(({ action }) => !isNegativeAction(action))
 }

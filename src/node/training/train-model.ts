@@ -12,7 +12,10 @@ import type { Settings } from './settings.ts'
 import { findTargets, startOfLast } from './targets.ts'
 import { trainTowers } from './train-towers.ts'
 
-/** Fewer held-out targets say too little to stop or calibrate by, and are better learned from. */
+/**
+ * With fewer held-out targets than this, early stopping and calibration are unreliable, so all are used for
+ * training.
+ */
 const MIN_HELD_OUT = 50
 
 /** Trains the towers, the edge score and the ranker. The same log and settings give the same model. */
@@ -27,7 +30,8 @@ export async function trainModel(
   const model = exportTowers(await trainTowers(log, split, settings, hooks), settings, log, origin)
   const towers = new OnnxTowers(model, nodeRuntime(settings.threads))
 
-  // How fast a simulation's posts grow stale says nothing about real ones.
+  // Do not fit the edge weights to simulated data, because it says nothing about how fast real posts go
+  // stale.
   const heldOut = origin.simulated ? [] : targets.filter(({ at }) => at >= split)
   const edge = heldOut.length > 0 ? await fitEdge(log, heldOut, towers, settings.seed) : undefined
 
@@ -37,7 +41,10 @@ export async function trainModel(
   return withRanker({ ...model, manifest: { ...model.manifest, edge } }, spec, ranker, settings)
 }
 
-/** Never, when there are too few targets, or when most of them share one time. */
+/**
+ * The time at which the validation data begins. It is Infinity, so that nothing is held out, if there are too
+ * few targets or most of them have the same time.
+ */
 function validationStart(targets: ReturnType<typeof findTargets>, share: number): number {
   const start = startOfLast(targets, share)
   const heldOut = targets.filter(({ at }) => at >= start).length

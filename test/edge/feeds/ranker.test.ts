@@ -96,7 +96,7 @@ describe('the bundled ranker, which knows only a simulation', () => {
 
     const log = await readLog(events)
     const feed = await OfflineFeed.create(model, log, new Replay(log))
-    const reader = await feed.readerAt('reader', Date.now())
+    const reader = await feed.viewerAt('reader', Date.now())
     const edge = feed.edge(reader)
     const [reranked] = await feed.rerank(reader, 'for-you', edge, DEFAULT_ACTION_WEIGHTS)
     const served = (name) => json.scores.scorers.find(({ component }) => component === name).score

@@ -7,7 +7,7 @@ import { type Log, readLog } from '../../../src/node/training/dataset.ts'
 import { evaluate } from '../../../src/node/training/evaluation/evaluate.ts'
 import { OfflineFeed } from '../../../src/node/training/evaluation/offline-feed.ts'
 import { readModel } from '../../../src/node/training/model-folder.ts'
-import { evidenceIn, momentsOf } from '../../../src/node/training/replay/moments.ts'
+import { labelSourceOf, momentsOf } from '../../../src/node/training/replay/moments.ts'
 import { Replay } from '../../../src/node/training/replay/replay.ts'
 import { evenSample, findTargets } from '../../../src/node/training/targets.ts'
 
@@ -39,7 +39,7 @@ describe('the future', () => {
   async function everythingKnown(log: Log, userId: string, at: number): Promise<object> {
     const replay = new Replay(log)
     const feed = await OfflineFeed.create(model, log, replay)
-    const reader = await feed.readerAt(userId, at)
+    const reader = await feed.viewerAt(userId, at)
     const edge = feed.edge(reader)
     const candidates = edge.slice(0, feed.ranker.spec.slots).map((one) => replay.candidate(userId, one.post))
     const inputs = new RankerEncoder(feed.ranker.spec).encode({ reader, surface: undefined, candidates })
@@ -96,9 +96,9 @@ it("takes as targets first actions on other people's existing posts, and ranks w
 it('learns from impressions where they cover the actions, dated before the first reaction', async () => {
   const events = [post('a', 1), post('b', 2), act('ann', 'a', 10)]
   const seen = (post_ids: string[]): FeedEvent => ({ type: 'seen', user_id: 'ann', post_ids, at: 20 })
-  expect(evidenceIn(await readLog(events))).toBe('contemporaries')
-  expect(evidenceIn(await readLog([...events, seen(['a'])]))).toBe('contemporaries')
+  expect(labelSourceOf(await readLog(events))).toBe('contemporaries')
+  expect(labelSourceOf(await readLog([...events, seen(['a'])]))).toBe('contemporaries')
   const log = await readLog([...events, seen(['a', 'b'])])
-  expect(evidenceIn(log)).toBe('impressions')
+  expect(labelSourceOf(log)).toBe('impressions')
   expect(momentsOf(log, 'impressions')).toMatchObject([{ at: 10, posts: [{ id: 'a' }, { id: 'b' }] }])
 })

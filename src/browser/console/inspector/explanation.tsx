@@ -4,7 +4,7 @@ import { counted, short, words } from '../format.ts'
 import { BarRow } from './bar-row.tsx'
 import { EdgeTerms } from './edge-terms.tsx'
 
-export function Verdict({ explanation }: { explanation: Explanation }): JSX.Element {
+export function ExplanationView({ explanation }: { explanation: Explanation }): JSX.Element {
   const { outcome, component, rank, reason, scores, steps, degraded } = explanation
   return (
     <>
@@ -34,29 +34,32 @@ export function Verdict({ explanation }: { explanation: Explanation }): JSX.Elem
   )
 }
 
-/** An action that adds less than this share of the largest has no bar to see. */
+/**
+ * An action that contributes less than this fraction of the largest is folded away, since its bar would be
+ * invisible.
+ */
 const VISIBLE_SHARE = 0.005
 
 function Actions({ terms }: { terms: readonly ActionTerm[] }): JSX.Element {
   const sum = terms.reduce((total, { contribution }) => total + contribution, 0)
-  const most = Math.max(...terms.map(({ contribution }) => Math.abs(contribution)))
-  const slight = terms.filter(({ contribution }) => Math.abs(contribution) < most * VISIBLE_SHARE)
-  const bar = (term: ActionTerm): JSX.Element => <Action key={term.action} term={term} most={most} />
+  const largest = Math.max(...terms.map(({ contribution }) => Math.abs(contribution)))
+  const negligible = terms.filter(({ contribution }) => Math.abs(contribution) < largest * VISIBLE_SHARE)
+  const bar = (term: ActionTerm): JSX.Element => <Action key={term.action} term={term} largest={largest} />
   return (
     <div>
       <h3>Probability × weight, adding up to {short(sum)}</h3>
-      {terms.filter((term) => !slight.includes(term)).map(bar)}
-      {slight.length > 0 && (
+      {terms.filter((term) => !negligible.includes(term)).map(bar)}
+      {negligible.length > 0 && (
         <details>
-          <summary class="hint">{counted(slight.length, 'action')} adding next to nothing</summary>
-          {slight.map(bar)}
+          <summary class="hint">{counted(negligible.length, 'action')} adding next to nothing</summary>
+          {negligible.map(bar)}
         </details>
       )}
     </div>
   )
 }
 
-function Action({ term, most }: { term: ActionTerm; most: number }): JSX.Element {
+function Action({ term, largest }: { term: ActionTerm; largest: number }): JSX.Element {
   const { action, probability, weight, contribution } = term
   const predicted = action.endsWith('_time') ? `${short(probability)} s` : `${short(probability * 100)}%`
   return (
@@ -64,32 +67,30 @@ function Action({ term, most }: { term: ActionTerm; most: number }): JSX.Element
       label={words(action)}
       note={`${predicted} × ${short(weight)}`}
       value={short(contribution)}
-      share={contribution / most}
+      share={contribution / largest}
       isAgainst={contribution < 0}
     />
   )
 }
 
 function Scorers({ steps, best }: { steps: readonly ScorerStep[]; best: number }): JSX.Element {
-  // Scores from before the last one that was set afresh are on another scale, so they get no bars.
-  const start = Math.max(
-    0,
-    steps.findLastIndex(({ multiplier }) => multiplier === undefined),
-  )
+  // Draw bars only from the last scorer that set a new score. Earlier scores are on another scale.
+  const lastReplacement = steps.findLastIndex(({ multiplier }) => multiplier === undefined)
+  const start = Math.max(0, lastReplacement)
   const earlier = steps.slice(0, start).map(({ component, score }) => `${component} gave ${short(score)}`)
-  const chain = steps.slice(start)
-  const most = Math.max(best, ...chain.map(({ score }) => Math.abs(score)))
+  const comparable = steps.slice(start)
+  const largest = Math.max(best, ...comparable.map(({ score }) => Math.abs(score)))
   return (
     <div>
       <h3>Score after each scorer, where the best candidate has {short(best)}</h3>
       {earlier.length > 0 && <p class="hint">First, on another scale, {earlier.join(', ')}.</p>}
-      {chain.map(({ component, multiplier, score }, index) => (
+      {comparable.map(({ component, multiplier, score }, index) => (
         <BarRow
           key={index}
           label={component}
           note={multiplier === undefined ? undefined : `× ${short(multiplier)}`}
           value={short(score)}
-          share={score / most}
+          share={score / largest}
         />
       ))}
     </div>

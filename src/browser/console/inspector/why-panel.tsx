@@ -3,11 +3,11 @@ import { useCallback, useEffect, useRef } from 'preact/hooks'
 import { fetchExplanation, type Selection } from '../api.ts'
 import { Icon } from '../icons.tsx'
 import { useAsync } from '../use-async.ts'
-import { Verdict } from './explanation.tsx'
+import { ExplanationView } from './explanation.tsx'
 
 export interface Question {
   readonly postId: string
-  /** The place of the post in the feed on screen, if it is there. */
+  /** The position of the post in the feed on screen, if it is there. */
   readonly rank?: number
 }
 
@@ -52,8 +52,8 @@ export function WhyPanel({ selection, question, onAsk }: Props): JSX.Element {
 }
 
 /**
- * The default and the greatest `limit` of the explain route. A post far down needs a higher one to count as
- * served.
+ * The default and the maximum `limit` of the explain route. A post far down the feed needs more than the
+ * default to be reported as served.
  */
 const DEFAULT_DEPTH = 200
 const MAX_DEPTH = 1000
@@ -90,7 +90,7 @@ function Answer({ selection, question, onAsk }: Props & { question: Question }):
           <Icon name="close" />
         </button>
       </header>
-      {value && <Verdict explanation={value} />}
+      {value && <ExplanationView explanation={value} />}
       {error && <p class="failure">{error.message}</p>}
       {!value && !error && <p class="hint">Running the template…</p>}
     </section>

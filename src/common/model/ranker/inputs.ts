@@ -9,15 +9,17 @@ import { EmbeddingProfile } from './embedding-profile.ts'
 import { candidateSignals, historySignals, viewerSignals } from './signals.ts'
 import { idHash, type Rows, WordProfile, wordsOf } from './text.ts'
 
+/** The three groups of tokens in the ranker's input. */
 export type Part = 'viewer' | 'history' | 'candidates'
 
 export interface RankRequest {
+  /** The viewer. The field keeps this name because users' components can pass it to `context.ranker`. */
   readonly reader: ViewerSummary
   readonly surface: string | undefined
   readonly candidates: readonly Candidate[]
 }
 
-/** How many tokens a part has, and how many signals and table rows each of them. */
+/** How many tokens a part has, and how many signals (numeric features) and embedding lookups each token has. */
 export interface PartSizes {
   readonly tokens: number
   readonly signals: number
@@ -29,12 +31,12 @@ interface Token {
   readonly terms: readonly Term[]
 }
 
-/** A post's author and its first words with a row. */
+/** How many embedding lookups a post gets: its author, then its first words that are in the vocabulary. */
 const POST_SLOTS = 10
 const AUTHOR_WEIGHT = 0.5
 
-const NOBODY = summarizeViewer('', 0, [])
-const NO_POST: PostContent = { id: '', authorId: '', text: '' }
+const BLANK_VIEWER = summarizeViewer('', 0, [])
+const BLANK_POST: PostContent = { id: '', authorId: '', text: '' }
 
 /** Turns a request into the ranker's tensors, for training, evaluation and serving alike. */
 export class RankerEncoder {
@@ -45,32 +47,36 @@ export class RankerEncoder {
   constructor(spec: Omit<RankerSpec, 'version' | 'trainedOn'>) {
     this.#spec = spec
     this.#rows = decodeRows(spec.vocabulary)
-    this.sizes = this.#measure()
+    this.sizes = this.#measureSizes()
   }
 
-  /** For each part, `signals` [1, tokens, signals], and `rows` and `weights` [1, tokens, slots]. */
-  encode({ reader, surface, candidates }: RankRequest): Feeds {
+  /**
+   * Returns three tensors for each part: `signals` [1, tokens, signals], and `rows` and `weights` [1, tokens,
+   * slots].
+   */
+  encode({ reader: viewer, surface, candidates }: RankRequest): Feeds {
     const { heads, history } = this.#spec
-    const encodeCandidate = this.#candidateEncoder(reader)
-    const acted = reader.engagements.slice(-history).map((engagement) => ({
-      signals: historySignals(reader, engagement, heads),
+    const encodeCandidate = this.#candidateEncoder(viewer)
+    const historyTokens = viewer.engagements.slice(-history).map((engagement) => ({
+      signals: historySignals(viewer, engagement, heads),
       terms: this.#terms(engagement.post),
     }))
-    const offered = candidates.map(encodeCandidate)
-    // The history ends at the same position whatever its length, next to the candidates.
-    const padding = history - acted.length
+    const candidateTokens = candidates.map(encodeCandidate)
+    // Pad at the front, so that the newest action is always next to the candidates, however short the history
+    // is.
+    const padding = history - historyTokens.length
     return {
-      ...this.#tensors('viewer', [this.#viewer(reader, surface)], 0),
-      ...this.#tensors('history', acted, padding),
-      ...this.#tensors('candidates', offered, 0),
+      ...this.#tensors('viewer', [this.#viewer(viewer, surface)], 0),
+      ...this.#tensors('history', historyTokens, padding),
+      ...this.#tensors('candidates', candidateTokens, 0),
       history_padding: { data: new Float32Array(history).fill(1, 0, padding), shape: [1, history] },
     }
   }
 
-  #viewer(reader: ViewerSummary, surface = ''): Token {
-    const hashes = [idHash('user', reader.id), idHash('surface', surface)]
+  #viewer(viewer: ViewerSummary, surface = ''): Token {
+    const hashes = [idHash('user', viewer.id), idHash('surface', surface)]
     return {
-      signals: viewerSignals(reader, this.#spec.heads),
+      signals: viewerSignals(viewer, this.#spec.heads),
       terms: hashes.map((hash) => ({ hash, weight: 1 })),
     }
   }
@@ -92,6 +98,7 @@ export class RankerEncoder {
     return [{ hash, weight: AUTHOR_WEIGHT }, ...wordsOf(post)]
   }
 
+  /** Writes a part's tokens into its tensors, from the position `first` on. The other positions stay zero. */
   #tensors(part: Part, tokens: readonly Token[], first: number): Feeds {
     const size = this.sizes[part]
     const signals = new Float32Array(size.tokens * size.signals)
@@ -115,18 +122,22 @@ export class RankerEncoder {
     }
   }
 
-  /** Counts the signals of blank tokens, so that adding one needs no change here. */
-  #measure(): Record<Part, PartSizes> {
+  /** Finds the sizes by encoding blank tokens, so that adding a signal needs no change here. */
+  #measureSizes(): Record<Part, PartSizes> {
     const { heads, history, slots } = this.#spec
-    const acted = { post: NO_POST, actions: new Set<string>(), surface: undefined, at: 0 }
+    const acted = { post: BLANK_POST, actions: new Set<string>(), surface: undefined, at: 0 }
     const flags = { isReply: false, hasVideo: false, followed: false }
-    const blank = { post: NO_POST, time: 0, activity: NO_ACTIVITY, ...flags }
-    const { signals, terms } = this.#viewer(NOBODY)
-    const offered = this.#candidateEncoder(NOBODY)(blank)
+    const blank = { post: BLANK_POST, time: 0, activity: NO_ACTIVITY, ...flags }
+    const { signals, terms } = this.#viewer(BLANK_VIEWER)
+    const candidateToken = this.#candidateEncoder(BLANK_VIEWER)(blank)
     return {
       viewer: { tokens: 1, signals: signals.length, slots: terms.length },
-      history: { tokens: history, signals: historySignals(NOBODY, acted, heads).length, slots: POST_SLOTS },
-      candidates: { tokens: slots, signals: offered.signals.length, slots: POST_SLOTS },
+      history: {
+        tokens: history,
+        signals: historySignals(BLANK_VIEWER, acted, heads).length,
+        slots: POST_SLOTS,
+      },
+      candidates: { tokens: slots, signals: candidateToken.signals.length, slots: POST_SLOTS },
     }
   }
 }

@@ -9,13 +9,16 @@ import { RankerEncoder, type RankRequest } from './inputs.ts'
 /** The model's name at the endpoint. */
 export const RANKER_NAME = 'ranker'
 
-/** [1, slots, heads] */
+/** The name of the ranker's output, which has the shape [1, slots, heads]. */
 export const RANKER_OUTPUT = 'predictions'
 
 /** Blank tensors of the graph's names, types and shapes. */
 export type Signature = Readonly<Record<'inputs' | 'outputs', Feeds>>
 
-/** What surrounds the ranker's graph, wherever that runs. */
+/**
+ * Encodes the ranker's inputs and checks its outputs. The graph itself runs in a session, which may be local
+ * or remote.
+ */
 export class RankerModel {
   readonly spec: RankerSpec
   #encoder: RankerEncoder | undefined
@@ -24,7 +27,7 @@ export class RankerModel {
     this.spec = spec
   }
 
-  /** One result for each candidate, of which there may be `spec.slots` at most. */
+  /** Predicts the actions on each candidate. A request may have at most `spec.slots` candidates. */
   async predict(request: RankRequest, session: Session): Promise<Predictions[]> {
     const { heads, slots } = this.spec
     const output = (await session(this.#encode(request)))[RANKER_OUTPUT]
@@ -33,7 +36,7 @@ export class RankerModel {
     }
     return request.candidates.map((_, slot) =>
       Object.fromEntries(
-        heads.map((head, index) => [head, checked(head, output[slot * heads.length + index])]),
+        heads.map((head, index) => [head, checkPrediction(head, output[slot * heads.length + index])]),
       ),
     )
   }
@@ -61,7 +64,7 @@ export function rankerIn({ manifest, files }: ModelFiles): { ranker: RankerModel
   return { ranker: new RankerModel(spec), graph: new Uint8Array(file) }
 }
 
-function checked(head: string, value = Number.NaN): number {
+function checkPrediction(head: string, value = Number.NaN): number {
   if (Number.isFinite(value) && value >= 0 && (value <= 1 || isDuration(head))) return value
   throw new Error(`The ranker predicted ${value} for ${head}`)
 }

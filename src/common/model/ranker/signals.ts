@@ -1,3 +1,4 @@
+// The ranker's numeric input features, called signals. A trained model depends on their order and scale.
 import { BURST_HALF_LIFE, countOf } from '../activity.ts'
 import { recentActions } from '../decayed-count.ts'
 import { type Engagement, showsInterest } from '../features.ts'
@@ -6,88 +7,100 @@ import { affinityFor, type Candidate, lastActivityAt, type ViewerSummary } from 
 const MINUTE = 60_000
 const HOUR = 60 * MINUTE
 const DAY = 24 * HOUR
-/** Stands in for a time that has never been. */
-const AGES = 3650 * DAY
+/** Durations are capped at this, so that the time since something that never happened is finite. */
+const MAX_DURATION = 3650 * DAY
 
-/** A span of time on a logarithmic scale, from -1 for none to about 2 for years. */
-function span(milliseconds: number): number {
-  return Math.log1p(Math.min(AGES, Math.max(0, milliseconds)) / MINUTE) / 5 - 1
+/** A duration on a logarithmic scale, from -1 for zero to about 2 for years. */
+function logDuration(milliseconds: number): number {
+  return Math.log1p(Math.min(MAX_DURATION, Math.max(0, milliseconds)) / MINUTE) / 5 - 1
 }
 
-/** The same with how near it is on three scales, from which a small network draws any curve. */
-function spans(milliseconds: number): number[] {
-  const near = (scale: number): number => 1 / (1 + Math.max(0, milliseconds) / scale)
-  return [span(milliseconds), near(5 * MINUTE), near(HOUR), near(DAY)]
+/**
+ * A duration as its logarithm and its recency on three time scales, so that a small network can fit any curve
+ * over it.
+ */
+function durationFeatures(milliseconds: number): number[] {
+  const recency = (scale: number): number => 1 / (1 + Math.max(0, milliseconds) / scale)
+  return [logDuration(milliseconds), recency(5 * MINUTE), recency(HOUR), recency(DAY)]
 }
 
-function amount(count: number): number {
+function logCount(count: number): number {
   return Math.log1p(count) / 2
 }
 
-function share<T>(items: readonly T[], holds: (item: T) => boolean): number {
-  return items.filter(holds).length / Math.max(1, items.length)
+function share<T>(items: readonly T[], predicate: (item: T) => boolean): number {
+  return items.filter(predicate).length / Math.max(1, items.length)
 }
 
 function ageWhenActed({ at, postedAt = at }: Engagement): number {
   return at - postedAt
 }
 
-/** How active the viewer is, what they do, and how fresh they like their posts. */
-export function viewerSignals(reader: ViewerSummary, heads: readonly string[]): number[] {
-  const { id, now, history, engagements, lastAt } = reader
+/**
+ * The viewer's signals: how active they are, which actions they take, and how new the posts that they act on
+ * are.
+ */
+export function viewerSignals(viewer: ViewerSummary, heads: readonly string[]): number[] {
+  const { id, now, history, engagements, lastAt } = viewer
   const others = engagements.filter(({ post }) => post.authorId !== id)
   return [
-    ...spans(now - lastAt),
-    span(now - (history[0]?.at ?? -Infinity)),
-    amount(history.length),
-    amount(others.length),
-    ...[HOUR, DAY, 7 * DAY].map((within) => amount(history.filter(({ at }) => now - at < within).length)),
+    ...durationFeatures(now - lastAt),
+    logDuration(now - (history[0]?.at ?? -Infinity)),
+    logCount(history.length),
+    logCount(others.length),
+    ...[HOUR, DAY, 7 * DAY].map((period) => logCount(history.filter(({ at }) => now - at < period).length)),
     share(engagements, ({ post }) => post.authorId === id),
-    ...[15 * MINUTE, 2 * HOUR, DAY, 7 * DAY].map((age) => share(others, (one) => ageWhenActed(one) < age)),
+    ...[15 * MINUTE, 2 * HOUR, DAY, 7 * DAY].map((age) =>
+      share(others, (engagement) => ageWhenActed(engagement) < age),
+    ),
     ...heads.map((head) => share(others, ({ actions }) => actions.has(head))),
   ]
 }
 
+/** The signals of one post in the viewer's history: when they acted on it, and how. */
 export function historySignals(
   { id, now }: ViewerSummary,
   engagement: Engagement,
   heads: readonly string[],
 ): number[] {
   return [
-    ...spans(now - engagement.at),
-    ...spans(ageWhenActed(engagement)),
+    ...durationFeatures(now - engagement.at),
+    ...durationFeatures(ageWhenActed(engagement)),
     showsInterest(engagement) ? 1 : -1,
     Number(engagement.post.authorId === id),
     ...heads.map((head) => Number(engagement.actions.has(head))),
   ]
 }
 
-/** Nothing here may depend on another candidate. */
+/**
+ * The signals of one candidate. They must not depend on other candidates, so that its predictions are the
+ * same in any batch.
+ */
 export function candidateSignals(
-  reader: ViewerSummary,
+  viewer: ViewerSummary,
   candidate: Candidate,
   heads: readonly string[],
 ): number[] {
-  const { now, lastAt, history } = reader
+  const { now, lastAt, history } = viewer
   const { post, time, activity } = candidate
   return [
-    ...spans(now - time),
-    ...spans(now - lastActivityAt(candidate)),
-    amount(activity.people),
+    ...durationFeatures(now - time),
+    ...durationFeatures(now - lastActivityAt(candidate)),
+    logCount(activity.people),
     Number(activity.actedAt === undefined),
     Math.log1p(recentActions(activity.heat, now)),
     Math.log1p(recentActions(activity.burst, now, BURST_HALF_LIFE)),
-    // A post that was there while the viewer acted on others has probably been passed over.
+    // If a post already existed while the viewer acted on others, they have probably seen and skipped it.
     Number(time > lastAt),
     Number(lastActivityAt(candidate) > lastAt),
-    amount(history.length - 1 - history.findLastIndex(({ at }) => at < time)),
-    span(lastAt - time),
-    span(Math.abs(time - (history.at(-1)?.postedAt ?? -Infinity))),
-    affinityFor(reader, candidate),
+    logCount(history.length - 1 - history.findLastIndex(({ at }) => at < time)),
+    logDuration(lastAt - time),
+    logDuration(Math.abs(time - (history.at(-1)?.postedAt ?? -Infinity))),
+    affinityFor(viewer, candidate),
     Number(candidate.followed),
     Number(candidate.isReply),
     Number(candidate.hasVideo),
-    amount(post.text.length) - 2,
-    ...heads.map((head) => amount(countOf(activity, head))),
+    logCount(post.text.length) - 2,
+    ...heads.map((head) => logCount(countOf(activity, head))),
   ]
 }

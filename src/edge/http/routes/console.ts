@@ -32,10 +32,13 @@ const HEADERS = {
 }
 
 const SUGGESTED_VIEWERS = 20
-/** How far back the console looks for the viewer's likes. */
-const ACTIONS = 1000
+/** How many of the viewer's latest actions are searched for likes. */
+const HISTORY_LENGTH = 1000
 
-/** The page and its code hold no data. All that it shows comes from routes that take the API key. */
+/**
+ * Serves the console. Its page and code are public, because they hold no data. The data routes require the
+ * API key.
+ */
 export function consoleRoutes(assets: ConsoleAssets, files: TemplateFiles): Hono<AppEnv> {
   const asset = (body: string, type: string) => (c: Context<AppEnv>) =>
     c.body(body, 200, { ...HEADERS, 'Content-Type': `${type}; charset=utf-8` })
@@ -68,7 +71,7 @@ async function describeViewer(c: Context<AppEnv>): Promise<Response> {
   requireBackend(caller)
   const { viewer } = parse(z.object({ viewer: id }), c.req.query())
   const { openViewerStore } = deployment.services(c.executionCtx)
-  const { record } = await openViewerStore({ viewerId: viewer, historyLength: ACTIONS, stateKeys: [] })
+  const { record } = await openViewerStore({ viewerId: viewer, historyLength: HISTORY_LENGTH, stateKeys: [] })
   const { follow = [], mute = [], block = [] } = record.relations
   const like = record.actions.filter(({ action }) => action === 'like').map(({ postId }) => postId)
   return c.json({ follow, mute, block, like })

@@ -17,7 +17,10 @@ import { presentPage } from '../present.ts'
 
 const LIMIT_ERROR = 'must be a whole number from 1 to 1000'
 
-/** One session of the bundled For You, so that a post is outranked when its selector leaves it out. */
+/**
+ * How many items an explanation reads by default. It is the session size of the bundled For You, so a post
+ * counts as outranked exactly when the selector leaves it out.
+ */
 const DEFAULT_DEPTH = 200
 
 export const explainParams = pageParams.extend({
@@ -29,16 +32,16 @@ export const explainRoutes = new Hono<AppEnv>()
   .get('/:feed/explain', async (c) => {
     requireBackend(c.var.caller)
     const { post, limit = DEFAULT_DEPTH, ...query } = parse(explainParams, c.req.query())
-    const request = requestOf(c, c.req.param('feed'), { ...query, limit })
+    const request = pageRequestOf(c, c.req.param('feed'), { ...query, limit })
     const { deployment } = c.var
     const { shards } = deployment
     const isDeleted = (): Promise<boolean> =>
-      shards.call(shards.indexOf(post), (shard, caller) => shard.isDeleted(caller, post))
+      shards.call(shards.indexOf(post), (shard, config) => shard.isDeleted(config, post))
     return c.json(await explain({ postId: post, request, isDeleted }, deployment.services(c.executionCtx)))
   })
   .get('/:feed/trace', async (c) => {
     requireBackend(c.var.caller)
-    const request = requestOf(c, c.req.param('feed'), parse(pageParams, c.req.query()))
+    const request = pageRequestOf(c, c.req.param('feed'), parse(pageParams, c.req.query()))
     const summary = new TraceSummary()
     const funnel = new FunnelTracer()
     const page = await servePage(
@@ -48,7 +51,11 @@ export const explainRoutes = new Hono<AppEnv>()
     return c.json({ ...presentPage(page), trace: summary.rows, funnel: funnel.counts })
   })
 
-function requestOf(c: Context<AppEnv>, feedName: string, query: z.output<typeof pageParams>): PageRequest {
+function pageRequestOf(
+  c: Context<AppEnv>,
+  feedName: string,
+  query: z.output<typeof pageParams>,
+): PageRequest {
   const { deployment } = c.var
   const feed = requireFeed(deployment, feedName)
   return {

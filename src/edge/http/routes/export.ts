@@ -10,7 +10,7 @@ import { ApiError, parse } from '../errors.ts'
 export const exportRoutes = new Hono<AppEnv>().get('/', async (c) => {
   const { caller, deployment } = c.var
   requireBackend(caller)
-  const place = placeOf(parse(exportParams, c.req.query()).cursor, deployment.shards.count)
+  const place = decodeCursor(parse(exportParams, c.req.query()).cursor, deployment.shards.count)
   const { events, next } = await exportPage(deployment.env, deployment.shards, place)
   return c.json({
     events: events.map((event) =>
@@ -20,8 +20,11 @@ export const exportRoutes = new Hono<AppEnv>().get('/', async (c) => {
   })
 })
 
-/** The cursor is not sealed: whoever may send one may read everything. */
-function placeOf(cursor: string | undefined, shardCount: number): ExportPlace | undefined {
+/**
+ * Decodes an export cursor. It is not encrypted, because only the backend may export and it may read
+ * everything.
+ */
+function decodeCursor(cursor: string | undefined, shardCount: number): ExportPlace | undefined {
   if (!cursor) return undefined
   try {
     const text = new TextDecoder().decode(base64url.decode(cursor))

@@ -30,18 +30,16 @@ export const feedRoutes = new Hono<AppEnv>().on(['GET', 'POST'], '/:feed', async
     params: paramsOf(feed, { ...c.req.query(), ...body.params }),
     meta: feed.meta,
     templateFor(viewerKey) {
-      // Noted here, so that a request that fails later still counts against its template.
+      // Record the template at once, so that a request that fails later is still counted under it.
       record.template = assignTemplate(feed, viewerKey)
       return catalog.template(record.template)
     },
     tracer: record.trace,
   }
-  const nearest = deployment.shards.near(
-    c.req.raw,
-    request.viewerId ?? c.req.header('CF-Connecting-IP') ?? '',
-  )
+  const replicaKey = request.viewerId ?? c.req.header('CF-Connecting-IP') ?? ''
+  const nearestShards = deployment.shards.near(c.req.raw, replicaKey)
   const page = await timed(record, 'feed', () =>
-    servePage(request, deployment.services(c.executionCtx, nearest)),
+    servePage(request, deployment.services(c.executionCtx, nearestShards)),
   )
   record.template = page.template
   record.items = page.elements.length

@@ -3,11 +3,11 @@ import type { Catalog } from '../../../engine/templates/catalog.ts'
 import type { AppEnv } from '../deployment.ts'
 import { openApiDocument } from '../openapi/document.ts'
 
-/** It is the same for every caller, and changes only with a deploy. */
+/** The document may be cached, because it is the same for every caller and changes only with a deploy. */
 const HEADERS = { 'Content-Type': 'application/json', 'Cache-Control': 'public, max-age=300' }
 
 export function openApiRoutes(catalog: Catalog): Hono<AppEnv> {
-  // Built on first use, since most isolates never serve it.
+  // The document is built on first use, since most isolates never serve it.
   let text: string | undefined
   return new Hono<AppEnv>().get('/', (c) => {
     text ??= JSON.stringify(openApiDocument(catalog.feeds))

@@ -12,7 +12,10 @@ import { presentPost, presentView } from '../present.ts'
 
 const params = z.object({ id })
 
-/** An id may hold slashes, as an AT-URI does. */
+/**
+ * Serves one stored post, with no filters applied. The route's pattern allows slashes in an id, as in an AT
+ * URI.
+ */
 export const postRoutes = new Hono<AppEnv>().get('/:id{.+}', async (c) => {
   requireBackend(c.var.caller)
   const { id } = parse(params, c.req.param())

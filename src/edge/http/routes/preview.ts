@@ -21,7 +21,7 @@ export const previewBody = z.strictObject({
   meta: metaSchema.prefault({}),
 })
 
-/** No deployed feed can have this name, so cursors cannot pass between the two. */
+/** The feed name of a preview. No deployed feed can have it, so a preview's cursor is valid only for previews. */
 const PREVIEW_FEED = '(preview)'
 
 export const previewRoutes = new Hono<AppEnv>().post('/', async (c) => {
@@ -46,6 +46,7 @@ export const previewRoutes = new Hono<AppEnv>().post('/', async (c) => {
   return c.json({ ...presentPage(page), trace: tracer.rows, warnings: template.warnings })
 })
 
+/** Compiles a template's text, and turns its mistakes into a 400 response that lists them by line. */
 function compile(catalog: Catalog, text: string): Template {
   try {
     return catalog.preview(text)

@@ -4,11 +4,16 @@ import { shownPosts } from '../../core/post.ts'
 import { CoreDataHydrator } from '../hydrators/core-data.ts'
 
 export const ageGateKeys = z.object({
-  minimum_age: z.int().min(0).max(150).default(18).describe('In years.'),
+  minimum_age: z
+    .int()
+    .min(0)
+    .max(150)
+    .default(18)
+    .describe('The age in years from which a viewer may see sensitive posts.'),
   unknown_age: z
     .enum(['allow', 'hide'])
     .default('allow')
-    .describe('What to do for a signed-in viewer without a birth date.'),
+    .describe('Whether a signed-in viewer without a birth date sees sensitive posts.'),
 })
 
 export const AgeGatedFilter = defineFilter({
@@ -20,14 +25,15 @@ export const AgeGatedFilter = defineFilter({
   reject({ view }, { viewer, now }, { minimum_age, unknown_age }) {
     if (!view || !shownPosts(view).some(({ sensitive }) => sensitive)) return false
     if (viewer.id === undefined) return 'sensitive, and the viewer is signed out'
-    if (viewer.birthDate === undefined)
+    if (viewer.birthDate === undefined) {
       return unknown_age === 'hide' && "sensitive, and the viewer's age is unknown"
-    return (
-      now < birthday(viewer.birthDate, minimum_age) && `sensitive, and the viewer is under ${minimum_age}`
-    )
+    }
+    const isMinor = now < birthday(viewer.birthDate, minimum_age)
+    return isMinor && `sensitive, and the viewer is under ${minimum_age}`
   },
 })
 
+/** The time at which someone born on `birthDate` turns `years` old. */
 function birthday(birthDate: number, years: number): number {
   const date = new Date(birthDate)
   return date.setUTCFullYear(date.getUTCFullYear() + years)

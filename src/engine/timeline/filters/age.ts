@@ -8,7 +8,8 @@ const DAY = 24 * HOUR
 
 export const AgeFilter = defineFilter({
   name: 'AgeFilter',
-  description: 'Removes what is older than a limit. A repost is as old as the act of reposting.',
+  description:
+    'Removes elements that are older than `max_age`. The age of a repost counts from when it was reposted.',
   config: z.object({ max_age: duration.prefault('48h') }),
   needs: [CoreDataHydrator],
   reject: ({ time }, { now }, { max_age }) =>

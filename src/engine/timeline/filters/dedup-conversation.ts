@@ -7,7 +7,8 @@ import { CoreDataHydrator } from '../hydrators/core-data.ts'
 
 export const DedupConversationFilter = defineFilter({
   name: 'DedupConversationFilter',
-  description: 'Keeps the best-scored post of each thread. A repost belongs to the thread of its original.',
+  description:
+    'Keeps only the highest-scoring post of each thread of replies. A repost belongs to the thread of its original.',
   config: z.object({}),
   needs: [CoreDataHydrator],
   create: () => (elements) => {

@@ -3,13 +3,13 @@ import { defineFilter } from '../../core/components/filter.ts'
 
 export const DropDuplicatesFilter = defineFilter({
   name: 'DropDuplicatesFilter',
-  description: 'Keeps the first of the candidates that share an id.',
+  description: 'Removes repeats of an element, as when two sources find the same post. The first one stays.',
   config: z.object({}),
   create: () => (elements) => {
-    const met = { post: new Set<string>(), user: new Set<string>(), item: new Set<string>() }
+    const seenIds = { post: new Set<string>(), user: new Set<string>(), item: new Set<string>() }
     return elements.map(({ kind, id }) => {
-      if (met[kind].has(id)) return { reason: 'already a candidate' }
-      met[kind].add(id)
+      if (seenIds[kind].has(id)) return { reason: 'already a candidate' }
+      seenIds[kind].add(id)
       return {}
     })
   },

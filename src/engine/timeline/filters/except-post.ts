@@ -4,7 +4,8 @@ import { parameter } from '../../core/components/parameter.ts'
 
 export const ExceptPostFilter = defineFilter({
   name: 'ExceptPostFilter',
-  description: 'Removes one post that a request names, such as one that is pinned further up.',
+  description:
+    'Removes the post with the id `post_id`, such as one that is already pinned at the top of the feed.',
   config: z.object({ post_id: parameter }),
   reject: ({ kind, id }, context, { post_id }) =>
     kind === 'post' && id === post_id.in(context) && 'shown elsewhere',

@@ -5,7 +5,8 @@ import { featuresOf, UserFeaturesHydrator } from '../query-hydrators/user-featur
 
 export const IneligibleSubscriptionFilter = defineFilter({
   name: 'IneligibleSubscriptionFilter',
-  description: 'Removes posts for subscribers, and reposts and quotes of them, unless the viewer subscribes.',
+  description:
+    'Removes subscriber-only posts, and reposts and quotes of them, unless the viewer subscribes to their author.',
   config: z.object({}),
   needs: [SubscriptionHydrator, UserFeaturesHydrator],
   safety: true,

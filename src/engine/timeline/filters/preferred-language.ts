@@ -8,7 +8,7 @@ export const PreferredLanguageFilter = defineFilter({
   name: 'PreferredLanguageFilter',
   description:
     "Removes posts that are in none of the languages of the viewer's `preferences`. " +
-    'Posts without a `lang` stay, and so do those of accounts that the viewer follows.',
+    'Posts without a `lang` stay, and so do posts by accounts that the viewer follows.',
   config: z.object({}),
   needs: [CoreDataHydrator, InNetworkHydrator],
   enable: ({ viewer }) => Boolean(viewer.languages?.length),

@@ -4,7 +4,8 @@ import { CoreDataHydrator } from '../hydrators/core-data.ts'
 
 export const RetweetDeduplicationFilter = defineFilter({
   name: 'RetweetDeduplicationFilter',
-  description: 'Removes a repost whose original came earlier, itself or reposted. Originals always stay.',
+  description:
+    'Removes a repost if its original, or another repost of it, is earlier in the list. It never removes an original.',
   config: z.object({}),
   needs: [CoreDataHydrator],
   create: () => (elements) => {

@@ -7,8 +7,9 @@ export const SelfTweetFilter = defineFilter({
   description: "Removes the viewer's own posts, and reposts of them.",
   config: z.object({}),
   needs: [CoreDataHydrator],
-  reject: ({ view }, { viewer }) =>
-    view &&
-    [view.post, view.content].some(({ authorId }) => authorId === viewer.id) &&
-    'written by the viewer',
+  reject({ view }, { viewer }) {
+    if (!view) return false
+    const isByViewer = view.post.authorId === viewer.id || view.content.authorId === viewer.id
+    return isByViewer && 'written by the viewer'
+  },
 })

@@ -4,9 +4,13 @@ import { VideoDurationHydrator } from '../hydrators/video-duration.ts'
 
 export const VideoFilter = defineFilter({
   name: 'VideoFilter',
-  description: 'Keeps only videos, and reposts of them.',
+  description: 'Keeps only posts with a video, and reposts of them.',
   config: z.object({
-    min_ms: z.number().nonnegative().default(0).describe('Keep only videos longer than this.'),
+    min_ms: z
+      .number()
+      .nonnegative()
+      .default(0)
+      .describe('A video must be longer than this many milliseconds.'),
   }),
   needs: [VideoDurationHydrator],
   reject: ({ videoMs = 0 }, _context, { min_ms }) =>

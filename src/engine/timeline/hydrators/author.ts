@@ -4,7 +4,9 @@ import { fromView } from '../views.ts'
 
 export const AuthorHydrator = defineHydrator({
   name: 'AuthorHydrator',
-  description: "Adds the author's profile and follower count, and those of a repost's original author.",
+  description:
+    "Adds the profile and follower count of each post's author. For a " +
+    "repost, it also adds those of the original's author.",
   config: z.object({}),
   hydrate: fromView(({ post, content }) => ({
     author: post.author,

@@ -7,7 +7,8 @@ const hydratePosts = fromView((view) => ({ view, time: view.post.time }))
 export const CoreDataHydrator = defineHydrator({
   name: 'CoreDataHydrator',
   description:
-    'Loads each post with what it reposts, quotes and replies to, and the profile of each suggested account.',
+    'Loads each post, with the posts that it reposts, quotes or replies ' +
+    'to. For a suggested account, it loads the profile.',
   config: z.object({}),
   safety: true,
   async hydrate(elements, context) {

@@ -5,7 +5,8 @@ import { fromView } from '../views.ts'
 
 export const InNetworkHydrator = defineHydrator({
   name: 'InNetworkHydrator',
-  description: 'Marks posts by the viewer or by an account that they follow, whichever source found them.',
+  description:
+    'Marks a post as in-network if its author is the viewer or an account that they follow, whichever source found it.',
   config: z.object({}),
   needs: [UserFeaturesHydrator],
   hydrate: fromView(({ post }, context) => ({ inNetwork: isInNetwork(post.authorId, context) })),

@@ -5,7 +5,8 @@ import { fromView } from '../views.ts'
 
 export const SubscriptionHydrator = defineHydrator({
   name: 'SubscriptionHydrator',
-  description: 'Finds the subscriptions that a post takes, with those for what it reposts or quotes.',
+  description:
+    'Lists the authors that a viewer must subscribe to in order to see a post and whatever it reposts or quotes.',
   config: z.object({}),
   safety: true,
   hydrate: fromView((view) => {

@@ -6,7 +6,8 @@ import { loadHistory } from '../history.ts'
 export const ActionHistoryHydrator = defineQueryHydrator({
   name: 'ActionHistoryHydrator',
   description:
-    "Loads the viewer's recent actions with their posts, and turns those and the viewer's interests into vectors.",
+    "Loads the viewer's recent actions and the posts that they were on. From those, and from any interests " +
+    'that the viewer chose, it computes the vectors by which similar posts are found.',
   config: z.object({}),
   rankingOnly: true,
   enable: ({ viewer }) => viewer.actions.length > 0 || Boolean(viewer.interests?.length),

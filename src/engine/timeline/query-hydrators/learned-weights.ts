@@ -3,7 +3,8 @@ import { defineQueryHydrator } from '../../core/components/hydrator.ts'
 
 export const LearnedWeightsHydrator = defineQueryHydrator({
   name: 'LearnedWeightsHydrator',
-  description: 'Gets the weights that the deployment has learned for the EdgeScorer.',
+  description:
+    'Loads the weights for `EdgeScorer` that the deployment has learned from actions on its posts.',
   config: z.object({}),
   rankingOnly: true,
   hydrate: async (context) => ({ learnedWeights: await context.learnedWeights() }),

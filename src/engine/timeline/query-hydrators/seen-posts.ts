@@ -4,7 +4,8 @@ import { defineQueryHydrator } from '../../core/components/hydrator.ts'
 export const SeenPostsHydrator = defineQueryHydrator({
   name: 'SeenPostsHydrator',
   description:
-    "Gathers the viewer's Bloom filters of seen posts, with the ids and filters that the client sent.",
+    'Loads which posts the viewer has seen: the stored record, plus any ids ' +
+    'and Bloom filters that the client sent with the request.',
   config: z.object({}),
   hydrate: async ({ seen }) => ({ seen: await seen.load() }),
 })

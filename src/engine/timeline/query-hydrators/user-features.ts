@@ -6,7 +6,8 @@ import { KeywordMatcher } from '../keywords/matcher.ts'
 
 export const UserFeaturesHydrator = defineQueryHydrator({
   name: 'UserFeaturesHydrator',
-  description: "Prepares the viewer's follows, blocks, mutes, subscriptions and muted keywords.",
+  description:
+    "Makes the viewer's follows, blocks, mutes, subscriptions and muted keywords available to other components.",
   config: z.object({}),
   safety: true,
   hydrate: ({ viewer: { relations } }) => ({
@@ -21,12 +22,16 @@ export const UserFeaturesHydrator = defineQueryHydrator({
   }),
 })
 
-/** Throws where the features are missing, because "nobody is blocked" would be the wrong guess. */
+/**
+ * Returns the viewer's relations. It throws if they were not loaded, because assuming that nobody is blocked
+ * is unsafe.
+ */
 export function featuresOf({ query }: Context): UserFeatures {
   if (!query.features) throw new Error('needs UserFeaturesHydrator')
   return query.features
 }
 
+/** Whether the author is the viewer or an account that the viewer follows. */
 export function isInNetwork(authorId: string, context: Context): boolean {
   return authorId === context.viewer.id || featuresOf(context).followed.has(authorId)
 }

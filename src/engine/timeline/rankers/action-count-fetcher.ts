@@ -4,7 +4,8 @@ import { CoreDataHydrator } from '../hydrators/core-data.ts'
 
 export const ActionCountFetcher = defineSignalFetcher({
   name: 'ActionCountFetcher',
-  description: "Gives a post's count of each action, under the action's name.",
+  description:
+    "Supplies each post's action counts as signals to rank by. A signal is named after its action, such as `like`.",
   config: z.object({}),
   needs: [CoreDataHydrator],
   fetch: (elements) => elements.map(({ view }) => view?.content.counts ?? {}),

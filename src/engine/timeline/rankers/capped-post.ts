@@ -6,23 +6,30 @@ import { CoreDataHydrator } from '../hydrators/core-data.ts'
 export const CappedPostRanker = defineRanker({
   name: 'CappedPostRanker',
   description:
-    'Spreads authors within a batch of posts: before an author gets far ahead of another, that one gets a turn.',
+    'Reorders a batch of posts so that no author dominates it. When a post would put its author too far ' +
+    'ahead of another author, a post by that other author is moved in front of it.',
   config: z.object({
-    cap: z.int().nonnegative().default(2).describe('How far ahead an author may get.'),
+    cap: z.int().nonnegative().default(2).describe('By how many posts one author may lead another.'),
     cap_desc: z
       .boolean()
       .default(true)
-      .describe('Whether the turn goes to the earliest waiting author, or the latest.'),
+      .describe(
+        'Which author moves up when several are behind: the one with the earliest ' +
+          'remaining post if true, or with the latest if false.',
+      ),
     ranking_context: z
       .string()
       .default('dashboard')
-      .describe('On `dashboard` it obeys the meta switch `allow_ranking`.'),
+      .describe(
+        'With the value `dashboard`, the ranker is off when `allow_ranking` is false ' +
+          'in the `meta` of the feed. With any other, it always runs.',
+      ),
   }),
   needs: [CoreDataHydrator],
   enable: ({ meta }, { ranking_context }) => meta.allow_ranking || ranking_context !== 'dashboard',
   rank(elements, _context, { cap, cap_desc }) {
-    const other = elements.find(({ kind }) => kind !== 'post')
-    if (other) throw new Error(`ranks only posts, and ${other.id} is of the kind ${other.kind}`)
+    const nonPost = elements.find(({ kind }) => kind !== 'post')
+    if (nonPost) throw new Error(`ranks only posts, and ${nonPost.id} is of the kind ${nonPost.kind}`)
     const waiting = new Set(elements)
     const shown = new Map<string | undefined, number>()
     const timesShown = (post: Element): number => shown.get(authorOf(post)) ?? 0
@@ -35,12 +42,12 @@ export const CappedPostRanker = defineRanker({
     }
 
     for (const post of waiting) {
-      const starved = [...waiting].filter(
-        (rival) => authorOf(rival) !== authorOf(post) && timesShown(rival) < timesShown(post) + 1 - cap,
+      const behind = [...waiting].filter(
+        (other) => authorOf(other) !== authorOf(post) && timesShown(other) < timesShown(post) + 1 - cap,
       )
-      const chosen = starved.at(cap_desc ? 0 : -1)
-      const turn = chosen && starved.find((rival) => authorOf(rival) === authorOf(chosen))
-      if (turn) emit(turn)
+      const chosen = behind.at(cap_desc ? 0 : -1)
+      const promoted = chosen && behind.find((other) => authorOf(other) === authorOf(chosen))
+      if (promoted) emit(promoted)
       emit(post)
     }
     return ranked

@@ -5,36 +5,38 @@ import { authorsOf } from '../../core/post.ts'
 import { byScore, defineScorer } from '../../pipeline/scorer.ts'
 import { CoreDataHydrator } from '../hydrators/core-data.ts'
 
-/** How many authors of earlier sessions still count against new posts. */
-const REMEMBERED = 500
+/** How many authors of posts selected by previous rankings are kept in the cursor, to count against new posts. */
+const MAX_REMEMBERED_AUTHORS = 500
 
 export const AuthorDiversityScorer = defineScorer({
   name: 'AuthorDiversityScorer',
   description:
-    "Demotes each further post by one author, across pages. A repost counts for its original's author too.",
+    'Lowers the score of each further post by the same author, also across pages. A ' +
+    'post that follows n others by its author is multiplied by `floor + (1 - floor) * ' +
+    "decay^n`. A repost counts for the original's author too.",
   config: z.object({
     decay: z
       .number()
       .min(0)
       .max(1)
       .default(0.5)
-      .describe('How fast the multiplier falls with each earlier post.'),
-    floor: z.number().min(0).max(1).default(0.25).describe('The multiplier that it falls towards.'),
+      .describe('The smaller this is, the faster the multiplier falls with each further post.'),
+    floor: z.number().min(0).max(1).default(0.25).describe('The lowest that the multiplier can get.'),
   }),
   needs: [CoreDataHydrator],
   create({ decay, floor }, node) {
-    const earlier = node.listSlot<number>(REMEMBERED)
+    const earlierAuthors = node.listSlot<number>(MAX_REMEMBERED_AUTHORS)
     return {
       score(candidates, _context, positions) {
         const counts = new Map<number, number>()
         const count = (author: number): unknown => counts.set(author, (counts.get(author) ?? 0) + 1)
-        for (const author of earlier.read(positions)) count(author)
+        for (const author of earlierAuthors.read(positions)) count(author)
 
         const multipliers = new Map<Element, number>()
         for (const candidate of byScore(candidates)) {
           const authors = authorKeys(candidate)
-          const before = Math.max(0, ...authors.map((author) => counts.get(author) ?? 0))
-          multipliers.set(candidate, (1 - floor) * decay ** before + floor)
+          const earlierPosts = Math.max(0, ...authors.map((author) => counts.get(author) ?? 0))
+          multipliers.set(candidate, (1 - floor) * decay ** earlierPosts + floor)
           for (const author of authors) count(author)
         }
         return candidates.map((candidate) => ({
@@ -42,7 +44,7 @@ export const AuthorDiversityScorer = defineScorer({
           score: candidate.score && candidate.score * (multipliers.get(candidate) ?? 1),
         }))
       },
-      remember: (selected) => selected.flatMap(authorKeys).flatMap((author) => earlier.append(author)),
+      remember: (selected) => selected.flatMap(authorKeys).flatMap((author) => earlierAuthors.append(author)),
     }
   },
 })

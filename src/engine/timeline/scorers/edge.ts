@@ -16,13 +16,15 @@ import { LearnedWeightsHydrator } from '../query-hydrators/learned-weights.ts'
 
 type WeightKey = z.ZodOptional<z.ZodNumber>
 
-/** A template may switch any term off with 0, also one that learning keeps above 0. */
-function weightKey(
-  term: EdgeTerm,
-  description = `Pins the weight of: ${TERM_SPECS[term].label}.`,
-): WeightKey {
+/** The template key that fixes one term's weight. It always allows 0, so that any term can be switched off. */
+function weightKey(term: EdgeTerm, description = describeWeight(term)): WeightKey {
   const { min, max } = TERM_SPECS[term]
   return z.number().min(Math.min(0, min)).max(max).optional().describe(description)
+}
+
+function describeWeight(term: EdgeTerm): string {
+  const { label } = TERM_SPECS[term]
+  return `Sets the weight of one measure of a post: ${label.charAt(0).toLowerCase()}${label.slice(1)}.`
 }
 
 const weightKeys = Object.fromEntries(EDGE_TERMS.map((term) => [term, weightKey(term)]))
@@ -31,11 +33,11 @@ const config = z.object({
   learn: z
     .boolean()
     .default(true)
-    .describe('Whether to use the learned weights. Otherwise the starting weights stay.'),
+    .describe('Whether to use the learned weights. If false, the starting weights of the model are used.'),
   half_life: duration
     .prefault('12h')
     .pipe(z.number().positive())
-    .describe('The age at which the `freshness` term halves the score, at a weight of 1.'),
+    .describe('The age at which a post has lost half its score, if `freshness` has a weight of 1.'),
   ...(weightKeys as Record<EdgeTerm, WeightKey>),
   hurry: weightKey('early_reader_freshness', 'Another name for `early_reader_freshness`.'),
   pioneer: weightKey('early_reader_unpopularity', 'Another name for `early_reader_unpopularity`.'),
@@ -44,8 +46,11 @@ const config = z.object({
 export const EdgeScorer = defineScorer({
   name: 'EdgeScorer',
   description:
-    "Scores inside the Worker, by a weighted sum of terms for the post's subject, age and engagement. " +
-    "The deployment learns the weights from its readers' actions. A weight that the template gives is pinned.",
+    'Scores each post inside the Worker, with no outside service. The score comes ' +
+    'from a weighted sum of terms that measure how well the post suits the viewer, ' +
+    'how new it is and how much engagement it has. ' +
+    "The deployment learns the weights from its readers' actions. A weight that " +
+    'the template sets is used instead of the learned one.',
   config,
   replaces: true,
   needs: [CoreDataHydrator, ActionHistoryHydrator, LearnedWeightsHydrator],

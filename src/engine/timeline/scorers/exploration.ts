@@ -13,37 +13,44 @@ const config = z.object({
     .min(2)
     .max(1000)
     .default(10)
-    .describe('At least one in this many places holds an untried post.'),
+    .describe('At least one in this many positions holds an untried post, while there are any.'),
   max_people: z
     .int()
     .nonnegative()
     .default(1)
-    .describe('A post that more people have acted on has been tried.'),
-  max_age: duration.prefault('48h').describe('An older post has had its chance.'),
+    .describe('A post is untried only if at most this many people have acted on it.'),
+  max_age: duration.prefault('48h').describe('A post is untried only up to this age.'),
 })
 
 type Config = z.output<typeof config>
 
-/** Large enough to survive rounding, and too small to pass any other score. */
+/**
+ * The fraction by which a lifted post outscores the one it displaces. It survives rounding, but passes no
+ * other score.
+ */
 const NUDGE = 1e-9
 
 export const ExplorationScorer = defineScorer({
   name: 'ExplorationScorer',
   description:
-    'Gives a steady share of places to untried posts: new originals with next to no engagement, by authors whom the ' +
-    'viewer neither follows nor has acted on. Without it, a feed learns only about what it already shows. Put it last.',
+    'Reserves a share of the feed for untried posts, because a feed ' +
+    'otherwise learns only about what it already shows. ' +
+    'An untried post is new, has almost no engagement, is not a reply or ' +
+    'a repost, and is by an author whom the viewer ' +
+    'neither follows nor has acted on. List it as the last scorer.',
   config,
   needs: [CoreDataHydrator, ActionHistoryHydrator],
   create: (config) => ({
     score(candidates, context) {
       const ranked = byScore(candidates).filter(({ score = 0 }) => score > 0)
-      const lifted = liftUntried(ranked, ranked.filter(untriedIn(context, config)), context, config)
+      const lifted = liftUntried(ranked, ranked.filter(untriedTest(context, config)), context, config)
       return candidates.map((candidate) => ({ id: candidate.id, score: lifted.get(candidate) }))
     },
   }),
 })
 
-function untriedIn(
+/** Returns a function that tells whether a post is untried for this viewer. */
+function untriedTest(
   { viewer, query, now }: Context,
   { max_people, max_age }: Config,
 ): (post: Element) => boolean {
@@ -56,7 +63,10 @@ function untriedIn(
   }
 }
 
-/** Goes down the order in blocks of `every` places, and lifts a post into each block that has no untried one. */
+/**
+ * Walks the ranking in blocks of `every` posts, and lifts an untried post into each block that has none.
+ * Returns the new scores of the lifted posts.
+ */
 function liftUntried(
   ranked: readonly Element[],
   untried: readonly Element[],
@@ -64,7 +74,7 @@ function liftUntried(
   { every }: Config,
 ): Map<Element, number> {
   const isUntried = new Set(untried)
-  const waiting = new Set(lottery(untried, viewer.id))
+  const waiting = new Set(weightedShuffle(untried, viewer.id))
   const lifted = new Map<Element, number>()
   let rest = ranked
   while (rest.length > every && waiting.size > 0) {
@@ -75,9 +85,10 @@ function liftUntried(
       rest = rest.slice(every)
       continue
     }
-    // Its place in the block's lower half is random, which lets learning tell a place's pull from a post's.
-    const place = Math.floor((every * (1 + draw(pick.id, viewer.id))) / 2)
-    lifted.set(pick, (block[place]?.score ?? 0) * (1 + NUDGE))
+    // Put it at a random position in the lower half of the block. The randomness lets learning separate the
+    // effect of a position from the appeal of a post.
+    const position = Math.floor((every * (1 + stableRandom(pick.id, viewer.id))) / 2)
+    lifted.set(pick, (block[position]?.score ?? 0) * (1 + NUDGE))
     waiting.delete(pick)
     rest = rest.slice(every - 1).filter((candidate) => candidate !== pick)
   }
@@ -85,18 +96,21 @@ function liftUntried(
 }
 
 /**
- * Draws posts in a random order, with chances in proportion to their scores. Only each author's best post
- * takes part, so that writing more posts buys no more places.
+ * Orders posts at random, so that each one's chance of coming first is proportional to its score. Only each
+ * author's best post takes part, so that posting more does not win more positions.
  */
-function lottery(untried: readonly Element[], viewerId: string | undefined): Element[] {
+function weightedShuffle(untried: readonly Element[], viewerId: string | undefined): Element[] {
   const byAuthor = Map.groupBy(untried, ({ view }) => view?.post.authorId)
-  const tickets = [...byAuthor].flatMap(([authorId = '', [post]]) =>
-    post ? { post, wait: -Math.log(draw(authorId, viewerId)) / (post.score ?? 1) } : [],
+  const entries = [...byAuthor].flatMap(([authorId = '', [post]]) =>
+    post ? { post, sortKey: -Math.log(stableRandom(authorId, viewerId)) / (post.score ?? 1) } : [],
   )
-  return tickets.sort((a, b) => a.wait - b.wait).map(({ post }) => post)
+  return entries.sort((a, b) => a.sortKey - b.sortKey).map(({ post }) => post)
 }
 
-/** A number between 0 and 1 that differs between viewers, but stays the same when one of them refreshes. */
-function draw(id: string, viewerId = ''): number {
+/**
+ * A pseudorandom number between 0 and 1. It differs between viewers, but stays the same when a viewer
+ * refreshes.
+ */
+function stableRandom(id: string, viewerId = ''): number {
   return (murmur3(`${viewerId}\0${id}`) + 0.5) / 2 ** 32
 }

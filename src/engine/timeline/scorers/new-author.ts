@@ -9,33 +9,40 @@ const config = z.object({
     .int()
     .nonnegative()
     .default(15)
-    .describe('The post gets the score of the one at this place, from 0.'),
-  max_followers: z.int().nonnegative().default(1000).describe('Authors with more followers are not new.'),
+    .describe(
+      'The position to lift the post to, counting from 0. It gets the score of the post that is there.',
+    ),
+  max_followers: z
+    .int()
+    .nonnegative()
+    .default(1000)
+    .describe('The author may have at most this many followers.'),
   max_actions: z
     .int()
     .nonnegative()
     .default(20)
-    .describe('Posts that more people have acted on have had their chance.'),
+    .describe('At most this many people may have acted on the post.'),
   top_share: z
     .number()
     .min(0)
     .max(1)
     .default(0.85)
-    .describe('Only posts in this top share of the order are lifted.'),
+    .describe('The post must already rank within this top fraction of the candidates.'),
 })
 
 export const NewAuthorScorer = defineScorer({
   name: 'NewAuthorScorer',
   description:
-    'Lifts the best little-seen original by a little-followed author onto the first page. Put it before diversity.',
+    'Lifts one post onto the first page: the best that has little engagement and an author with few ' +
+    'followers, and is not a reply or a repost. List it before `AuthorDiversityScorer`.',
   config,
   needs: [CoreDataHydrator, AuthorHydrator],
   create: (config) => ({
     score(candidates) {
       const ranked = byScore(candidates)
-      const contenders = ranked.slice(0, Math.ceil(ranked.length * config.top_share))
-      const place = contenders.findIndex((candidate) => isNew(candidate, config))
-      const lifted = place > config.rank ? ranked[place] : undefined
+      const eligible = ranked.slice(0, Math.ceil(ranked.length * config.top_share))
+      const position = eligible.findIndex((candidate) => isByNewAuthor(candidate, config))
+      const lifted = position > config.rank ? ranked[position] : undefined
       return candidates.map((candidate) => ({
         id: candidate.id,
         score: candidate === lifted ? ranked[config.rank]?.score : undefined,
@@ -44,7 +51,10 @@ export const NewAuthorScorer = defineScorer({
   }),
 })
 
-function isNew({ view, author }: Element, { max_followers, max_actions }: z.output<typeof config>): boolean {
+function isByNewAuthor(
+  { view, author }: Element,
+  { max_followers, max_actions }: z.output<typeof config>,
+): boolean {
   if (!view || !author || view.post !== view.content || view.post.replyTo !== undefined) return false
   return author.followers <= max_followers && view.post.people <= max_actions
 }

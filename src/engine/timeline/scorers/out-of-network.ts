@@ -5,10 +5,14 @@ import { InNetworkHydrator } from '../hydrators/in-network.ts'
 
 export const OutOfNetworkScorer = defineScorer({
   name: 'OutOfNetworkScorer',
-  description: 'Discounts posts by accounts that the viewer does not follow.',
+  description: 'Lowers the scores of posts by accounts that the viewer does not follow.',
   config: z.object({
-    factor: z.number().min(0).default(0.75),
-    reply_factor: z.number().min(0).default(1).describe("A further factor for a stranger's replies."),
+    factor: z.number().min(0).default(0.75).describe('The score of such a post is multiplied by this.'),
+    reply_factor: z
+      .number()
+      .min(0)
+      .default(1)
+      .describe('If the post is a reply, its score is also multiplied by this.'),
   }),
   needs: [CoreDataHydrator, InNetworkHydrator],
   score({ score, inNetwork, view }, _context, { factor, reply_factor }) {

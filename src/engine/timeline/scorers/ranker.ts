@@ -9,15 +9,21 @@ import { ActionHistoryHydrator } from '../query-hydrators/action-history.ts'
 export const RankerScorer = defineScorer({
   name: 'RankerScorer',
   description:
-    'Asks the ranker, in one call, what the viewer will do with the best candidates so far. ' +
-    'A WeightedScorer turns that into scores. It is off without FRESHET_RANKER_URL, ' +
-    'and a ranker that was trained on simulated data is never asked about real posts.',
+    'Calls the ranker, a larger model on its own server, to predict how likely the viewer is to take each action ' +
+    'on the best candidates so far. List a `WeightedScorer` after it to turn the predictions into scores. ' +
+    'It is off without `FRESHET_RANKER_URL`, and a ranker that was trained ' +
+    'on simulated data is never asked about real posts.',
   config: z.object({
     timeout: duration
       .prefault('200ms')
       .pipe(z.number().positive().max(30_000))
-      .describe('After this long, the page goes on without the ranker.'),
-    surface: z.string().default('for-you').describe("This feed's name in the `surface` of actions."),
+      .describe('How long to wait for the ranker. After that, the page is served without its predictions.'),
+    surface: z
+      .string()
+      .default('for-you')
+      .describe(
+        'The `surface` that your app reports with actions taken in this feed. The ranker uses it as an input.',
+      ),
   }),
   needs: [CoreDataHydrator, ActionHistoryHydrator],
   enable: ({ ranker }) => ranker !== undefined,

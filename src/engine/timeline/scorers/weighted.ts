@@ -13,23 +13,29 @@ export const actionWeightKeys = z.object({
   weights: z
     .record(z.string(), z.number())
     .optional()
-    .describe("By action. By default, X's published weights."),
+    .describe(
+      'The weight of each action, by its name. The default is the weights that X published for its For You feed.',
+    ),
   other_actions: z
     .number()
     .optional()
     .describe(
-      'The weight of any other action, negated for a negative one. By default 0 with `weights`, else 1.',
+      'The weight of an action that `weights` does not list. It is negated for a negative action, ' +
+        'such as a report. The default is 0 if you set `weights`, and otherwise 1.',
     ),
   edge_power: z
     .number()
     .min(0)
     .max(1)
     .default(DEFAULT_ACTION_WEIGHTS.edgePower)
-    .describe("The sum is multiplied by this power of the EdgeScorer's score."),
+    .describe(
+      'The weighted sum is multiplied by the score from `EdgeScorer` ' +
+        'raised to this power. With 0, that score is ignored.',
+    ),
   min_video_ms: z
     .number()
     .default(DEFAULT_ACTION_WEIGHTS.minVideoMs)
-    .describe('`video_view` counts only for videos longer than this.'),
+    .describe('`video_view` counts only for videos longer than this many milliseconds.'),
 })
 
 export function actionWeightsOf(keys: z.output<typeof actionWeightKeys>): ActionWeights {
@@ -44,14 +50,15 @@ export function actionWeightsOf(keys: z.output<typeof actionWeightKeys>): Action
 export const WeightedScorer = defineScorer({
   name: 'WeightedScorer',
   description:
-    'Scores by the weighted sum of predicted actions. Candidates without predictions keep their places in the order.',
+    'Scores each candidate by a weighted sum of the action probabilities that `RankerScorer` ' +
+    'predicted. Candidates without predictions keep their positions in the ranking.',
   config: actionWeightKeys,
   needs: [VideoDurationHydrator],
   create(keys) {
-    const weighing = actionWeightsOf(keys)
+    const actionWeights = actionWeightsOf(keys)
     return {
       score(candidates) {
-        const weighed = weigh(candidates, weighing)
+        const weighed = weigh(candidates, actionWeights)
         const kept = scoresThatKeepPlaces(candidates, weighed)
         return candidates.map((candidate, index) => {
           const score = kept.get(candidate) ?? weighed[index]?.score
@@ -62,12 +69,13 @@ export const WeightedScorer = defineScorer({
   },
 })
 
-/** Large enough to survive rounding, and too small to pass any other score. */
+/** The fraction by which one score is set above another. It survives rounding, but passes no other score. */
 const NUDGE = 1e-9
 
 /**
- * Scores for the candidates that the ranker was not asked about, though they were ahead of some that it was.
- * Each goes just above the predicted candidate that now holds the next place.
+ * Computes scores for candidates without predictions that ranked above some with predictions. The two kinds
+ * of score are on different scales, so each such candidate is put just above the predicted one that now
+ * follows it.
  */
 function scoresThatKeepPlaces(
   candidates: readonly Element[],

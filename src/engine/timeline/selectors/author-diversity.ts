@@ -8,8 +8,11 @@ import { sessionSize } from './top-k-score.ts'
 
 export const AuthorDiversitySelector = defineSelector({
   name: 'AuthorDiversitySelector',
-  description: 'Selects the best scores, passing over authors who have filled their share of the session.',
-  config: z.object({ size: sessionSize, max_per_author: z.int().min(1).default(3) }),
+  description: 'Selects the highest-scoring candidates, with a limit on the posts by any one author.',
+  config: z.object({
+    size: sessionSize,
+    max_per_author: z.int().min(1).default(3).describe('How many posts by one author a ranking may select.'),
+  }),
   needs: [CoreDataHydrator],
   select(candidates, _context, { size, max_per_author }) {
     const selected: Element[] = []

@@ -7,11 +7,13 @@ export const sessionSize = z
   .min(1)
   .max(2000)
   .default(200)
-  .describe('How many candidates make a session.')
+  .describe('How many candidates to select. The pipeline ranks again once they have all been served.')
 
 export const TopKScoreSelector = defineSelector({
   name: 'TopKScoreSelector',
-  description: 'Selects the best scores. Ties keep the order of the sources, and missing scores come last.',
+  description:
+    'Selects the highest-scoring candidates. Ties keep the order of the ' +
+    'sources, and candidates without a score come last.',
   config: z.object({ size: sessionSize }),
   select: (candidates, _context, { size }) => byScore(candidates).slice(0, size),
 })

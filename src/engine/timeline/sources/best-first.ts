@@ -4,14 +4,18 @@ import type { BestQuery } from '../../core/ports.ts'
 import { END, type Read } from '../../core/reading/stream.ts'
 import { postQuery, type SourceKeys } from './source-keys.ts'
 
-/** One scroll goes no deeper, which bounds the position. */
+/** The most posts that one scroll reads from a source. It limits the size of the stored position. */
 const MAX_DEPTH = 10_000
 
+/**
+ * What to order the posts by, and which to leave out. Undefined means that the source has nothing for this
+ * request.
+ */
 type Order = (Pick<BestQuery, 'by'> & Partial<Pick<BestQuery, 'except'>>) | undefined
 
 /**
- * Reads posts by a score. Scores change between pages, so an offset or a last score would lose and
- * repeat posts: the position is the set of those already given.
+ * Reads posts in order of a score, best first. The position is the set of posts already returned. An offset
+ * or a last score would skip and repeat posts, because scores change between pages.
  */
 export function bestFirst(
   source: string,
@@ -19,15 +23,16 @@ export function bestFirst(
   node: Node,
   orderOf: (context: Context) => Order | Promise<Order>,
 ): Read {
-  const given = node.listSlot<number>(MAX_DEPTH)
+  const returned = node.listSlot<number>(MAX_DEPTH)
   return async (request, context) => {
-    const earlier = given.read(request.positions)
-    const count = Math.min(request.count, MAX_DEPTH - earlier.length)
-    // No `await` unless it is needed, so that the query travels with those of sibling sources.
-    const asked = orderOf(context)
-    const order = asked instanceof Promise ? await asked : asked
+    const alreadyReturned = returned.read(request.positions)
+    const count = Math.min(request.count, MAX_DEPTH - alreadyReturned.length)
+    // Await only a real promise. Queries made in the same tick share one call to each shard, and this one
+    // would miss it.
+    const orderOrPromise = orderOf(context)
+    const order = orderOrPromise instanceof Promise ? await orderOrPromise : orderOrPromise
     if (count === 0 || !order) return END
-    const except = earlier.concat(order.except ?? [])
+    const except = alreadyReturned.concat(order.except ?? [])
     const { hits, exhausted } = await context.posts.best({
       ...postQuery(request, context, keys),
       count,
@@ -36,9 +41,9 @@ export function bestFirst(
     })
     return {
       elements: hits.map(({ id, score, key: [time, fingerprint] }) => {
-        return { kind: 'post', id, time, score, source, cursor: given.append(fingerprint) }
+        return { kind: 'post', id, time, score, source, cursor: returned.append(fingerprint) }
       }),
-      exhausted: exhausted || earlier.length + hits.length === MAX_DEPTH,
+      exhausted: exhausted || alreadyReturned.length + hits.length === MAX_DEPTH,
     }
   }
 }

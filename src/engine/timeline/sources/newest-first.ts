@@ -13,6 +13,7 @@ export function newestFirst(
 ): Read {
   const last = node.slot<TimeKey>()
   return async (request, context) => {
+    // A scroll that restarted after a template change leaves out the posts written since it first began.
     const { restartedFrom } = context.scroll
     const top: TimeKey | undefined = restartedFrom === undefined ? undefined : [restartedFrom + 1, 0]
     const { hits, next } = await context.posts.newest({

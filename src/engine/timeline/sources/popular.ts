@@ -5,9 +5,11 @@ import { sourceKeys } from './source-keys.ts'
 
 export const PopularSource = defineStream({
   name: 'PopularSource',
-  description: 'The posts of the hot window with the most recent engagement, which is also their score.',
+  description:
+    'The posts that the most people have acted on lately, best first. That count, in which older actions weigh ' +
+    'less, is also their score. It searches the newest posts, which the shards keep in memory.',
   config: sourceKeys.extend({
-    active_within: duration.optional().describe('Leave out posts that nobody has acted on for this long.'),
+    active_within: duration.optional().describe('Leaves out posts that nobody has acted on for this long.'),
   }),
   candidateLimit: ({ limit }) => limit,
   create: (config, node) =>

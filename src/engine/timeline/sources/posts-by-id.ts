@@ -5,13 +5,13 @@ import { defineStream, inRange } from '../../core/reading/stream.ts'
 
 export const PostsByIdSource = defineStream({
   name: 'PostsByIdSource',
-  description: 'The posts with these ids, in order: for pinned and promoted posts.',
+  description: 'The posts with the given ids, in that order. Use it for pinned or promoted posts.',
   config: z.object({
     ids: z.array(parameter).max(1000),
     source: z
       .string()
       .default('pinned')
-      .describe('The `source` of these items, by which a client can mark them.'),
+      .describe('The value of `source` on these items in the response, so that an app can label them.'),
   }),
   create({ ids, source }, node) {
     const offset = node.slot<number>()
@@ -24,8 +24,8 @@ export const PostsByIdSource = defineStream({
         if (output.wanted === 0) return output.build(false)
         const time = posts.get(id)?.time
         const cursor = offset.moveTo(start + index + 1)
-        if (time !== undefined && inRange(time, request.range))
-          output.push({ kind: 'post', id, time, source, cursor })
+        const isServed = time !== undefined && inRange(time, request.range)
+        if (isServed) output.push({ kind: 'post', id, time, source, cursor })
         else output.skip(cursor)
       }
       return output.build(true)

@@ -4,7 +4,7 @@ import { sourceKeys } from './source-keys.ts'
 
 export const RecentSource = defineStream({
   name: 'RecentSource',
-  description: "Everybody's posts, newest first, through all stored history. No reposts.",
+  description: 'All stored posts except reposts, newest first.',
   config: sourceKeys,
   candidateLimit: ({ limit }) => limit,
   create: (config, node) => newestFirst('recent', config, node),

@@ -6,20 +6,28 @@ import type { ReadRequest } from '../../core/reading/stream.ts'
 
 /** The keys that every source of posts has. */
 export const sourceKeys = z.object({
-  limit: z.int().min(1).max(2000).default(200).describe('How many candidates a pipeline takes per ranking.'),
-  max_age: duration.optional().describe('Leave out posts this old or older.'),
+  limit: z
+    .int()
+    .min(1)
+    .max(2000)
+    .default(200)
+    .describe('How many candidates a pipeline takes from this source for each ranking.'),
+  max_age: duration.optional().describe('Leaves out posts that are this old or older.'),
   videos_only: z
     .boolean()
     .default(false)
-    .describe('Take only posts with a video of their own that are not replies.'),
+    .describe('Whether to return only posts that have a video of their own and are not replies.'),
   skip_seen: z
     .boolean()
     .default(false)
-    .describe('Pass over seen posts while scanning, to reach the next best.'),
+    .describe(
+      'Whether to skip posts that the viewer has seen during the search, so that they do not use up `limit`.',
+    ),
 })
 
 export type SourceKeys = z.output<typeof sourceKeys>
 
+/** Combines a read request with a source's keys. Where both limit the age of posts, the stricter limit applies. */
 export function postQuery({ count, range = {} }: ReadRequest, { now }: Context, keys: SourceKeys): PostQuery {
   const bounds = [range.after, keys.max_age === undefined ? undefined : now - keys.max_age]
   const given = bounds.filter((bound) => bound !== undefined)

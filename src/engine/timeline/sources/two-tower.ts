@@ -8,7 +8,9 @@ import { sourceKeys } from './source-keys.ts'
 export const TwoTowerSource = defineStream({
   name: 'TwoTowerSource',
   description:
-    "The posts of the hot window nearest to the viewer's vector. It is off for a viewer without history or interests.",
+    'The posts most similar to what the viewer has acted on or named as an interest, by the ' +
+    'vectors of the two-tower model. It searches the newest posts, which the shards keep in ' +
+    'memory. It is off for a viewer without actions or interests.',
   config: sourceKeys,
   needs: [ActionHistoryHydrator],
   enable: ({ query }) => query.viewerVector !== undefined || Boolean(query.interestVectors?.length),

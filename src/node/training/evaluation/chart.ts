@@ -5,7 +5,7 @@ export type Point = readonly [x: number, y: number]
 
 export interface Axis {
   readonly title: string
-  /** Rising. The first and the last are the ends of the axis. */
+  /** In ascending order. The first and the last are the ends of the axis. */
   readonly ticks: readonly number[]
   label(tick: number): string
 }
@@ -13,14 +13,14 @@ export interface Axis {
 export interface Series {
   readonly name: string
   readonly points: readonly Point[]
-  /** A dashed line to compare with. */
+  /** Whether to draw it as a dashed reference line. */
   readonly isGuide?: boolean
 }
 
 const AREA = { left: 60, right: 300, top: 10, bottom: 190 }
 const COLOURS = ['#1a73c9', '#d4650a']
 
-function placeOn({ ticks }: Axis, value: number, start: number, end: number): number {
+function toPixel({ ticks }: Axis, value: number, start: number, end: number): number {
   const [low = 0] = ticks
   const span = (ticks.at(-1) ?? 0) - low || 1
   return Math.round(start + ((value - low) / span) * (end - start))
@@ -29,16 +29,16 @@ function placeOn({ ticks }: Axis, value: number, start: number, end: number): nu
 /** A line chart in SVG. */
 export function chart(title: string, x: Axis, y: Axis, series: readonly Series[]): Html {
   const { left, right, top, bottom } = AREA
-  const across = (value: number): number => placeOn(x, value, left, right)
-  const up = (value: number): number => placeOn(y, value, bottom, top)
+  const xPixel = (value: number): number => toPixel(x, value, left, right)
+  const yPixel = (value: number): number => toPixel(y, value, bottom, top)
   const columns = x.ticks.map(
-    (tick) => html`<text x="${across(tick)}" y="${bottom + 16}" text-anchor="middle">${x.label(tick)}</text>`,
+    (tick) => html`<text x="${xPixel(tick)}" y="${bottom + 16}" text-anchor="middle">${x.label(tick)}</text>`,
   )
   const rows = y.ticks.map(
-    (tick) => html`<path class="grid" d="M${left} ${up(tick)}H${right}"/>
-      <text x="${left - 6}" y="${up(tick) + 4}" text-anchor="end">${y.label(tick)}</text>`,
+    (tick) => html`<path class="grid" d="M${left} ${yPixel(tick)}H${right}"/>
+      <text x="${left - 6}" y="${yPixel(tick) + 4}" text-anchor="end">${y.label(tick)}</text>`,
   )
-  const lines = series.map((one, index) => line(one, index, ([a, b]) => [across(a), up(b)]))
+  const lines = series.map((entry, index) => line(entry, index, ([a, b]) => [xPixel(a), yPixel(b)]))
   return html`<figure><figcaption>${title}</figcaption>
     <svg viewBox="0 0 320 250" role="img" aria-label="${title}">${rows}${columns}${lines}
       <text x="${(left + right) / 2}" y="${bottom + 32}" text-anchor="middle">${x.title}</text>
@@ -46,9 +46,9 @@ export function chart(title: string, x: Axis, y: Axis, series: readonly Series[]
     </svg></figure>`
 }
 
-function line({ name, points, isGuide }: Series, index: number, place: (point: Point) => Point): Html {
+function line({ name, points, isGuide }: Series, index: number, toPixels: (point: Point) => Point): Html {
   const colour = isGuide ? 'gray' : COLOURS[index % COLOURS.length]
-  const placed = points.map(place)
+  const placed = points.map(toPixels)
   const dots = isGuide
     ? []
     : placed.map(([x, y]) => html`<circle cx="${x}" cy="${y}" r="3" fill="${colour}"/>`)

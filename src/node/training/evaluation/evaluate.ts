@@ -5,7 +5,7 @@ import { type ActionWeights, DEFAULT_ACTION_WEIGHTS } from '../../../common/mode
 import type { Log, LoggedAction, LoggedPost } from '../dataset.ts'
 import { mean } from '../mean.ts'
 import { Leaderboard } from '../replay/leaderboard.ts'
-import { evidenceIn, momentsOf, Outcomes } from '../replay/moments.ts'
+import { labelSourceOf, momentsOf, Outcomes } from '../replay/moments.ts'
 import { Replay } from '../replay/replay.ts'
 import { findTargets, gainAt } from '../targets.ts'
 import { OfflineFeed } from './offline-feed.ts'
@@ -15,6 +15,7 @@ export const METHODS = ['newest', 'popular', 'default', 'edge', 'ranker'] as con
 
 export type Method = (typeof METHODS)[number]
 
+/** Hit rate and NDCG in the top ten. */
 export interface Quality {
   readonly hr10: number
   readonly ndcg10: number
@@ -24,50 +25,56 @@ export interface Evaluation extends Readonly<Record<Method, Quality>> {
   readonly targets: number
   /** The share of the targets that retrieval found. */
   readonly retrieved: number
-  /** By head. Empty when the model predicts actions on impressions and the data has none. */
+  /**
+   * The calibration of each predicted action. It is empty if the ranker was trained on impressions and the
+   * data has none.
+   */
   readonly calibration: Readonly<Record<string, readonly Bin[]>>
 }
 
 export interface EvaluationOptions {
-  readonly weighing?: ActionWeights
+  readonly actionWeights?: ActionWeights
   /** The bundled model, for the method `default`. Without it, the evaluated model is taken to be that one. */
   readonly defaultModel?: ModelFiles | undefined
   onProgress?(done: number): void
 }
 
 const TOP = 10
-/** Online learning starts this many targets before the first that is scored, as if it had been running. */
-const LEAD_IN = 1000
+/** Online learning first runs on this many earlier targets, as it would have in a running deployment. */
+const WARM_UP_TARGETS = 1000
 const POPULAR_HALF_LIFE = 3_600_000
 
-/** Ranks the posts that exist at the time of each target, with what was known strictly before it. */
+/**
+ * Measures how highly each method ranks each target's post, using only what was known strictly before the
+ * target.
+ */
 export async function evaluate(
   model: ModelFiles,
   log: Log,
   targets: readonly LoggedAction[],
-  { weighing = DEFAULT_ACTION_WEIGHTS, defaultModel, onProgress }: EvaluationOptions = {},
+  { actionWeights = DEFAULT_ACTION_WEIGHTS, defaultModel, onProgress }: EvaluationOptions = {},
 ): Promise<Evaluation> {
   const popular = new Leaderboard()
   const replay = new Replay(log, ({ post, action, undo, at }) => {
-    if (!undo && !isNegativeAction(action))
-      popular.set(post, withAction(popular.scoreOf(post), at, POPULAR_HALF_LIFE))
+    if (undo || isNegativeAction(action)) return
+    popular.set(post, withAction(popular.scoreOf(post), at, POPULAR_HALF_LIFE))
   })
   const feed = await OfflineFeed.create(model, log, replay)
   const { heads, trainedOn } = feed.ranker.spec
   const outcomes = new Outcomes(log)
   const reliability = new Reliability(heads)
   const defaultFeed = defaultModel ? await OfflineFeed.create(defaultModel, log, replay) : undefined
-  await leadIn(log, targets[0]?.at ?? -Infinity, defaultFeed ? [feed, defaultFeed] : [feed])
+  await warmUp(log, targets[0]?.at ?? -Infinity, defaultFeed ? [feed, defaultFeed] : [feed])
   const ranks: Record<Method, number>[] = []
 
   for (const { userId, post, surface, at } of targets) {
-    const reader = await feed.readerAt(userId, at)
+    const viewer = await feed.viewerAt(userId, at)
     const eligible = replay.eligibleFor(userId)
-    const edge = feed.edge(reader)
-    const reranked = await feed.rerank(reader, surface, edge, weighing)
+    const edge = feed.edge(viewer)
+    const reranked = await feed.rerank(viewer, surface, edge, actionWeights)
     const isTarget = (other: { post: LoggedPost }): boolean => other.post === post
-    const defaultReader = await defaultFeed?.readerAt(userId, at)
-    const untrained = defaultFeed && defaultReader ? defaultFeed.edge(defaultReader) : edge
+    const defaultViewer = await defaultFeed?.viewerAt(userId, at)
+    const untrained = defaultFeed && defaultViewer ? defaultFeed.edge(defaultViewer) : edge
     ranks.push({
       newest: replay.newest(TOP, eligible).indexOf(post),
       popular: popular.best(TOP, eligible).indexOf(post),
@@ -75,11 +82,11 @@ export async function evaluate(
       edge: edge.findIndex(isTarget),
       ranker: reranked.findIndex(isTarget),
     })
-    feed.learnFrom(reader, post)
-    if (defaultReader) defaultFeed?.learnFrom(defaultReader, post)
-    for (const one of reranked) {
-      if (!one.predictions) continue
-      reliability.add(one.predictions, isTarget(one) ? outcomes.of(userId, post, heads) : [])
+    feed.learnFrom(viewer, post)
+    if (defaultViewer) defaultFeed?.learnFrom(defaultViewer, post)
+    for (const candidate of reranked) {
+      if (!candidate.predictions) continue
+      reliability.add(candidate.predictions, isTarget(candidate) ? outcomes.of(userId, post, heads) : [])
     }
     onProgress?.(ranks.length)
   }
@@ -93,16 +100,20 @@ export async function evaluate(
     edge: quality('edge'),
     ranker: quality('ranker'),
     retrieved: mean(ranks.map(({ edge }) => Number(edge >= 0))),
-    calibration: trainedOn === 'impressions' ? await onImpressions(model, log, targets) : reliability.bins(),
+    calibration:
+      trainedOn === 'impressions' ? await calibrationOnImpressions(model, log, targets) : reliability.bins(),
   }
 }
 
-/** A model learns only from actions that it was not trained on, or it would trust its similarity too far. */
-async function leadIn(log: Log, until: number, feeds: readonly OfflineFeed[]): Promise<void> {
+/**
+ * Runs online learning on the targets before `until`. It skips those that a model was trained on, because
+ * they would give its similarity too much weight.
+ */
+async function warmUp(log: Log, until: number, feeds: readonly OfflineFeed[]): Promise<void> {
   const earlier = findTargets(log).filter(({ at }) => at < until)
-  for (const { userId, post, at } of earlier.slice(-LEAD_IN)) {
+  for (const { userId, post, at } of earlier.slice(-WARM_UP_TARGETS)) {
     for (const feed of feeds) {
-      if (at > feed.trainedUntil) feed.learnFrom(await feed.readerAt(userId, at), post)
+      if (at > feed.trainedUntil) feed.learnFrom(await feed.viewerAt(userId, at), post)
     }
   }
 }
@@ -112,13 +123,13 @@ function qualityOf(ranks: readonly number[]): Quality {
   return { hr10: mean(gains.map(Math.sign)), ndcg10: mean(gains) }
 }
 
-/** A ranker that learned from impressions predicts what follows once a post is shown, so it is checked on those. */
-async function onImpressions(
+/** Measures calibration on held-out impressions, for a ranker that predicts what happens once a post is shown. */
+async function calibrationOnImpressions(
   model: ModelFiles,
   log: Log,
   targets: readonly LoggedAction[],
 ): Promise<Evaluation['calibration']> {
-  if (evidenceIn(log) !== 'impressions') return {}
+  if (labelSourceOf(log) !== 'impressions') return {}
   const feed = await OfflineFeed.create(model, log, new Replay(log))
   const { heads, slots } = feed.ranker.spec
   const outcomes = new Outcomes(log)
@@ -126,9 +137,10 @@ async function onImpressions(
   for (const { userId, at, surface, posts } of momentsOf(log, 'impressions')) {
     if (at < (targets[0]?.at ?? Infinity)) continue
     const shown = posts.slice(0, slots)
-    const predicted = await feed.predict(await feed.readerAt(userId, at), surface, shown)
-    for (const [index, post] of shown.entries())
+    const predicted = await feed.predict(await feed.viewerAt(userId, at), surface, shown)
+    for (const [index, post] of shown.entries()) {
       reliability.add(predicted[index] ?? {}, outcomes.of(userId, post, heads))
+    }
   }
   return reliability.bins()
 }

@@ -41,7 +41,7 @@ export const FOR_YOU_SOURCES: SourceLimits = {
   maxAge: 180 * DAY,
 }
 
-/** For You over a replay: its sources, the functions that its scorers call, and its online learning. */
+/** Runs the For You feed offline over a replay, with the same sources, scoring functions and online learning. */
 export class OfflineFeed {
   readonly ranker: RankerModel
   readonly #replay: Replay
@@ -81,14 +81,14 @@ export class OfflineFeed {
     return simulated ? -Infinity : Date.parse(to)
   }
 
-  /** Moves the replay on to `now`, and gives the user as they stand then. */
-  async readerAt(userId: string, now: number): Promise<ViewerSummary> {
+  /** Advances the replay to `now`, and summarizes the user at that time. */
+  async viewerAt(userId: string, now: number): Promise<ViewerSummary> {
     this.#replay.advance(now)
     const history = this.#replay.history(userId, this.#towers.historyLength)
     return summarizeViewer(userId, now, history, await embedViewer(this.#towers, userId, history))
   }
 
-  /** Retrieval and the edge score with the weights learned so far, best first. */
+  /** Retrieves candidates and sorts them by edge score, best first, with the weights learned so far. */
   edge(viewer: ViewerSummary): Ranked[] {
     const weights = learnedWeights(this.#learner) ?? startingWeights(this.#towers.manifest)
     const scored = this.#retrieval.retrieve(viewer, FOR_YOU_SOURCES).map((post) => {
@@ -108,7 +108,10 @@ export class OfflineFeed {
     this.#learner = learn(this.#learner, makeExample(viewer, this.#candidate(viewer, chosen), others))
   }
 
-  /** The best of the edge order, in the ranker's order. The edge order stands where the ranker may not judge. */
+  /**
+   * Reorders the top of the edge ranking with the ranker. If the ranker may not be asked about them, returns
+   * the edge ranking.
+   */
   async rerank(
     viewer: ViewerSummary,
     surface: string | undefined,

@@ -13,14 +13,14 @@ export interface SourceLimits {
   readonly maxAge: number
 }
 
-/** The shards' searches, over a replay. */
+/** Runs the searches that the shards would run, over a replay. */
 export class OfflineRetrieval {
   readonly #replay: Replay
   readonly #vectors: readonly Int8Array[]
   readonly #index: VectorIndex
   #indexed = 0
 
-  /** `vectors` holds one for each post of the log, in its order. */
+  /** `vectors` has one vector for each post of the log, in the same order. */
   constructor(replay: Replay, vectors: readonly Int8Array[], dimensions: number) {
     this.#replay = replay
     this.#vectors = vectors
@@ -31,14 +31,15 @@ export class OfflineRetrieval {
   retrieve({ id, now, vector }: ViewerSummary, limits: SourceLimits): LoggedPost[] {
     const replay = this.#replay
     const isEligible = replay.eligibleFor(id)
-    const within = (maxAge: number) => (post: LoggedPost) => post.time > now - maxAge && isEligible(post)
-    const accept = within(limits.maxAge)
+    const eligibleWithin = (maxAge: number) => (post: LoggedPost) =>
+      post.time > now - maxAge && isEligible(post)
+    const accept = eligibleWithin(limits.maxAge)
     const followed = replay.followedBy(id)
     const inNetworkCount = followed.size > 0 ? (limits.inNetwork ?? 0) : 0
     const found = [
       replay.newest(inNetworkCount, (post) => followed.has(post.authorId) && accept(post)),
       ...limits.similar.map(({ count, maxAge }) =>
-        vector ? this.#nearest(vector, count, within(maxAge)) : [],
+        vector ? this.#nearest(vector, count, eligibleWithin(maxAge)) : [],
       ),
       replay.hottest.best(limits.popular, accept),
       replay.newest(limits.newest, accept),
@@ -48,8 +49,10 @@ export class OfflineRetrieval {
 
   #nearest(vector: Int8Array, count: number, accept: (post: LoggedPost) => boolean): LoggedPost[] {
     const { posts } = this.#replay
-    for (const added of this.#vectors.slice(this.#indexed, posts.length))
+    // Index the posts that the replay has reached since the last search.
+    for (const added of this.#vectors.slice(this.#indexed, posts.length)) {
       this.#index.set(this.#indexed++, added)
+    }
     const nearest = this.#index.nearest(vector, count, (slot) => accept(posts[slot] as LoggedPost))
     return nearest.flatMap(({ slot }) => posts[slot] ?? [])
   }

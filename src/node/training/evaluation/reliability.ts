@@ -2,7 +2,7 @@ import type { Predictions } from '../../../common/model/weighted-score.ts'
 
 export interface Bin {
   readonly count: number
-  /** Means over the bin. */
+  /** The mean prediction in the bin. `observed` is the mean outcome. */
   readonly predicted: number
   readonly observed: number
 }
@@ -11,7 +11,10 @@ export interface Bin {
 const BINS_PER_DECADE = 3
 const SMALLEST = 1e-5
 
-/** Gathers, for each head, how often an action followed predictions of each size. */
+/**
+ * Collects the data of a reliability diagram for each head: how often the action followed predictions of each
+ * size.
+ */
 export class Reliability {
   readonly #sums: Map<string, Map<number, Bin>>
 
@@ -19,14 +22,14 @@ export class Reliability {
     this.#sums = new Map(heads.map((head) => [head, new Map()]))
   }
 
-  /** `outcomes` is in the order of the heads. One that is absent did not happen. */
+  /** Adds one candidate. `outcomes` is in the order of the heads, and a missing one counts as 0. */
   add(predictions: Predictions, outcomes: readonly number[]): void {
     let index = 0
     for (const [head, bins] of this.#sums) {
       const value = predictions[head] ?? 0
-      const place = Math.floor(Math.log10(Math.max(value, SMALLEST)) * BINS_PER_DECADE)
-      const { count = 0, predicted = 0, observed = 0 } = bins.get(place) ?? {}
-      bins.set(place, {
+      const binIndex = Math.floor(Math.log10(Math.max(value, SMALLEST)) * BINS_PER_DECADE)
+      const { count = 0, predicted = 0, observed = 0 } = bins.get(binIndex) ?? {}
+      bins.set(binIndex, {
         count: count + 1,
         predicted: predicted + value,
         observed: observed + (outcomes[index++] ?? 0),
@@ -34,7 +37,7 @@ export class Reliability {
     }
   }
 
-  /** By head, the smallest predictions first. */
+  /** Returns the bins of each head, the smallest predictions first. */
   bins(): Record<string, Bin[]> {
     const entries = Array.from(this.#sums, ([head, bins]) => {
       const means = Array.from(bins.values(), ({ count, predicted, observed }) => {

@@ -13,15 +13,15 @@ export const METHOD_NAMES: Record<Method, string> = {
   ranker: 'This model with its ranker',
 }
 
-const MEANINGS = {
+const CALIBRATION_NOTES = {
   impressions:
     'A prediction is of what follows once a post is shown. It is checked on the held-out impressions.',
   contemporaries:
     'A prediction is of which post the user acts on next. It is checked on all reranked candidates.',
 }
 
-/** A bin with fewer predictions is mostly noise. */
-const MIN_IN_BIN = 30
+/** A bin with fewer predictions than this is not drawn, because it is mostly noise. */
+const MIN_BIN_COUNT = 30
 const MAX_TICKS = 8
 
 const STYLE = `:root { color-scheme: light dark; font: 16px/1.5 system-ui, sans-serif }
@@ -32,7 +32,7 @@ section { display: grid; grid-template-columns: repeat(auto-fill, minmax(19rem, 
 figure { margin: 0 } figcaption { font-weight: 600; overflow-wrap: anywhere }
 text { font-size: 11px; fill: currentColor } .grid { stroke: #8884 }`
 
-/** One page without scripts or links. Names from the data are escaped. */
+/** Renders the evaluation as one self-contained HTML page without scripts. Names from the data are escaped. */
 export async function reportOf(evaluation: Evaluation, manifest: Manifest, source: string): Promise<string> {
   const { version, trainedOn, curves, ranker } = manifest
   const page = await html`<!doctype html>
@@ -46,7 +46,7 @@ of which retrieval found ${(100 * evaluation.retrieved).toFixed(1)}%.</p>
 <p>Validation ranks among sampled negatives, so its NDCG is not that of the table. The best epoch is kept.</p>
 <section>${Object.entries(curves).flatMap(([stage, curve]) => learningCharts(stage, curve))}</section>
 <h2>Calibration</h2>
-<p>${ranker && MEANINGS[ranker.trainedOn]} Bins in which the action never happened cannot be drawn.</p>
+<p>${ranker && CALIBRATION_NOTES[ranker.trainedOn]} Bins in which the action never happened cannot be drawn.</p>
 <section>${Object.entries(evaluation.calibration).map(([head, bins]) => calibrationChart(head, bins))}</section>
 </html>`
   return page.toString()
@@ -89,10 +89,11 @@ function linearAxis(title: string, series: readonly Series[]): Axis {
 
 function calibrationChart(head: string, bins: readonly Bin[]): Html {
   const points = bins
-    .filter(({ count, predicted, observed }) => count >= MIN_IN_BIN && predicted > 0 && observed > 0)
+    .filter(({ count, predicted, observed }) => count >= MIN_BIN_COUNT && predicted > 0 && observed > 0)
     .map(({ predicted, observed }): Point => [Math.log10(predicted), Math.log10(observed)])
-  if (points.length === 0)
+  if (points.length === 0) {
     return html`<figure><figcaption>${head}</figcaption>Too rare in this data to draw.</figure>`
+  }
   const low = Math.floor(Math.min(...points.flat()))
   const high = Math.ceil(Math.max(...points.flat()))
   const ticks = Array.from({ length: high - low + 1 }, (_, index) => low + index)

@@ -5,8 +5,8 @@ import { summarizeViewer } from '../../../common/model/viewer-summary.ts'
 import { isDuration } from '../../../common/model/weighted-score.ts'
 import { type Random, seededRandom } from '../../../common/random.ts'
 import type { Log } from '../dataset.ts'
-import { type Drawn, drawContemporaries } from '../replay/contemporaries.ts'
 import { type Moment, momentsOf, Outcomes } from '../replay/moments.ts'
+import { type SampledPost, sampleNegatives } from '../replay/negative-sampling.ts'
 import { Replay } from '../replay/replay.ts'
 import type { Settings } from '../settings.ts'
 import { MASKED } from '../transformer.ts'
@@ -20,10 +20,13 @@ export interface RankerExample {
 
 type Spec = Omit<RankerSpec, 'version'>
 
-/** A phone left lying open must not outweigh everything else. */
-const MAX_DWELL = 600
+/** Dwell time is capped, so that a phone that was left open does not dominate the loss. */
+const MAX_DWELL_SECONDS = 600
 
-/** Oldest first. `historyLength` is how many actions a request loads. */
+/**
+ * Builds the ranker's training examples, oldest first. `historyLength` is how many actions a request would
+ * load.
+ */
 export function makeRankerExamples(
   log: Log,
   spec: Spec,
@@ -35,25 +38,26 @@ export function makeRankerExamples(
   const replay = new Replay(log)
   const outcomes = new Outcomes(log)
   const random = seededRandom(settings.seed)
-  const moments = momentsOf(log, spec.trainedOn).flatMap((moment) => inPieces(moment, slots))
+  const moments = momentsOf(log, spec.trainedOn).flatMap((moment) => splitMoment(moment, slots))
 
   return moments.slice(-settings.rankerExamples).map((moment) => {
     const { userId, at, surface } = moment
     replay.advance(at)
-    const drawn = candidatesAt(moment, replay, spec, slots, random)
-    const labels = drawn.map(({ post }) =>
+    const sampled = candidatesAt(moment, replay, spec, slots, random)
+    const labels = sampled.map(({ post }) =>
       moment.posts.includes(post) ? outcomes.of(userId, post, spec.heads) : [],
     )
     const inputs = encoder.encode({
       reader: summarizeViewer(userId, at, replay.history(userId, historyLength)),
       surface,
-      candidates: drawn.map(({ post }) => replay.candidate(userId, post)),
+      candidates: sampled.map(({ post }) => replay.candidate(userId, post)),
     })
-    return { at, feeds: { ...inputs, ...lossInputs(drawn, labels, spec, slots) } }
+    return { at, feeds: { ...inputs, ...lossInputs(sampled, labels, spec, slots) } }
   })
 }
 
-function inPieces(moment: Moment, size: number): Moment[] {
+/** Splits a moment into several with at most `size` posts each, which is what one example can hold. */
+function splitMoment(moment: Moment, size: number): Moment[] {
   return Array.from({ length: Math.ceil(moment.posts.length / size) }, (_, index) => ({
     ...moment,
     posts: moment.posts.slice(index * size, (index + 1) * size),
@@ -66,23 +70,23 @@ function candidatesAt(
   spec: Spec,
   slots: number,
   random: Random,
-): Drawn[] {
+): SampledPost[] {
   if (spec.trainedOn === 'impressions') return posts.map((post) => ({ post, offset: 0 }))
-  return posts.flatMap((post) => drawContemporaries(replay, userId, post, slots - 1, random))
+  return posts.flatMap((post) => sampleNegatives(replay, userId, post, slots - 1, random))
 }
 
 function lossInputs(
-  drawn: readonly Drawn[],
+  sampled: readonly SampledPost[],
   labels: readonly number[][],
   { heads }: Spec,
   slots: number,
 ): Feeds {
   // An empty slot's logit is so low that it adds nothing to the loss.
-  const offsets = Float32Array.from({ length: slots }, (_, slot) => drawn[slot]?.offset ?? MASKED)
+  const offsets = Float32Array.from({ length: slots }, (_, slot) => sampled[slot]?.offset ?? MASKED)
   const outcomes = new Float32Array(slots * heads.length)
   for (const [slot, values] of labels.entries()) {
     const scaled = values.map((value, head) =>
-      isDuration(heads[head] ?? '') ? Math.min(value, MAX_DWELL) / DWELL_UNIT : value,
+      isDuration(heads[head] ?? '') ? Math.min(value, MAX_DWELL_SECONDS) / DWELL_UNIT : value,
     )
     outcomes.set(scaled, slot * heads.length)
   }
@@ -99,8 +103,9 @@ export function stack(examples: readonly RankerExample[], batch: number): Feeds 
     const length = batch * first.length
     const data = first instanceof Int32Array ? new Int32Array(length) : new Float32Array(length)
     if (name === 'loss_offsets') data.fill(MASKED)
-    for (const [index, example] of examples.entries())
+    for (const [index, example] of examples.entries()) {
       data.set(example.feeds[name]?.data ?? [], index * first.length)
+    }
     feeds[name] = { data, shape: shape.with(0, batch) }
   }
   return feeds

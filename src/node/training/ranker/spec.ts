@@ -3,7 +3,7 @@ import { idHash, wordsOf } from '../../../common/model/ranker/text.ts'
 import { encodeRows } from '../../../common/model/vocabulary.ts'
 import { isDuration, X_WEIGHTS } from '../../../common/model/weighted-score.ts'
 import type { Log } from '../dataset.ts'
-import { DWELL_TIME, evidenceIn, secondsIn } from '../replay/moments.ts'
+import { DWELL_TIME, labelSourceOf, secondsIn } from '../replay/moments.ts'
 import type { Settings } from '../settings.ts'
 
 const MAX_HEADS = 32
@@ -19,7 +19,7 @@ export function chooseSpec(
 ): Omit<RankerSpec, 'version'> {
   return {
     heads: simulated ? Object.keys(X_WEIGHTS) : headsIn(log),
-    trainedOn: evidenceIn(log),
+    trainedOn: labelSourceOf(log),
     history: settings.rankerHistory,
     slots: settings.rankerSlots,
     signals: 2,

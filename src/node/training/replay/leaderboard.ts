@@ -1,28 +1,28 @@
 import type { LoggedPost } from '../dataset.ts'
 
-/** Posts in the order of a score that changes one post at a time. */
+/** Keeps posts sorted by score while their scores change one at a time. */
 export class Leaderboard {
-  /** Best last, where most changes happen. */
+  /** Sorted with the best last. Most changes are near the top, and the end of an array is cheap to change. */
   readonly #posts: LoggedPost[] = []
   readonly #scores: number[] = []
-  readonly #listed = new Map<LoggedPost, number>()
+  readonly #scoreByPost = new Map<LoggedPost, number>()
 
   scoreOf(post: LoggedPost): number | undefined {
-    return this.#listed.get(post)
+    return this.#scoreByPost.get(post)
   }
 
-  /** `undefined` takes the post off the board. */
+  /** Sets a post's score. A score of undefined removes the post. */
   set(post: LoggedPost, score: number | undefined): void {
-    if (this.#listed.delete(post)) {
-      const place = this.#posts.lastIndexOf(post)
-      this.#posts.splice(place, 1)
-      this.#scores.splice(place, 1)
+    if (this.#scoreByPost.delete(post)) {
+      const index = this.#posts.lastIndexOf(post)
+      this.#posts.splice(index, 1)
+      this.#scores.splice(index, 1)
     }
     if (score === undefined) return
-    const place = this.#scores.findLastIndex((other) => other <= score) + 1
-    this.#posts.splice(place, 0, post)
-    this.#scores.splice(place, 0, score)
-    this.#listed.set(post, score)
+    const index = this.#scores.findLastIndex((other) => other <= score) + 1
+    this.#posts.splice(index, 0, post)
+    this.#scores.splice(index, 0, score)
+    this.#scoreByPost.set(post, score)
   }
 
   best(count: number, accept: (post: LoggedPost) => boolean): LoggedPost[] {

@@ -13,15 +13,15 @@ import type { Log, LoggedAction, LoggedPost } from '../dataset.ts'
 import { Leaderboard, lastAccepted } from './leaderboard.ts'
 
 interface Account {
-  /** The actions that stand, oldest first. */
+  /** The actions that have not been undone, oldest first. */
   readonly actions: LoggedAction[]
-  readonly touched: Set<LoggedPost>
+  readonly actedOn: Set<LoggedPost>
   readonly follows: Set<string>
 }
 
 /**
- * What the stores would hold at each moment of a log. It only moves forwards, and has read nothing of
- * what comes later, so whatever is computed from it cannot see the future.
+ * Replays a log in time order, and holds what storage would have held at the current time. It only moves
+ * forwards and never reads ahead, so nothing computed from it can leak the future.
  */
 export class Replay {
   /** The posts that exist, oldest first. */
@@ -31,28 +31,28 @@ export class Replay {
   readonly #onAction: ((action: LoggedAction) => void) | undefined
   readonly #activity = new Map<LoggedPost, Activity>()
   /** For each post, when each person first showed interest in it. */
-  readonly #arrivals = new Map<LoggedPost, Map<string, number>>()
+  readonly #firstInterest = new Map<LoggedPost, Map<string, number>>()
   readonly #accounts = new Map<string, Account>()
   #now = -Infinity
-  #actions = 0
-  #follows = 0
+  #nextAction = 0
+  #nextFollow = 0
 
   constructor(log: Log, onAction?: (action: LoggedAction) => void) {
     this.#log = log
     this.#onAction = onAction
   }
 
-  /** Takes in the posts written up to `now`, and the actions and follows strictly before it. */
+  /** Applies the posts written up to `now`, and the actions and follows strictly before it. */
   advance(now: number): void {
     const { posts, actions, follows } = this.#log
     this.#now = now
     for (let post = posts[this.posts.length]; post && post.time <= now; post = posts[this.posts.length]) {
       this.posts.push(post)
     }
-    for (let next = actions[this.#actions]; next && next.at < now; next = actions[++this.#actions]) {
-      this.#act(next)
+    for (let next = actions[this.#nextAction]; next && next.at < now; next = actions[++this.#nextAction]) {
+      this.#applyAction(next)
     }
-    for (let next = follows[this.#follows]; next && next.at < now; next = follows[++this.#follows]) {
+    for (let next = follows[this.#nextFollow]; next && next.at < now; next = follows[++this.#nextFollow]) {
       const followed = this.#account(next.user_id).follows
       if (next.type === 'follow') followed.add(next.target_id)
       else followed.delete(next.target_id)
@@ -70,10 +70,10 @@ export class Replay {
       })
   }
 
-  /** Tells the posts that exist, and that the user has neither written nor acted on. */
+  /** Returns a test for the posts that exist now, and that the user has neither written nor acted on. */
   eligibleFor(userId: string): (post: LoggedPost) => boolean {
-    const { touched } = this.#account(userId)
-    return (post) => post.time <= this.#now && post.authorId !== userId && !touched.has(post)
+    const { actedOn } = this.#account(userId)
+    return (post) => post.time <= this.#now && post.authorId !== userId && !actedOn.has(post)
   }
 
   newest(count: number, accept: (post: LoggedPost) => boolean): LoggedPost[] {
@@ -99,15 +99,15 @@ export class Replay {
     }
   }
 
-  #act(next: LoggedAction): void {
+  #applyAction(next: LoggedAction): void {
     const { userId, post, action, undo } = next
-    const { actions, touched } = this.#account(userId)
+    const { actions, actedOn } = this.#account(userId)
     const isSame = (other: LoggedAction): boolean => other.post === post && other.action === action
-    const place = touched.has(post) ? actions.findLastIndex(isSame) : -1
-    const [replaced] = place < 0 ? [] : actions.splice(place, 1)
+    const index = actedOn.has(post) ? actions.findLastIndex(isSame) : -1
+    const [replaced] = index < 0 ? [] : actions.splice(index, 1)
     if (!undo) {
       actions.push(next)
-      touched.add(post)
+      actedOn.add(post)
     }
     const { counts } = this.#activity.get(post) ?? NO_ACTIVITY
     const change = Number(!undo) - Number(replaced !== undefined)
@@ -125,18 +125,20 @@ export class Replay {
     const before = this.#activity.get(post) ?? NO_ACTIVITY
     const standing = this.#account(userId).actions.filter((other) => other.post === post)
     const at = firstInterestAt(standing.map(({ action, at }) => ({ action, time: at })))
-    const arrivals = this.#arrivals.get(post) ?? new Map<string, number>()
-    const earlier = arrivals.get(userId)
+    const firstInterest = this.#firstInterest.get(post) ?? new Map<string, number>()
+    const earlier = firstInterest.get(userId)
     if (userId === post.authorId || at === earlier) return before
 
-    this.#arrivals.set(post, arrivals)
-    if (at === undefined) arrivals.delete(userId)
-    else arrivals.set(userId, at)
-    return earlier === undefined && at !== undefined ? withPerson(before, userId, at) : countPeople(arrivals)
+    this.#firstInterest.set(post, firstInterest)
+    if (at === undefined) firstInterest.delete(userId)
+    else firstInterest.set(userId, at)
+    return earlier === undefined && at !== undefined
+      ? withPerson(before, userId, at)
+      : countPeople(firstInterest)
   }
 
   #account(userId: string): Account {
-    const account = this.#accounts.get(userId) ?? { actions: [], touched: new Set(), follows: new Set() }
+    const account = this.#accounts.get(userId) ?? { actions: [], actedOn: new Set(), follows: new Set() }
     this.#accounts.set(userId, account)
     return account
   }

@@ -73,7 +73,10 @@ async function train(options: TrainOptions): Promise<void> {
   console.log(`Wrote model ${version} to ${out}, trained on ${learned} (${origin.source}).`)
 }
 
-/** Hashes the data and settings that the weights depend on, so that `--resume` continues only the same run. */
+/**
+ * Hashes the data and settings that the weights depend on, so that `--resume` continues only the same
+ * run.
+ */
 function fingerprintOf({ posts, actions, impressions, follows }: Log, settings: Settings): string {
   const hash = createHash('sha256').update(
     JSON.stringify([{ ...settings, threads: 0, weightBits: 0 }, impressions.length, follows.length]),

@@ -31,15 +31,17 @@ export async function readTrainingData(
   const names = dataFiles(options).map(({ path }) => basename(path))
   if (names.length === 0)
     throw new Error('Name the data with --posts and --actions or --events, or use --demo.')
+  const events = readDataEvents(options)
   return {
     origin: { source: names.join(', '), simulated: false },
-    log: await readLog(withImpliedPosts(readDataEvents(options)), until),
+    log: await readLog(options.posts ? events : withImpliedPosts(events), until),
   }
 }
 
 /**
  * Passes events through. If none is a post, it adds one for each id that the actions name, so that a bare
- * log of interactions can be trained on. Each has no text and its own author, and dates from its first action.
+ * log of interactions can be trained on. Each has no text, has an author of its own, and dates from its
+ * first action.
  */
 async function* withImpliedPosts(events: AsyncIterable<FeedEvent>): AsyncGenerator<FeedEvent> {
   const firstActionAt = new Map<string, number>()

@@ -36,7 +36,9 @@ function required(name: string, type: ValueType, aliases = ''): Field {
 }
 
 const TIMES = 'created_at created timestamp time datetime date creation_date created_utc ts'
-const POST_IDS = 'post_id item_id tweet_id status_id article_id movie_id content_id product_id video_id'
+const POST_IDS = 'post_id item_id tweet_id status_id article_id'
+/** These come last, because a table may have one of them beside the id of the post. */
+const ITEM_IDS = 'movie_id content_id product_id video_id'
 const DELETED = optional(
   'deleted',
   'state',
@@ -54,7 +56,7 @@ const USERS = [
 ]
 
 const POSTS = [
-  required('id', 'id', `${POST_IDS} uri`),
+  required('id', 'id', `${POST_IDS} uri ${ITEM_IDS}`),
   required(
     'author_id',
     'id',
@@ -99,7 +101,7 @@ const ACTIONS = [
     'id',
     'actor_id account_id viewer_id uid user actor username person_id visitor_id customer_id',
   ),
-  required('post_id', 'id', `${POST_IDS} post item`),
+  required('post_id', 'id', `${POST_IDS} post item ${ITEM_IDS}`),
   required(
     'action',
     'name',

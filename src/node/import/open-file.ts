@@ -50,7 +50,10 @@ export function mappingFor(
   return { ...mapping, value: name }
 }
 
-/** Binds the columns of a file to fields. Throws if that would make no row readable, or lose times or text. */
+/**
+ * Binds the columns of a file to fields. Throws if that would make no row readable, or lose times or
+ * text.
+ */
 export function readerFor(file: OpenFile, options: DataOptions, rules: Rules): RowReader {
   const { kind, columns, delimiter, dialect, notify } = file
   const matcher = new ColumnMatcher(kind, rules)

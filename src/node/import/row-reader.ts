@@ -94,7 +94,10 @@ export class RowReader {
     }
   }
 
-  /** Keeps the tags that fit. A table's tags were not written for Freshet, and are not worth losing a post. */
+  /**
+   * Keeps the tags that fit. A table's tags were not written for Freshet, and are not worth losing a
+   * post.
+   */
   #tags(cell: unknown, field: Field, column: string): unknown[] | undefined {
     const isSpaced = typeof cell === 'string' && SPACED_LIST_COLUMN.test(column)
     let all: unknown[]

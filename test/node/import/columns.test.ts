@@ -19,6 +19,12 @@ describe('a header', () => {
     ])
   })
 
+  it('that names both a post and a video gives the post', async () => {
+    expect((await read('actions', 'user,video_id,post,event\nu,v,p,like\n')).events).toMatchObject([
+      { post_id: 'p' },
+    ])
+  })
+
   it('that lacks several columns gets one error, with those of the other files', async () => {
     await expect(
       read('actions', 'who,what,how\nu,p,like\n', { posts: file('id,by\np,u\n') }),

@@ -72,10 +72,16 @@ describe('a backslash that is text', () => {
     ['a shrug', tsv(HEADER, [1, 'u', '¯\\_(ツ)_/¯ \\n', '\\N']), '¯\\_(ツ)_/¯ \\n'],
     ['the end of a quoted value', 'id,author_id,text,lang\n1,u,"a, b\\","en"\n', 'a, b\\'],
     ['a value that looks like MySQL', 'id,author_id,text\n1,u,"\\""\n."\n', '\\"\n.'],
+    ['JSON between tabs', tsv(HEADER, [1, 'u', '{"a":"\\"b\\n"}', 'NULL']), '{"a":"\\"b\\n"}'],
     ['quoted JSON', 'id,author_id,text,lang\n1,u,"{""a"":""\\""b\\""""}",\\N\n', '{"a":"\\"b\\""}'],
     ['quoted values between tabs', tsv(HEADER, [1, 'u', '"say ""a\\n"" now"', '\\N']), 'say "a\\n" now'],
   ])('stays in %s', async (_, content, text) => {
     expect(await texts(content)).toEqual([text])
+  })
+
+  it('stays before a quote with --no-quoting', async () => {
+    const text = '"a \\"b\\""'
+    expect(await texts(tsv(HEADER, [1, 'u', text, '']), { quoting: false })).toEqual([text])
   })
 
   it('stays where nothing shows a database, with a notice that names the flag', async () => {
@@ -186,12 +192,15 @@ describe('a file without a header', () => {
     },
   )
 
-  it.each(['Ratings report\nMarch\n\n', 'sep=,\n'])('may start with %j', async (title) => {
-    expect(await read('actions', title + joined(','), options)).toMatchObject({
-      events: expected,
-      rejections: [],
-    })
-  })
+  it.each(['Ratings report\nMarch\n\n', 'Report,,,\n,,,\n', 'sep=,\n'])(
+    'may start with %j',
+    async (title) => {
+      expect(await read('actions', title + joined(','), options)).toMatchObject({
+        events: expected,
+        rejections: [],
+      })
+    },
+  )
 
   it('keeps commas, pipes and quotes in a title', async () => {
     const content = '1::"Up", Part 1 (1995)::A|B|C|D\n'

@@ -13,7 +13,10 @@ const MAX_COMPOUND_TOKENS = 8
 const SKIN_TONE = /\p{Emoji_Modifier}/gu
 const HAS_OTHER_FORMS = /['_\p{Emoji_Modifier}]/u
 
-/** English endings and French auxiliary verbs. After an apostrophe, they are not the words that they spell. */
+/**
+ * English endings and French auxiliary verbs. After an apostrophe, they are not the words that they
+ * spell.
+ */
 const CLITICS = new Set(['re', 've', 'll', 'em', 'am', 'ai', 'as', 'es'])
 /** The apostrophe is part of the word in "won't", and in Ukrainian, Belarusian and Hebrew spelling. */
 const INDIVISIBLE = /n't$|\p{sc=Cyrillic}'[еёюяєі]|\p{sc=Hebrew}'/u

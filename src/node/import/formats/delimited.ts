@@ -5,7 +5,8 @@ import { peek, skip } from '../peek.ts'
 import { type Notify, type Row, SAMPLE_CHARACTERS, type Table } from '../rows.ts'
 import { detectDialect, escapesIn, hasPlainBackslash, usesQuotes } from './dialect.ts'
 import { checkDialect } from './dialect-check.ts'
-import { COPY_STATEMENT, findLayout, type Layout } from './header.ts'
+import { COPY_STATEMENT, findLayout } from './header.ts'
+import type { Layout } from './layout.ts'
 import { readRecords, type Syntax, splitRecords, type TextRecord } from './records.ts'
 import { refuseTextFormats } from './unsupported.ts'
 
@@ -34,7 +35,9 @@ export async function openDelimited(
   const isInferred = options.dialect === undefined && !isPgDump && layout.delimiter !== '::'
   if (isInferred) reportDialect(sample.slice(end), syntax, notify)
   const records = readRecords(skip(end, text), syntax, line + 1)
-  const checked = isInferred ? checkDialect(records, syntax.dialect, layout) : records
+  const checked = isInferred
+    ? checkDialect(records, syntax.dialect, { ...layout, quoting: options.quoting })
+    : records
   const rows = await peek(toRows(checked, layout, syntax), SAMPLE_CHARACTERS, (row) => row.raw.length)
   return {
     delimiter: syntax.delimiter,
@@ -49,7 +52,9 @@ export async function openDelimited(
 function syntaxOf(sample: string, layout: Layout, options: DataOptions): Syntax {
   const { delimiter, isPadded, isPgDump } = layout
   if (delimiter === '::') return { delimiter, isPadded, dialect: 'csv', quoting: false }
-  const dialect = isPgDump ? 'postgres' : (options.dialect ?? detectDialect(sample, layout))
+  const dialect = isPgDump
+    ? 'postgres'
+    : (options.dialect ?? detectDialect(sample, { ...layout, quoting: options.quoting }))
   // MySQL encloses values only when it is asked to, which with tabs it seldom is.
   const isMysqlQuoted = dialect === 'mysql' && (delimiter !== '\t' || usesQuotes(sample, delimiter))
   return {

@@ -5,6 +5,8 @@ import { SAMPLE_CHARACTERS } from '../rows.ts'
 export interface DialectHints {
   readonly delimiter: string
   readonly hasHeader: boolean
+  /** False when the user has said that quotes are plain text. */
+  readonly quoting?: boolean
 }
 
 const ESCAPE = /\\x[\da-f]|\\./gis
@@ -21,8 +23,8 @@ const DATABASE_VALUE = /(?:^|\t)(?:NULL|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(?:\.\d+)?
  * unless something else shows that a database wrote the file.
  */
 export function detectDialect(sample: string, hints: DialectHints): Dialect {
-  const { delimiter, hasHeader } = hints
-  if (hasEscapedQuote(sample, delimiter)) return 'mysql'
+  const { delimiter, hasHeader, quoting } = hints
+  if (quoting !== false && hasEscapedQuote(sample, delimiter)) return 'mysql'
   if (hasPlainBackslash(sample) || !isFromDatabase(sample, hints)) return 'csv'
   const escapes = escapesIn(sample)
   const { isQuoted, hasStrayQuote, hasDoubledQuote } = quotingOf(sample, delimiter)
@@ -31,6 +33,8 @@ export function detectDialect(sample: string, hints: DialectHints): Dialect {
       escapes.length > 0 && !hasDoubledQuote && !escapes.some((text) => LETTER_ESCAPE.test(text))
     return isMysql ? 'mysql' : 'csv'
   }
+  // Neither database escapes a quote outside of quotes, so this is JSON or code inside a value.
+  if (escapes.includes('\\"')) return 'csv'
   return escapes.length > 0 || (delimiter === '\t' && (hasStrayQuote || !hasHeader)) ? 'postgres' : 'csv'
 }
 

@@ -2,30 +2,13 @@ import type { ColumnMatcher } from '../columns.ts'
 import { countLineEnds } from '../decode.ts'
 import { guessTime } from '../values/dates.ts'
 import { isNull } from '../values/read-value.ts'
-import { detectDialect } from './dialect.ts'
+import { withoutHeader } from './headerless.ts'
+import { type Layout, LINES_SEARCHED } from './layout.ts'
 import { splitRecords } from './records.ts'
 
 const DELIMITERS = [',', '\t', ';', '|', '::']
-/** Without a header, these win a tie in this order, since text is less likely to contain the first ones. */
-const HEADERLESS_DELIMITERS = ['\t', '::', ',', ';', '|', ' ']
-/** Blank lines, comments, and the `sep=` line of Excel. */
-const COMMENTS = /^(?:(?:[#%] .*|sep=.)?\n)*/
-const LINES_SEARCHED = 30
 /** The line with which `pg_dump` starts the rows of a table. */
 export const COPY_STATEMENT = /^COPY .+? \((.+)\) FROM stdin;$/m
-
-/** Where the rows of a delimited file start, and what their columns are. */
-export interface Layout {
-  readonly hasHeader: boolean
-  /** How many lines lie before the first row. */
-  readonly line: number
-  /** How many characters lie before the first row. */
-  readonly end: number
-  readonly delimiter: string
-  readonly columns: readonly string[]
-  readonly isPadded: boolean
-  readonly isPgDump?: boolean
-}
 
 /** Finds the header and the delimiter. `hasHeader` is inferred when it is undefined. */
 export function findLayout(sample: string, matcher: ColumnMatcher, hasHeader?: boolean): Layout {
@@ -82,7 +65,7 @@ function headerCandidates(sample: string): Layout[] {
   return candidates
 }
 
-/** Decides about a line that does not name all the required fields. */
+/** Decides whether a line is the header although it does not name all the required fields. */
 function isHeader(
   { columns }: Layout,
   isFirstLine: boolean,
@@ -102,65 +85,4 @@ function isHeader(
 
 function isNumberOrTime(text: string): boolean {
   return /^-?\d+([.,]\d+)?$/.test(text.trim()) || guessTime(text.trim()) !== undefined
-}
-
-/** Reads a file as rows alone. Lines at the top that lack the delimiter are taken for a title. */
-function withoutHeader(sample: string): { layout: Layout; records: (string | null)[][] } {
-  const [comments = ''] = COMMENTS.exec(sample) ?? []
-  const lines = sample.slice(comments.length).split('\n', LINES_SEARCHED)
-  const { delimiter, width } = bestSplit(lines)
-  const first = Math.max(
-    0,
-    lines.findIndex((text) => text.includes(delimiter)),
-  )
-  const preamble =
-    comments +
-    lines
-      .slice(0, first)
-      .map((text) => `${text}\n`)
-      .join('')
-  const layout = {
-    hasHeader: false,
-    line: countLineEnds(preamble),
-    end: preamble.length,
-    delimiter,
-    columns: Array.from({ length: width }, (_, index) => String(index + 1)),
-    isPadded: delimiter !== '\t' && !(lines[first] ?? '').replaceAll(`${delimiter} `, '').includes(delimiter),
-  }
-  return { layout, records: splitWith(delimiter, lines.slice(first)).records }
-}
-
-/** Chooses the delimiter that splits the most lines into the same number of columns. */
-function bestSplit(lines: readonly string[]): Split {
-  const splits = HEADERLESS_DELIMITERS.map((delimiter) => splitWith(delimiter, lines))
-  return splits.reduce((best, split) => (split.fit > best.fit ? split : best))
-}
-
-interface Split {
-  readonly delimiter: string
-  readonly records: (string | null)[][]
-  /** The most common number of columns. */
-  readonly width: number
-  /** The share of the records that have that width, or 0 if the delimiter splits nothing. */
-  readonly fit: number
-}
-
-function splitWith(delimiter: string, lines: readonly string[]): Split {
-  const text = lines.join('\n')
-  const dialect = delimiter === '::' ? 'csv' : detectDialect(text, { delimiter, hasHeader: false })
-  const syntax = { delimiter, dialect, quoting: dialect !== 'postgres' && delimiter !== '::' }
-  // The last line may end inside a quoted value, which is no reason to lose the records before it.
-  const all = splitRecords(text, syntax, { skip_records_with_error: true })
-  const records = all.filter((cells) => cells.some((cell) => cell !== ''))
-  const groups = [
-    ...Map.groupBy(
-      records.filter((cells) => cells.length > 1),
-      (cells) => cells.length,
-    ).values(),
-  ]
-  const [largest = []] = groups.sort((a, b) => b.length - a.length)
-  const width = largest[0]?.length ?? 1
-  // Nearly every text has spaces, so they are the delimiter only if nothing else fits half as well.
-  const weight = delimiter === ' ' ? 0.5 : 1
-  return { delimiter, records, width, fit: width > 1 ? (weight * largest.length) / records.length : 0 }
 }

@@ -2,7 +2,10 @@ import { countLineEnds } from '../decode.ts'
 import { MAX_RECORD } from '../rows.ts'
 import type { JsonText } from './json-lines.ts'
 
-/** Matches a string, a bracket or a literal. A string that is not closed yet matches to the end of the text. */
+/**
+ * Matches a string, a bracket or a literal. A string that is not closed yet matches to the end of the
+ * text.
+ */
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*(?:"|\\?$)|[{}[\]]|[^\s"{}[\],:;]+/gs
 
 /** The keys of the first object in a text, which may be cut short. */

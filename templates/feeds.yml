@@ -7,15 +7,15 @@ feeds:
       home/for_you.20261221: 100
   following:
     templates:
-      home/following.20261220: 100
+      home/following.20261221: 100
   trending:
     public: true
     templates:
-      explore/trending.20261220: 100
+      explore/trending.20261221: 100
 
   following-ranked:
     templates:
-      home/following_ranked.20261220: 100
+      home/following_ranked.20261221: 100
   discover:
     public: true
     params:

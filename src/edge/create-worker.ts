@@ -1,4 +1,5 @@
 import type { ConsoleAssets } from '../common/api/console.ts'
+import { declareActions } from '../common/events/actions.ts'
 import type { ModelFiles } from '../common/model/types.ts'
 import type { Definition } from '../engine/core/components/component.ts'
 import { Catalog } from '../engine/templates/catalog.ts'
@@ -43,7 +44,9 @@ export interface Worker {
  */
 export function createWorker({ templates, model, components, console: assets }: Bundle): Worker {
   const towers = edgeTowers(model)
-  const app = createApp(new Catalog(templates, components), towers)
+  const catalog = new Catalog(templates, components)
+  declareActions(catalog.actions)
+  const app = createApp(catalog, towers)
   if (assets) app.route('/', consoleRoutes(assets, templates))
 
   class PostShard extends PostShardObject {

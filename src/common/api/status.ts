@@ -52,6 +52,7 @@ export const shardStatus = z
 export const status = z.object({
   status: z.enum(['ok', 'degraded']),
   model: modelStatus,
+  warnings: z.array(z.string()).describe('Settings that work, but deserve a second look.'),
   learning: learningStatus,
   ranker: rankerStatus,
   shards: z.array(shardStatus),

@@ -33,5 +33,20 @@ export const USER_LIMITS = {
   bytes: 8 * 1024 * 1024,
 } as const
 
+/** What one account's phones may do. The backend is bound by none of these. */
+export const PHONE_LIMITS = {
+  /** Actions on posts that Freshet has not heard of yet. */
+  waitingActions: 100,
+  /** Names on one post that are neither standard nor declared in `feeds.yml`. */
+  unlistedNamesPerPost: 5,
+  /** The same, counting those that were undone. */
+  unlistedRowsPerPost: 20,
+  /** Blocks of accounts that Freshet has not heard of, since each makes an object. */
+  unknownBlocks: 100,
+  eventsPerMinute: 1200,
+  /** An app that was offline sends its queue at once. */
+  eventBurst: 2400,
+} as const
+
 /** The size of a stored Bloom filter of seen posts, and so of an exported one. */
 export const SEEN_FILTER_BYTES = 12_288

@@ -1,6 +1,19 @@
 import { z } from 'zod'
 import { LIMITS, SEEN_FILTER_BYTES } from './limits.ts'
-import { data, embedding, flag, id, key, list, number, optional, text, time } from './values.ts'
+import {
+  data,
+  embedding,
+  fitsIn,
+  flag,
+  id,
+  key,
+  keywordKey,
+  list,
+  number,
+  optional,
+  text,
+  time,
+} from './values.ts'
 
 const at = optional(time)
 
@@ -43,7 +56,16 @@ const post = z
     }
   })
 
-const deletion = z.strictObject({ type: z.enum(['user.delete', 'post.delete']), at, id })
+const userDeletion = z.strictObject({ type: z.literal('user.delete'), at, id })
+
+/** An export adds what a deleted post's tombstone remembers. */
+const postDeletion = z.strictObject({
+  type: z.literal('post.delete'),
+  at,
+  id,
+  author_id: optional(id),
+  repost_of: optional(id),
+})
 
 const label = z.strictObject({
   type: z.literal('label'),
@@ -63,7 +85,11 @@ const keyword = z.strictObject({
   type: z.enum(['mute_keyword', 'unmute_keyword']),
   at,
   user_id: id,
-  keyword: key(LIMITS.keywordBytes),
+  // A keyword is stored in lower case, which can be longer, and must still fit when it is exported.
+  keyword: key(LIMITS.keywordBytes).refine((value) => fitsIn(keywordKey(value), LIMITS.keywordBytes), {
+    error: `must be at most ${LIMITS.keywordBytes} bytes in lower case`,
+    when: ({ issues }) => issues.length === 0,
+  }),
 })
 
 const preferences = z.strictObject({
@@ -83,6 +109,8 @@ const action = z.strictObject({
   value: optional(number),
   surface: optional(key(LIMITS.actionBytes)),
   undo: optional(flag),
+  /** An export sets this where a phone chose the action's name. */
+  unlisted: optional(flag),
 })
 
 const seen = z.strictObject({
@@ -128,7 +156,8 @@ const learnedWeights = z
 export const eventSchema = z.discriminatedUnion('type', [
   user,
   post,
-  deletion,
+  userDeletion,
+  postDeletion,
   label,
   relation,
   keyword,

@@ -5,7 +5,7 @@ import { parseTime } from './time.ts'
 
 const encoder = new TextEncoder()
 
-function fitsIn(text: string, bytes: number): boolean {
+export function fitsIn(text: string, bytes: number): boolean {
   return text.length * 3 <= bytes || encoder.encode(text).length <= bytes
 }
 
@@ -95,3 +95,8 @@ export const embedding = list(float32, LIMITS.embeddingLength, 'numbers').refine
   ({ length }) => length > 0,
   'must hold at least 1 number',
 )
+
+/** The form in which a muted keyword is stored, so that unmuting "Lamp" undoes muting "lamp". */
+export function keywordKey(keyword: string): string {
+  return keyword.trim().normalize('NFC').toLowerCase()
+}

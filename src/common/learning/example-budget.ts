@@ -16,7 +16,7 @@ const INTERVAL = 15_000
 const BURST = 500
 
 /** An account gives at most this many examples in a day, unless they are under 1% of those since its first. */
-const PER_ACCOUNT = 8
+const PER_ACCOUNT = 4
 const MAX_SHARE = 0.01
 const DAY = 24 * 3_600_000
 const ACCOUNT_HASHES = 2 ** 16

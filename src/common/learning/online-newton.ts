@@ -17,7 +17,7 @@ const SPECS: readonly TermSpec[] = [...EDGE_TERMS.map((term) => TERM_SPECS[term]
 const PRIOR_PRECISION = diagonal(SPECS.map(({ precision }) => precision))
 
 /** About the last this many examples count, so that the weights follow a change in readers' habits. */
-const MEMORY = 1000
+const MEMORY = 500
 /** No example moves the weights by more than this many standard deviations, however odd its choice. */
 const MAX_STEP = 0.5
 /** The first few steps are large and noisy, so the starting weights are served until there are this many. */

@@ -49,6 +49,7 @@ function storeFindingOnly(post: Post, store: PostStore): PostStore {
   const isOldEnough = ({ range }: PostQuery): boolean => range.until === undefined || post.time <= range.until
   return {
     get: (ids) => store.get(ids),
+    authorOfDeleted: (id) => store.authorOfDeleted(id),
     async newest(query) {
       const isByAuthor = query.authorIds?.includes(post.authorId) ?? true
       return { hits: isOldEnough(query) && isByAuthor ? [hit] : [] }

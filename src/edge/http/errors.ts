@@ -2,6 +2,7 @@ import type { z } from 'zod'
 import type { ErrorBody, Issue } from '../../common/api/error.ts'
 import { UnavailableError } from '../../common/errors.ts'
 import { InvalidCursorError } from '../paging/cursor-token.ts'
+import { type Refusal, RefusedError } from '../storage/ingest/refusal.ts'
 
 export class ApiError extends Error {
   override readonly name = 'ApiError'
@@ -61,7 +62,14 @@ export function errorResponse(thrown: unknown): Response {
 
 export function asApiError(error: unknown): ApiError {
   if (error instanceof ApiError) return error
+  if (error instanceof RefusedError) return refusalError(error.refusal)
   if (error instanceof InvalidCursorError) return new ApiError(400, 'invalid_cursor', error.message)
   if (error instanceof UnavailableError) return new ApiError(503, 'unavailable', error.message)
   return new ApiError(500, 'internal', "Something failed. The Worker's log has the cause")
+}
+
+function refusalError({ reason, issues }: Refusal): ApiError {
+  if (reason === 'rate') return new ApiError(429, 'rate_limited', issues[0]?.message ?? '')
+  const error = invalid('invalid_events', [...issues])
+  return reason === 'deleted' ? new ApiError(403, 'forbidden', error.message, error.issues) : error
 }

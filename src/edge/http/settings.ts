@@ -3,6 +3,7 @@ import { type Bindings, hotMegabytes } from '../storage/objects/bindings.ts'
 import { readTimeout } from '../storage/objects/deadlines.ts'
 import { replicasSetting } from '../storage/posts/replicas.ts'
 import { ApiError } from './errors.ts'
+import { sharedKeySetProblem } from './shared-key-sets.ts'
 
 /** What Cloudflare hands the Worker: bindings, variables and secrets. */
 export type Env = Bindings & Readonly<Record<string, unknown>>
@@ -72,6 +73,10 @@ const schema = z
     path: ['FRESHET_JWT_SECRET'],
     error: 'is not set, and neither is FRESHET_JWKS_URL',
     when: () => true,
+  })
+  .superRefine((env, context) => {
+    const message = sharedKeySetProblem(env)
+    if (message) context.addIssue({ code: 'custom', path: ['FRESHET_JWKS_URL'], message })
   })
 
 export type Settings = z.output<typeof schema>

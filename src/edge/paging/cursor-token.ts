@@ -19,6 +19,8 @@ export interface CursorPayload {
   readonly restarted: boolean
   /** The id of the stored positions, if some were too large for the token. */
   readonly overflowId: number | null
+  /** Name the records of the last page and the one before it. A token of the first release has none. */
+  readonly recordIds?: readonly number[] | undefined
   readonly positions: ReadonlyMap<number, Position>
 }
 
@@ -29,6 +31,8 @@ export class InvalidCursorError extends Error {
 /** The first byte of a token. A change of layout needs a new version, and older tokens must still open. */
 const VERSION = 1
 const NONCE_BYTES = 12
+/** The record ids travel as the position of a slot that no stream has, so every release can open the token. */
+const RECORD_IDS_SLOT = -1
 
 /** A payload as it is encoded: its fields in order, and then each slot number followed by its position. */
 type PayloadFields = [number, number, number, number, boolean, number | null, ...Position[]]
@@ -52,7 +56,7 @@ export class CursorTokens {
    * one.
    */
   async seal(payload: CursorPayload, audience: string): Promise<string> {
-    const { scrollId, startedAt, page, fingerprint, restarted, overflowId, positions } = payload
+    const { scrollId, startedAt, page, fingerprint, restarted, overflowId, recordIds, positions } = payload
     const fields: PayloadFields = [
       scrollId,
       startedAt,
@@ -61,6 +65,7 @@ export class CursorTokens {
       restarted,
       overflowId,
       ...[...positions].flat(1),
+      ...(recordIds ? [RECORD_IDS_SLOT, recordIds] : []),
     ]
     const iv = crypto.getRandomValues(new Uint8Array(NONCE_BYTES))
     const key = await this.#key(this.#secrets[0] as string)
@@ -136,5 +141,7 @@ function decodePayload([
   const positions = new Map<number, Position>()
   for (let index = 0; index < flat.length; index += 2)
     positions.set(flat[index] as number, flat[index + 1] ?? null)
-  return { scrollId, startedAt, page, fingerprint, restarted, overflowId, positions }
+  const recordIds = positions.get(RECORD_IDS_SLOT) as number[] | undefined
+  positions.delete(RECORD_IDS_SLOT)
+  return { scrollId, startedAt, page, fingerprint, restarted, overflowId, recordIds, positions }
 }

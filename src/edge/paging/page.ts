@@ -13,7 +13,7 @@ import type { ViewerQuery, ViewerStore } from '../storage/viewer/viewer-store.ts
 import type { CursorTokens } from './cursor-token.ts'
 import type { PageRecord } from './page-record.ts'
 import { contextFor } from './request-context.ts'
-import { firstPagePayload, Scroll, stateKeys } from './scroll.ts'
+import { firstPagePayload, recordIdOf, Scroll, stateKeys } from './scroll.ts'
 
 export interface PageRequest {
   /** A cursor opens only for the feed and the viewer that it was made for. */
@@ -25,7 +25,7 @@ export interface PageRequest {
   readonly seen: SeenData
   readonly params: ReadonlyMap<string, string>
   readonly meta: Meta
-  /** Set where the page is not for the viewer's eyes, so that it must leave no mark on their feeds. */
+  /** Set for a preview or a trace. The viewer never sees such a page, so it must not affect their feeds. */
   readonly isTrial?: boolean
   /** Picks the template. The key is the viewer's id, or the scroll's for a signed-out reader. */
   templateFor(viewerKey: string): Template
@@ -41,7 +41,7 @@ export interface Page {
   readonly causes?: readonly string[]
 }
 
-/** What serving a page takes from its surroundings. */
+/** The storage and shared objects that serving a page depends on. */
 export interface Services {
   readonly gate: FilterChain
   readonly tokens: CursorTokens
@@ -59,19 +59,20 @@ export async function servePage(request: PageRequest, services: Services): Promi
   const { viewerId, cursor: token } = request
   const audience = JSON.stringify([request.feed, viewerId])
   const now = Date.now()
-  const bookmark = token === undefined ? firstPagePayload(now) : await services.tokens.open(token, audience)
-  const template = request.templateFor(viewerId ?? `${bookmark.scrollId}`)
+  const payload = token === undefined ? firstPagePayload(now) : await services.tokens.open(token, audience)
+  const template = request.templateFor(viewerId ?? `${payload.scrollId}`)
+  const digest = digestOf(request)
   const { historyLength } = services.context.towers
   const viewerStore = await services.openViewerStore({
     viewerId,
     historyLength,
-    stateKeys: stateKeys(bookmark),
+    stateKeys: stateKeys(payload, digest),
   })
 
-  // Other parameters make another feed of a template, and its positions mean nothing there.
+  // Positions belong to a template together with its parameters, so both go into the fingerprint.
   const variant = JSON.stringify([template.name, template.fingerprint, [...request.params], request.meta])
   const scroll = new Scroll(
-    bookmark,
+    payload,
     { name: template.name, fingerprint: murmur3(variant) },
     viewerStore.state,
   )
@@ -79,34 +80,36 @@ export async function servePage(request: PageRequest, services: Services): Promi
   const tracer = request.tracer ? compositeTracer(failures, request.tracer) : failures
   const context = contextFor(request, services, { viewerStore, scroll, tracer, now, variant })
 
-  const digest = digestOf(request)
   const earlier = request.isTrial ? undefined : scroll.earlierAnswer(digest)
   if (earlier) return answerAgain(earlier, scroll, services.gate, context)
 
   const batch = await readPage(template, request.limit, scroll, services.gate, context)
 
-  const next = batch.exhausted ? undefined : scroll.advance(scroll.positions.after(wholeCursor(batch)))
-  const cursor = next ? await services.tokens.seal(next.bookmark, audience) : null
   const degraded = failures.components
+  // A retry of a degraded page should try again, so its record is not kept under the request's digest.
+  const answer = {
+    digest: degraded.length > 0 || request.isTrial ? null : digest,
+    isTrial: request.isTrial ?? false,
+  }
+  const recordId = recordIdOf(answer.digest)
+  const next = batch.exhausted
+    ? undefined
+    : scroll.advance(scroll.positions.after(wholeCursor(batch)), recordId)
+  const cursor = next ? await services.tokens.seal(next.payload, audience) : null
   if (next || token) {
     const save = (): Promise<void> => {
-      const answer = {
-        cursor,
-        digest: degraded.length > 0 ? null : digest,
-        isTrial: request.isTrial ?? false,
-      }
-      const record = scroll.recordOf(batch.elements, answer)
+      const record = scroll.recordOf(recordId, batch.elements, { ...answer, cursor })
       return viewerStore.save(new Map([...record, ...(next?.state ?? [])]))
     }
-    // A cursor is no use without its positions. The record alone is not worth waiting for.
+    // A cursor is no use without its stored positions, so those are waited for. The record alone is not.
     if (next?.state.size || !viewerStore.savesInOrder) await save()
     else services.context.defer(nextTurn().then(save))
   }
-  const causes = [...failures.failures].map(([error, { path }]) => `${path}: ${messageOf(error)}`)
-  return { elements: batch.elements, cursor, template: template.name, degraded, causes }
+  const causes = new Set([...failures.failures].map(([error, { path }]) => `${path}: ${messageOf(error)}`))
+  return { elements: batch.elements, cursor, template: template.name, degraded, causes: [...causes] }
 }
 
-/** By then the response is on its way, and the client cannot have sent another request yet. */
+/** Waits for the next turn of the event loop. The response has left by then, and no later request has come. */
 function nextTurn(): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, 0))
 }
@@ -131,7 +134,7 @@ function readPage(
   })
 }
 
-/** Ranking again could give another page: counts move, and the client may have marked this one seen. */
+/** Answers a retry from its record. Ranking again could give another page, since counts and seen posts change. */
 async function answerAgain(
   earlier: PageRecord,
   scroll: Scroll,

@@ -27,16 +27,23 @@ export function firstPagePayload(now: number): CursorPayload {
   }
 }
 
-/** What to fetch for a bookmark: its overflow, and the records of its own page and the two before. */
-export function stateKeys(bookmark: CursorPayload): string[] {
-  if (bookmark.page === 0) return []
-  const pages = [bookmark.page, bookmark.page - 1, bookmark.page - 2].filter((page) => page >= 0)
-  const overflow = bookmark.overflowId === null ? [] : [overflowKey(bookmark)]
-  return [...pages.map((page) => recordKey(bookmark, page)), ...overflow]
+/**
+ * The stored state that a request needs: its large positions, the records of the two pages before it, and the
+ * record of its own answer, in case it is a retry. `digest` identifies the request.
+ */
+export function stateKeys(payload: CursorPayload, digest: number): string[] {
+  if (payload.page === 0) return []
+  const overflow = payload.overflowId === null ? [] : [overflowKey(payload)]
+  return [recordKey(payload, payload.page, recordIdOf(digest)), ...earlierRecordKeys(payload), ...overflow]
+}
+
+/** The same cursor may be read twice with other limits, so each answer has a record of its own. */
+export function recordIdOf(digest: number | null): number {
+  return (digest ?? randomId()) % 2 ** 32
 }
 
 /**
- * One reader's way down one feed, from a request without a cursor onwards.
+ * A scroll is the run of pages that one reader gets by following cursors from a first page.
  *
  * Positions mean something only to the template that made them. When that has changed, or stored
  * positions have expired, the scroll starts over and passes over all that it has served.
@@ -44,31 +51,32 @@ export function stateKeys(bookmark: CursorPayload): string[] {
 export class Scroll implements ScrollHistory {
   readonly positions: Positions
   readonly restartedFrom: number | undefined
-  readonly #bookmark: CursorPayload
+  readonly #payload: CursorPayload
   readonly #template: Origin
   readonly #state: StateEntries
   readonly #overflow: Overflow
   readonly #served: ReadonlySet<number>
 
-  constructor(bookmark: CursorPayload, template: Origin, state: StateEntries) {
-    this.#bookmark = bookmark
+  constructor(payload: CursorPayload, template: Origin, state: StateEntries) {
+    this.#payload = payload
     this.#template = template
     this.#state = state
     // The last page's record is saved after its response. If that failed, the one before is nearly as good.
-    this.#served = new Set((this.#record(bookmark.page - 1) ?? this.#record(bookmark.page - 2))?.served)
+    const lastKey = earlierRecordKeys(payload).find((key) => state.has(key))
+    this.#served = new Set(lastKey === undefined ? [] : this.#record(lastKey)?.served)
 
-    const stored = state.get(overflowKey(bookmark))
-    const isWhole = bookmark.overflowId === null || stored !== undefined
-    const holds = bookmark.page === 0 || (isWhole && bookmark.fingerprint === template.fingerprint)
-    this.#overflow = holds && stored ? decodeOverflow(stored) : new Map()
-    this.positions = holds
-      ? new Positions(new Map<number, Position | StoredPosition>([...this.#overflow, ...bookmark.positions]))
+    const stored = state.get(overflowKey(payload))
+    const isWhole = payload.overflowId === null || stored !== undefined
+    const positionsApply = payload.page === 0 || (isWhole && payload.fingerprint === template.fingerprint)
+    this.#overflow = positionsApply && stored ? decodeOverflow(stored) : new Map()
+    this.positions = positionsApply
+      ? new Positions(new Map<number, Position | StoredPosition>([...this.#overflow, ...payload.positions]))
       : Positions.START
-    this.restartedFrom = holds && !bookmark.restarted ? undefined : bookmark.startedAt * 1000
+    this.restartedFrom = positionsApply && !payload.restarted ? undefined : payload.startedAt * 1000
   }
 
   get seed(): number {
-    return murmur3(`${this.#bookmark.scrollId}`, this.#bookmark.page)
+    return murmur3(`${this.#payload.scrollId}`, this.#payload.page)
   }
 
   served(element: Pick<Element, 'kind' | 'id'>): boolean {
@@ -81,37 +89,40 @@ export class Scroll implements ScrollHistory {
 
   /** The page that this very request was given before, if any. */
   earlierAnswer(digest: number): PageRecord | undefined {
-    const record = this.#record(this.#bookmark.page)
+    const record = this.#record(recordKey(this.#payload, this.#payload.page, recordIdOf(digest)))
     return record?.digest === digest ? record : undefined
   }
 
-  /** The bookmark of the next page, and the state that must be stored before it is handed out. */
-  advance(positions: Positions): { bookmark: CursorPayload; state: StateEntries } {
+  /** The cursor of the next page, and the state that must be stored before it is handed out. */
+  advance(positions: Positions, recordId: number): { payload: CursorPayload; state: StateEntries } {
     const { inToken, overflow, isUnchanged } = splitPositions(positions.bySlot, this.#overflow)
-    const storedId = isUnchanged ? this.#bookmark.overflowId : randomId()
-    const bookmark: CursorPayload = {
-      ...this.#bookmark,
-      page: this.#bookmark.page + 1,
+    const storedId = isUnchanged ? this.#payload.overflowId : randomId()
+    const payload: CursorPayload = {
+      ...this.#payload,
+      page: this.#payload.page + 1,
       fingerprint: this.#template.fingerprint,
       restarted: this.restartedFrom !== undefined,
       overflowId: overflow.size > 0 ? storedId : null,
+      recordIds: [recordId, ...(this.#payload.recordIds ?? []).slice(0, 1)],
       positions: inToken,
     }
     const mustStore = overflow.size > 0 && !isUnchanged
-    return { bookmark, state: new Map(mustStore ? [[overflowKey(bookmark), encodeOverflow(overflow)]] : []) }
+    return { payload, state: new Map(mustStore ? [[overflowKey(payload), encodeOverflow(overflow)]] : []) }
   }
 
+  /** The entry that records this page. */
   recordOf(
+    recordId: number,
     elements: readonly Element[],
     answer: Pick<PageRecord, 'cursor' | 'digest' | 'isTrial'>,
   ): StateEntries {
     const served = [...this.#served, ...elements.flatMap(servedKeys).map(fingerprint)].slice(-MAX_SERVED)
     const record = { ...answer, template: this.#template.name, elements: elements.map(save), served }
-    return new Map([[recordKey(this.#bookmark, this.#bookmark.page), encodeRecord(record)]])
+    return new Map([[recordKey(this.#payload, this.#payload.page, recordId), encodeRecord(record)]])
   }
 
-  #record(page: number): PageRecord | undefined {
-    const bytes = this.#state.get(recordKey(this.#bookmark, page))
+  #record(key: string): PageRecord | undefined {
+    const bytes = this.#state.get(key)
     return bytes && decodeRecord(bytes)
   }
 }
@@ -128,9 +139,20 @@ function repostKey(postId: string): string {
 /** Matches the keys of all page records, as a GLOB pattern. */
 export const RECORD_KEYS = '1/*/page/*'
 
-/** The leading 1 is the version of what is stored under these keys. */
-function recordKey({ scrollId, startedAt }: CursorPayload, page: number): string {
-  return `1/${startedAt}-${scrollId}/page/${page}`
+/** The keys of the records of the two pages before this one, the later first. */
+function earlierRecordKeys(payload: CursorPayload): string[] {
+  const pages = [payload.page - 1, payload.page - 2].filter((page) => page >= 0)
+  return pages.map((page, index) => recordKey(payload, page, payload.recordIds?.[index]))
+}
+
+/** The leading 1 is the version of what is stored under these keys. The first release's records have no id. */
+function recordKey(
+  { scrollId, startedAt }: CursorPayload,
+  page: number,
+  recordId: number | undefined,
+): string {
+  const key = `1/${startedAt}-${scrollId}/page/${page}`
+  return recordId === undefined ? key : `${key}/${recordId}`
 }
 
 function overflowKey({ scrollId, startedAt, overflowId }: CursorPayload): string {

@@ -5,6 +5,9 @@ import { type Cursor, combine, type Position, STAY } from './reading/cursor.ts'
 
 export type ElementKind = 'post' | 'user' | 'item'
 
+/** An element is served only if the viewer may see at least `needed` of these posts. */
+export type Derivation = readonly [needed: number, ...postIds: string[]]
+
 /**
  * One entry of a feed. A stream sets the first fields, and hydrators and scorers set the rest.
  * A project's own components add their fields by augmenting this interface.
@@ -22,6 +25,8 @@ export interface Element {
   readonly score?: number | undefined
   /** Shown to the client as it is. Posts bring their own instead. */
   readonly data?: Position | undefined
+  /** Set where the element gives away something of other posts, as a trending topic does. */
+  readonly derivedFrom?: Derivation | undefined
 
   /** Set by CoreDataHydrator. Absent for a deleted post, a repost of one, and what is not a post. */
   readonly view?: PostView
@@ -57,7 +62,9 @@ export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] }
 export type ElementFields = Partial<Omit<Element, 'kind' | 'id' | 'cursor'>>
 
 /** An element between requests: without its cursor, and without hydrated fields that go stale. */
-export type SavedElement = readonly [
+export type SavedElement = SavedFields | readonly [...SavedFields, derivedFrom: Derivation]
+
+type SavedFields = readonly [
   kind: ElementKind,
   id: string,
   time: number | null,
@@ -77,11 +84,29 @@ export function advancing(element: Element, cursor: Cursor): Element {
   return cursor.length === 0 ? element : { ...element, cursor: combine(element.cursor, cursor) }
 }
 
-export function save({ kind, id, time, source, score, data, component }: Element): SavedElement {
-  return [kind, id, time ?? null, source ?? null, score ?? null, data ?? null, component ?? null]
+export function save({ kind, id, time, source, score, data, component, derivedFrom }: Element): SavedElement {
+  const saved = [
+    kind,
+    id,
+    time ?? null,
+    source ?? null,
+    score ?? null,
+    data ?? null,
+    component ?? null,
+  ] as const
+  return derivedFrom ? [...saved, derivedFrom] : saved
 }
 
-export function restore([kind, id, time, source, score, data, component]: SavedElement): Element {
+export function restore([
+  kind,
+  id,
+  time,
+  source,
+  score,
+  data,
+  component,
+  derivedFrom,
+]: SavedElement): Element {
   return {
     kind,
     id,
@@ -91,5 +116,6 @@ export function restore([kind, id, time, source, score, data, component]: SavedE
     score: score ?? undefined,
     data: data ?? undefined,
     component: component ?? undefined,
+    derivedFrom,
   }
 }

@@ -88,6 +88,8 @@ export interface BestHits {
 export interface BestQuery extends PostQuery {
   /** Fingerprints of the posts to leave out. */
   readonly except: readonly number[]
+  /** For a search by engagement: one author gets at most half of the hits. Their other posts are left for later. */
+  readonly spreadAuthors?: boolean | undefined
   readonly by: { readonly similarTo: Int8Array } | { readonly activeSince: number }
 }
 
@@ -95,6 +97,8 @@ export interface BestQuery extends PostQuery {
 export interface PostStore {
   /** The live posts among these. Each is fetched once per request. */
   get(ids: readonly string[]): Promise<ReadonlyMap<string, Post>>
+  /** Who wrote a post that `get` has found to be deleted. */
+  authorOfDeleted(id: string): string | undefined
   newest(query: NewestQuery): Promise<NewestHits>
   /** Searches the hot window, best first. */
   best(query: BestQuery): Promise<BestHits>

@@ -4,7 +4,8 @@ export type Visibility = 'allow' | 'interstitial' | 'no_recommend' | 'drop'
 
 /** What the labels of a post, and of the posts that it shows, mean for one viewer. */
 export type VisibilityResult =
-  { readonly action: 'allow' | 'interstitial' } | { readonly action: 'drop'; readonly reason: string }
+  | { readonly action: 'allow' | 'interstitial'; readonly hidesQuote?: boolean }
+  | { readonly action: 'drop'; readonly reason: string }
 
 /** What the app sent about a post, apart from its id, author and time. */
 export interface PostBody {
@@ -58,12 +59,17 @@ export interface PostView {
   readonly content: Post
   readonly quoted?: Post | undefined
   readonly parent?: Post | undefined
+  /** The reposts that lie between `post` and `content`, or between a quote and `quoted`. */
+  readonly via?: readonly Post[] | undefined
+  /** Who wrote the deleted posts that it quotes or answers, and the reposts by way of which it answers. */
+  readonly linkedAuthorIds?: readonly string[] | undefined
 }
 
-/** The posts whose content the response carries. */
-export function shownPosts({ post, content, quoted }: PostView): Post[] {
+/** The posts whose content the response carries, with the reposts that lead to them. */
+export function shownPosts({ post, content, quoted, via }: PostView): Post[] {
   const shown = post === content ? [post] : [post, content]
-  return quoted ? [...shown, quoted] : shown
+  if (quoted) shown.push(quoted)
+  return via ? shown.concat(via) : shown
 }
 
 /** The shown posts, and the post that is replied to. */
@@ -75,6 +81,7 @@ export function involvedPosts(view: PostView): Post[] {
 export function roleIn(view: PostView, post: Post): string {
   if (post === view.post) return 'the post'
   if (post === view.content) return 'the reposted post'
+  if (view.via?.includes(post)) return 'a repost on the way to it'
   return post === view.quoted ? 'the quoted post' : 'the post it replies to'
 }
 

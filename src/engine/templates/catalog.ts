@@ -6,6 +6,7 @@ import { ageGateKeys } from '../timeline/filters/age-gated.ts'
 import { lastGate } from '../timeline/gate.ts'
 import { parseWithBooleans } from './booleans.ts'
 import { BUILT_INS } from './built-ins.ts'
+import { actionsSchema } from './declared-actions.ts'
 import { isFollowsOnly } from './lint/follows-only.ts'
 import { lintShares } from './lint/shares.ts'
 import { lintDurations, lintTemplate } from './lint/values.ts'
@@ -33,6 +34,7 @@ const feedSchema = z.strictObject({
 
 export const feedsSchema = z.strictObject({
   age_gate: ageGateKeys.strict().prefault({}).describe('Who may see sensitive posts, in every feed.'),
+  actions: actionsSchema,
   feeds: z.record(
     z.string().regex(/^[\w.-]+$/, 'may hold only letters, digits, "_", "." and "-"'),
     feedSchema,
@@ -50,6 +52,8 @@ export interface Findings {
 /** A deployment's feeds and templates. Each template is compiled once, when it is first used. */
 export class Catalog {
   readonly gate: FilterChain
+  /** The `actions` of `feeds.yml`, where it has any. */
+  readonly actions: z.output<typeof actionsSchema>
   readonly #environment: TemplateEnvironment
   readonly #feedsFile: YamlFile
   readonly #feeds: ReadonlyMap<string, Feed>
@@ -65,6 +69,7 @@ export class Catalog {
     const parsed = parseWithBooleans(feedsSchema, this.#feedsFile.value)
     if (!parsed.success) throw new TemplateError(this.#feedsFile.problemsOf(parsed.error))
     this.#feeds = new Map(Object.entries(parsed.data.feeds).map(([name, feed]) => [name, { ...feed, name }]))
+    this.actions = parsed.data.actions
     this.gate = lastGate(parsed.data.age_gate)
   }
 
@@ -107,7 +112,10 @@ export class Catalog {
   checkTemplate(name: string, modelActions: readonly string[]): Findings {
     try {
       const { warnings } = this.template(name)
-      const suspicious = lintTemplate(this.#file(name), this.#environment.registry, modelActions)
+      const suspicious = lintTemplate(this.#file(name), this.#environment.registry, [
+        ...modelActions,
+        ...Object.keys(this.actions ?? {}),
+      ])
       return { problems: [], warnings: [...warnings, ...suspicious] }
     } catch (error) {
       if (error instanceof TemplateError) return { problems: error.problems, warnings: [] }

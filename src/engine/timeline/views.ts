@@ -4,25 +4,26 @@ import type { Element } from '../core/element.ts'
 import type { PostStore } from '../core/ports.ts'
 import type { Post, PostView } from '../core/post.ts'
 
-/** Enough for a repost of a repost of a quote of a repost. It also ends chains that go in a circle. */
+/** This many rounds reach a repost of a repost of a quote of a repost. The limit also ends circular chains. */
 const MAX_ROUNDS = 5
 
 interface Wanted {
-  /** With what they quote or reply to. */
+  /** The posts that are wanted together with what they quote or reply to. */
   readonly whole: readonly string[]
+  /** The posts of which only the content is wanted. */
   readonly bare: readonly string[]
 }
 
 /** Loads posts with what they point at: one batch per level, however many posts there are. */
 export async function loadViews(ids: readonly string[], store: PostStore): Promise<(PostView | undefined)[]> {
   const posts = await loadLinked({ whole: ids, bare: [] }, store)
-  return ids.map((id) => viewOf(id, posts))
+  return ids.map((id) => viewOf(id, posts, store))
 }
 
 /** What each post shows, which for a repost is its original. */
 export async function loadContents(ids: readonly string[], store: PostStore): Promise<(Post | undefined)[]> {
   const posts = await loadLinked({ whole: [], bare: ids }, store)
-  return ids.map((id) => originalOf(id, posts, MAX_ROUNDS))
+  return ids.map((id) => chainOf(id, posts, MAX_ROUNDS).original)
 }
 
 async function loadLinked(first: Wanted, store: PostStore): Promise<ReadonlyMap<string, Post>> {
@@ -49,23 +50,49 @@ function linksOf(wanted: Wanted, posts: ReadonlyMap<string, Post>): Wanted {
   return { whole, bare }
 }
 
-function viewOf(id: string, posts: ReadonlyMap<string, Post>): PostView | undefined {
+function viewOf(id: string, posts: ReadonlyMap<string, Post>, store: PostStore): PostView | undefined {
   const post = posts.get(id)
+  if (!post) return undefined
+  if ((post.repostOf ?? post.quoteOf ?? post.replyTo) === undefined) return { post, content: post }
+
   // Stopping a level early leaves a round for the original's own links, which must be checked too.
-  const content = originalOf(id, posts, MAX_ROUNDS - 2)
-  if (!post || !content) return undefined
-  const quoted = originalOf(content.quoteOf, posts, MAX_ROUNDS)
-  return { post, content, quoted, parent: originalOf(content.replyTo, posts, MAX_ROUNDS) }
+  const { original: content, reposts } = chainOf(id, posts, MAX_ROUNDS - 2)
+  if (!content) return undefined
+  const quote = chainOf(content.quoteOf, posts, MAX_ROUNDS)
+  const answered = chainOf(content.replyTo, posts, MAX_ROUNDS)
+  const deletedAuthorIds = [quote, answered].flatMap(
+    ({ missingId }) => (missingId && store.authorOfDeleted(missingId)) ?? [],
+  )
+  return {
+    post,
+    content,
+    quoted: quote.original,
+    parent: answered.original,
+    via: [...reposts.slice(1), ...quote.reposts],
+    linkedAuthorIds: [...deletedAuthorIds, ...answered.reposts.map(({ authorId }) => authorId)],
+  }
 }
 
-function originalOf(
-  id: string | undefined,
-  posts: ReadonlyMap<string, Post>,
-  hops: number,
-): Post | undefined {
-  const post = id === undefined ? undefined : posts.get(id)
-  if (post?.repostOf === undefined) return post
-  return hops > 0 ? originalOf(post.repostOf, posts, hops - 1) : undefined
+interface Chain {
+  /** The reposts that were followed, in order. */
+  readonly reposts: readonly Post[]
+  /** Absent where the chain is too long, or ends at a post that is deleted or unknown. */
+  readonly original?: Post
+  readonly missingId?: string
+}
+
+/** Follows reposts from a post to its original. */
+function chainOf(start: string | undefined, posts: ReadonlyMap<string, Post>, maxReposts: number): Chain {
+  const reposts: Post[] = []
+  let id = start
+  while (id !== undefined && reposts.length <= maxReposts) {
+    const post = posts.get(id)
+    if (!post) return { reposts, missingId: id }
+    if (post.repostOf === undefined) return { reposts, original: post }
+    reposts.push(post)
+    id = post.repostOf
+  }
+  return { reposts }
 }
 
 /** The views of the posts among the elements. Hydrators that are given one batch share one load. */

@@ -8,7 +8,7 @@ import { Progress } from '../import/progress.ts'
 import type { Rejection } from '../import/read.ts'
 import { RejectsFile } from '../import/rejects-file.ts'
 import { quoted } from '../import/rows.ts'
-import { sendInOrder } from '../import/send.ts'
+import { type OnRefused, sendInOrder } from '../import/send.ts'
 import { type DatedPost, newerPost, shifted } from '../import/shift.ts'
 import { Spool } from '../import/spool.ts'
 import { toWire } from '../import/wire.ts'
@@ -20,11 +20,6 @@ interface ImportOptions extends DataOptions {
   shiftToNow?: boolean
   dryRun?: boolean
   rejects?: string
-}
-
-interface ReadSummary {
-  rejected: number
-  newestPost?: DatedPost
 }
 
 const REJECTS_FILE = 'freshet-rejects.jsonl'
@@ -52,18 +47,29 @@ async function runImport(options: ImportOptions): Promise<void> {
   using progress = new Progress()
   const endpoint = options.dryRun ? undefined : await connect(options.url, progress)
   using spool = new Spool()
-  const { rejected, newestPost } = await readInto(spool, options, progress)
+  using rejects = openRejects(options)
+  let rejected = 0
+  function reject(rejection: Partial<Rejection>): void {
+    rejected++
+    rejects?.add(rejection)
+  }
+
+  const newestPost = await readInto(spool, options, progress, reject)
   const offset = options.shiftToNow ? offsetToNow(newestPost) : 0
   const events = spool.events().map((event) => shifted(event, offset))
-  const skipped = rejected > 0 ? ` Rejected ${counted(rejected, 'row')}.` : ''
+  const skipped = (): string => (rejected > 0 ? ` Rejected ${counted(rejected, 'row')}.` : '')
   if (endpoint) {
-    const stored = await store(events, spool.size, endpoint, progress)
-    console.log(`Stored ${counted(stored, 'event')}.${skipped}`)
+    const onRefused: OnRefused = (row, reason) =>
+      reject({ reason: `The deployment refused it: ${reason}`, row })
+    const stored = await store(events, spool.size, endpoint, progress, onRefused)
+    console.log(`Stored ${counted(stored, 'event')}.${skipped()}`)
   } else {
     await print(events)
-    console.error(`Checked ${counted(spool.size, 'event')}, and sent nothing.${skipped}`)
+    console.error(`Checked ${counted(spool.size, 'event')}, and sent nothing.${skipped()}`)
   }
-  if (rejected > 0) process.exitCode = SOME_ROWS_REJECTED
+  if (rejected === 0) return
+  if (rejects) progress.log(`The bad rows and their reasons are in ${rejects.path}.`)
+  process.exitCode = SOME_ROWS_REJECTED
 }
 
 /** Sends an empty batch, so that a wrong address or key shows before a large file has been read. */
@@ -81,22 +87,22 @@ function openRejects(options: ImportOptions): RejectsFile | undefined {
   return new RejectsFile(options.rejects ?? REJECTS_FILE, inputs)
 }
 
-async function readInto(spool: Spool, options: ImportOptions, progress: Progress): Promise<ReadSummary> {
-  using rejects = openRejects(options)
-  const summary: ReadSummary = { rejected: 0 }
-  const onRejection = (rejection: Rejection): void => {
-    summary.rejected++
-    rejects?.add(rejection)
-  }
+/** Reads the files into the spool, and gives the newest post that they hold. */
+async function readInto(
+  spool: Spool,
+  options: ImportOptions,
+  progress: Progress,
+  onRejection: (rejection: Rejection) => void,
+): Promise<DatedPost | undefined> {
+  let newestPost: DatedPost | undefined
   progress.begin('Read')
   for await (const event of readDataEvents(options, { log: (line) => progress.log(line), onRejection })) {
     spool.add(event)
-    summary.newestPost = newerPost(summary.newestPost, event)
+    newestPost = newerPost(newestPost, event)
     if (spool.size % 1000 === 0) progress.update(spool.size)
   }
   progress.end()
-  if (summary.rejected > 0 && rejects) progress.log(`The bad rows and their reasons are in ${rejects.path}.`)
-  return summary
+  return newestPost
 }
 
 function offsetToNow(newest: DatedPost | undefined): number {
@@ -113,10 +119,11 @@ async function store(
   total: number,
   endpoint: EventsEndpoint,
   progress: Progress,
+  onRefused: OnRefused,
 ): Promise<number> {
   progress.begin('Stored', total)
   try {
-    return await sendInOrder(events, endpoint, (stored) => progress.update(stored))
+    return await sendInOrder(events, endpoint, (stored) => progress.update(stored), onRefused)
   } catch (cause) {
     const state = `${progress.done.toLocaleString('en-US')} of ${counted(total, 'event')} are confirmed as stored`
     const reason = cause instanceof Error ? cause.message : cause

@@ -1,11 +1,15 @@
-import { basename } from 'node:path'
+import { existsSync } from 'node:fs'
+import { basename, join } from 'node:path'
 import { type Command, Option } from 'commander'
+import { declareActions } from '../../common/events/actions.ts'
 import type { FeedEvent } from '../../common/events/schema.ts'
+import { Catalog, FEEDS_FILE } from '../../engine/templates/catalog.ts'
 import { simulateCommunity } from '../demo/community.ts'
 import { DATA_KINDS, dataFiles } from '../import/options.ts'
 import { type Log, readLog } from '../training/dataset.ts'
 import type { Origin } from '../training/export-model.ts'
 import { addDataOptions, counted, type DataOptions, readDataEvents } from './data-options.ts'
+import { readTemplate, TEMPLATES } from './project.ts'
 
 export interface TrainingData extends DataOptions {
   readonly demo?: boolean
@@ -28,6 +32,7 @@ export async function readTrainingData(
     const origin = { source: 'the simulated demo community', simulated: true }
     return { origin, log: await readLog(simulateCommunity(DEMO_COMMUNITY), until) }
   }
+  declareProjectActions()
   const names = dataFiles(options).map(({ path }) => basename(path))
   if (names.length === 0)
     throw new Error('Name the data with --posts and --actions or --events, or use --demo.')
@@ -36,6 +41,12 @@ export async function readTrainingData(
     origin: { source: names.join(', '), simulated: false },
     log: await readLog(options.posts ? events : withImpliedPosts(events), until),
   }
+}
+
+/** In a project's folder, training takes the same actions to be negative as the Worker does. */
+function declareProjectActions(): void {
+  const path = join(TEMPLATES, FEEDS_FILE)
+  if (existsSync(path)) declareActions(new Catalog({ [FEEDS_FILE]: readTemplate(path) }).actions)
 }
 
 /**

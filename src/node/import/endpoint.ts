@@ -26,11 +26,26 @@ const exportPage = z.object({ events: z.array(z.unknown()), cursor: z.string().n
 const errorBody = z.object({
   error: z.object({ message: z.string(), issues: z.array(z.unknown()).optional() }),
 })
+const eventIssues = z
+  .array(z.object({ index: z.int(), field: z.string().optional(), message: z.string() }))
+  .min(1)
+
+/** The deployment stored nothing of a batch, because of the events that it names. */
+export class RefusedEventsError extends Error {
+  override readonly name = 'RefusedEventsError'
+  readonly issues: z.output<typeof eventIssues>
+
+  constructor(message: string, issues: z.output<typeof eventIssues>) {
+    super(message)
+    this.issues = issues
+  }
+}
 
 interface Failure {
   readonly message: string
   readonly isTransient?: boolean
   readonly retryAfterMs?: number
+  readonly issues?: z.output<typeof eventIssues> | undefined
 }
 
 /** A client for a deployment's events and export routes. Both are idempotent, so requests are retried. */
@@ -73,6 +88,7 @@ export class EventsEndpoint {
       const outcome = await this.#attempt(url, init).catch((error: unknown) => this.#networkFailure(error))
       if ('body' in outcome) return outcome.body
       const message = printable(outcome.message)
+      if (outcome.issues) throw new RefusedEventsError(message, outcome.issues)
       if (!outcome.isTransient) throw new Error(message)
       if (retry === RETRIES) throw new Error(`${message} (tried ${RETRIES + 1} times)`)
       const wait = Math.min(Math.max(outcome.retryAfterMs ?? 0, retryDelayMs * 2 ** retry), MAX_WAIT_MS)
@@ -106,6 +122,7 @@ export class EventsEndpoint {
     return {
       message: [`${url} answered ${status}: ${reason}`, ...details].join(' '),
       isTransient: TRANSIENT_STATUSES.has(status),
+      issues: status === 400 ? eventIssues.safeParse(issues).data : undefined,
       retryAfterMs: Number(headers.get('retry-after')) * 1000 || undefined,
     }
   }

@@ -133,6 +133,7 @@ const EVENTS = [
   optional('keyword', 'text'),
   optional('post_ids', 'ids'),
   optional('sort_offset_ms', 'number'),
+  optional('unlisted', 'flag'),
   optional('generation', 'number'),
   optional('size', 'number'),
   optional('bits', 'text'),

@@ -17,7 +17,8 @@ export class RejectsFile implements Disposable {
     this.path = path
   }
 
-  add(rejection: Rejection): void {
+  /** A row that the deployment refused has no file and line. */
+  add(rejection: Partial<Rejection>): void {
     try {
       this.#file ??= openSync(this.path, 'w')
       writeFileSync(this.#file, `${printable(JSON.stringify(rejection))}\n`)

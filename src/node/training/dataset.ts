@@ -21,6 +21,8 @@ export interface LoggedAction {
   readonly value: number | undefined
   readonly surface: string | undefined
   readonly undo: boolean
+  /** Set where a phone chose the action's name. */
+  readonly unlisted?: boolean | undefined
   readonly at: number
 }
 
@@ -89,9 +91,9 @@ function toLog(events: readonly Timed<FeedEvent>[]): Log {
       impressions.push({ userId, at, posts: event.post_ids.flatMap((id) => originalOf(id) ?? []) })
     }
     if (event.type !== 'action') continue
-    const { action, value, surface, undo = false } = event
+    const { action, value, surface, undo = false, unlisted } = event
     const post = originalOf(event.post_id)
-    if (post) actions.push({ userId, post, action, value, surface, undo, at })
+    if (post) actions.push({ userId, post, action, value, surface, undo, unlisted, at })
   }
   return { posts, actions, impressions, follows }
 }

@@ -136,7 +136,7 @@ describe('the budget', () => {
     expect(users.filter((user) => user === 'hostile').length / users.length).toBeLessThan(0.012)
   })
 
-  it('gives an account that acts alone eight examples a day', () => {
-    expect(accepted(23, () => 'hostile')).toHaveLength(8)
+  it('gives an account that acts alone four examples a day', () => {
+    expect(accepted(23, () => 'hostile')).toHaveLength(4)
   })
 })

@@ -81,7 +81,7 @@ describe('an example', () => {
     await send(posts('p', 60))
     expect(await examplesAfter(range(50).map((n) => like(`fan${n}`, 'p0')))).toBe(8)
     for (const n of range(50)) await teach(like('hostile', `p${n + 1}`))
-    expect(await learning()).toMatchObject({ examples: 16, weights: DEFAULT_EDGE_WEIGHTS })
+    expect(await learning()).toMatchObject({ examples: 12, weights: DEFAULT_EDGE_WEIGHTS })
   })
 
   it('holds nothing of the actions in its own batch', async () => {

@@ -3,9 +3,7 @@ import { z } from 'zod'
 import type { Issue } from '../../../common/api/error.ts'
 import { LIMITS } from '../../../common/events/limits.ts'
 import { eventSchema, type FeedEvent, seenIdCount } from '../../../common/events/schema.ts'
-import { findWrongEmbeddings } from '../../storage/ingest/embedding-length.ts'
 import { ingest } from '../../storage/ingest/ingest.ts'
-import { findOverLimit } from '../../storage/ingest/user-limits.ts'
 import { forbidden, unauthorized } from '../auth.ts'
 import { readJson } from '../body.ts'
 import type { AppEnv } from '../deployment.ts'
@@ -40,16 +38,21 @@ export const eventRoutes = new Hono<AppEnv>().post('/', async (c) => {
   const events = parseEvents(parse(batchSchema, await readJson(c.req.raw)).events)
   if (caller.role === 'viewer') requireOwn(events, caller.viewerId)
   requireFewSeenIds(events)
-  const refusals = await Promise.all([
-    findOverLimit(events, deployment.env),
-    findWrongEmbeddings(events, deployment.shards),
-  ])
-  if (refusals.flat().length > 0) throw invalid('invalid_events', refusals.flat())
   const { shards, settings, learning } = deployment
   // A phone reports on posts that it was served, so its own replica has them.
   const readFrom = caller.role === 'viewer' ? shards.near(c.req.raw, caller.viewerId) : shards
+  const sender = {
+    isPhone: caller.role === 'viewer',
+    isRateLimited: settings.FRESHET_VIEWER_LIMIT !== undefined,
+  }
   const learns = events.some(({ type }) => type === 'action') && learning.isEnabled
-  const options = { now: Date.now(), snowflakeEpoch: settings.FRESHET_SNOWFLAKE_EPOCH, readFrom, learns }
+  const options = {
+    now: Date.now(),
+    snowflakeEpoch: settings.FRESHET_SNOWFLAKE_EPOCH,
+    readFrom,
+    learns,
+    sender,
+  }
   record.events = events.length
   const examples = await timed(record, 'store', () => ingest(events, deployment.env, shards, options))
   if (examples.length > 0) c.executionCtx.waitUntil(learning.learnFrom(examples, options.now))

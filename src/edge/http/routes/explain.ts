@@ -48,7 +48,7 @@ export const explainRoutes = new Hono<AppEnv>()
       { ...request, isTrial: true, tracer: compositeTracer(summary, funnel) },
       c.var.deployment.services(c.executionCtx),
     )
-    return c.json({ ...presentPage(page), trace: summary.rows, funnel: funnel.counts })
+    return c.json({ ...presentPage(page, c.var.caller), trace: summary.rows, funnel: funnel.counts })
   })
 
 function pageRequestOf(

@@ -45,5 +45,5 @@ export const feedRoutes = new Hono<AppEnv>().on(['GET', 'POST'], '/:feed', async
   record.items = page.elements.length
   record.degraded = page.degraded
   record.cause = page.causes?.join('\n') || undefined
-  return c.json(presentPage(page))
+  return c.json(presentPage(page, caller))
 })

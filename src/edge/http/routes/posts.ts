@@ -24,6 +24,8 @@ export const postRoutes = new Hono<AppEnv>().get('/:id{.+}', async (c) => {
   if (!post) throw new ApiError(404, 'unknown_post', `There is no post with the id ${id}`)
   const [view] = await loadViews([id], store)
   const reposted = post.repostOf === undefined ? undefined : { id: post.repostOf, unavailable: true }
-  const stored: StoredPost = view ? presentView(view) : { ...presentPost(post), reposted }
+  const stored: StoredPost = view
+    ? presentView(view, c.var.caller)
+    : { ...presentPost(post, c.var.caller), reposted }
   return c.json(stored)
 })

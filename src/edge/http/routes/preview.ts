@@ -43,7 +43,7 @@ export const previewRoutes = new Hono<AppEnv>().post('/', async (c) => {
     tracer,
   }
   const page = await servePage(request, deployment.services(c.executionCtx))
-  return c.json({ ...presentPage(page), trace: tracer.rows, warnings: template.warnings })
+  return c.json({ ...presentPage(page, caller), trace: tracer.rows, warnings: template.warnings })
 })
 
 /** Compiles a template's text, and turns its mistakes into a 400 response that lists them by line. */

@@ -33,18 +33,18 @@ export async function exportPage(
 ): Promise<ExportPage> {
   const { table, shard, after, relation } = place
   if (relation) return moreRelations(bindings, place, relation)
-  const { events, viewers, last } = await shards.call(shard, (own, config) =>
-    own.exportRows(config, table, after),
+  const { events, viewers, last } = await shards.call(shard, (stub, config) =>
+    stub.exportRows(config, table, after),
   )
   const ofViewers = await Promise.all(
     viewers.map((listed) => callViewer(bindings, listed.id, (viewer) => viewer.export(listed))),
   )
   const isFirstPage = table === TABLES[0] && shard === 0 && after === undefined
   const all = [...(isFirstPage ? await exportLearned(shards) : []), ...events]
-  for (const [index, own] of ofViewers.entries()) {
-    all.push(...own.events)
+  for (const [index, exported] of ofViewers.entries()) {
+    all.push(...exported.events)
     const id = viewers[index]?.id ?? ''
-    if (own.last) return { events: all, next: { table, shard, after: [id], relation: own.last } }
+    if (exported.last) return { events: all, next: { table, shard, after: [id], relation: exported.last } }
   }
   return { events: all, next: last ? { table, shard, after: [...last] } : nextPart(place, shards.count) }
 }

@@ -1,5 +1,6 @@
 import type { PostBody, Profile, Visibility } from '../../../engine/core/post.ts'
 import type { Database } from '../objects/database.ts'
+import { type ActionRow, eventsOfAction } from '../post-shard/writes/actions.ts'
 
 export type ShardTable = 'viewers' | 'posts' | 'actions'
 
@@ -17,7 +18,7 @@ export interface ExportedRows {
   readonly last?: readonly (string | number)[] | undefined
 }
 
-/** Each viewer costs the request a call, and a post may have 128 KB. */
+/** A page is kept small, because each viewer costs the request a call and one post may have 128 KB. */
 const VIEWERS_PER_PAGE = 25
 const ROWS_PER_PAGE = 2000
 const MAX_CHARACTERS = 2_000_000
@@ -33,7 +34,7 @@ export function exportRows(
   return table === 'posts' ? exportPosts(db, after ?? [0]) : exportActions(db, after ?? ['', '', ''])
 }
 
-/** Rounded down, so that an event that arrives later is later. */
+/** A time as an export writes it. It is rounded down, so that an event that arrives afterwards is still later. */
 export function exportedTime(time: number): string {
   return new Date(time).toISOString()
 }
@@ -58,6 +59,8 @@ interface PostRow {
   readonly author_id: string
   readonly body: string | null
   readonly root_id: string | null
+  readonly repost_of: string | null
+  readonly former_author_id: string | null
   readonly created_at: number
   readonly time: number
   readonly edited_at: number
@@ -77,7 +80,7 @@ function exportPosts(db: Database, after: readonly (string | number)[]): Exporte
   )) {
     const { id, body, deleted_at, visibility } = post
     if (body !== null) events.push(postEvent(post, JSON.parse(body)))
-    else if (deleted_at !== null) events.push({ type: 'post.delete', id, at: exportedTime(deleted_at) })
+    else if (deleted_at !== null) events.push(tombstoneEvent(post, deleted_at))
     if (visibility)
       events.push({ type: 'label', post_id: id, visibility, at: exportedTime(post.labelled_at) })
     characters += (body?.length ?? 0) + (post.floats?.byteLength ?? 0) * CHARACTERS_PER_FLOAT_BYTE
@@ -85,6 +88,11 @@ function exportPosts(db: Database, after: readonly (string | number)[]): Exporte
       return { events, viewers: [], last: [post.row] }
   }
   return { events, viewers: [] }
+}
+
+function tombstoneEvent({ id, former_author_id, repost_of }: PostRow, deletedAt: number): ExportedEvent {
+  const remembered = { author_id: former_author_id ?? undefined, repost_of: repost_of ?? undefined }
+  return { type: 'post.delete', id, ...remembered, at: exportedTime(deletedAt) }
 }
 
 function postEvent(
@@ -120,16 +128,6 @@ function shortestDecimal(float: number): number {
   return Math.fround(short) === float ? short : Number(float.toPrecision(9))
 }
 
-interface ActionRow {
-  readonly post_id: string
-  readonly user_id: string
-  readonly action: string
-  readonly value: number | null
-  readonly surface: string | null
-  readonly active: number
-  readonly at: number
-}
-
 function exportActions(db: Database, after: readonly (string | number)[]): ExportedRows {
   const rows = db.all<ActionRow>(
     'SELECT * FROM actions WHERE (post_id, action, user_id) > (?, ?, ?) ORDER BY post_id, action, user_id LIMIT ?',
@@ -138,10 +136,9 @@ function exportActions(db: Database, after: readonly (string | number)[]): Expor
     after[2],
     ROWS_PER_PAGE,
   )
-  const events = rows.map(({ post_id, user_id, action, value, surface, active, at }) => {
-    const details = { value: value ?? undefined, surface: surface ?? undefined, undo: !active || undefined }
-    return { type: 'action', user_id, post_id, action, ...details, at: exportedTime(at) }
-  })
+  const events = rows
+    .flatMap(eventsOfAction)
+    .map(({ stated, arrivedAt, at, ...event }) => ({ ...event, at: exportedTime(at) }))
   const last = rows[ROWS_PER_PAGE - 1]
   return { events, viewers: [], last: last && [last.post_id, last.action, last.user_id] }
 }

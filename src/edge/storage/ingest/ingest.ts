@@ -1,21 +1,32 @@
 import type { FeedEvent } from '../../../common/events/schema.ts'
 import type { Bindings } from '../objects/bindings.ts'
 import type { ExampleAction } from '../post-shard/writes/examples.ts'
-import type { FollowerCount } from '../post-shard/writes/users.ts'
 import type { Shards } from '../posts/shards.ts'
-import { callViewers } from '../viewer/viewers.ts'
+import type { Sender } from '../viewer/quota.ts'
 import type { Change } from './change.ts'
-import { type ResolveOptions, resolveEvents } from './resolve.ts'
+import { findWrongEmbeddings } from './embedding-length.ts'
+import { checkPhoneChanges } from './from-phone.ts'
+import { Links } from './links.ts'
+import { refuseIfAny } from './refusal.ts'
+import { loadLinks, type ResolveOptions, resolveEvents } from './resolve.ts'
+import { isBlock, ownerOf } from './routing.ts'
 import { sampleActions } from './sample-actions.ts'
-import { requireUnderstood } from './versions.ts'
+import { joinThreads } from './threads.ts'
+import { writeShards } from './write-shards.ts'
+import { writeBlockTargets, writeOwners } from './write-viewers.ts'
 
 export interface IngestOptions extends ResolveOptions {
+  readonly sender: Sender
+  /** Where to look up the posts that the events name. */
+  readonly readFrom: Shards
   /** Whether any deployed feed serves learned weights. */
   readonly learns: boolean
 }
 
 /**
  * Stores events in every object that they concern, and gives the actions that the feed should learn from.
+ * Throws a `RefusedError`, before anything is stored, for a batch that passes a limit.
+ *
  * No transaction spans objects, so a failure can leave a batch half stored. Each object applies a change
  * once, and sending the batch again completes it.
  */
@@ -25,15 +36,67 @@ export async function ingest(
   shards: Shards,
   options: IngestOptions,
 ): Promise<ExampleAction[]> {
+  const { sender, readFrom, learns, now } = options
   await shards.checkCount()
-  const resolved = await resolveEvents(events, options)
-  const changes = options.learns ? sampleActions(resolved, options.now) : resolved
-  const [examples] = await Promise.all([
-    writeShards(changes, shards),
-    writeViewers(changes, bindings),
+  const [links, wrongEmbeddings] = await Promise.all([
+    loadLinks(events, readFrom),
+    findWrongEmbeddings(events, shards),
+  ])
+  refuseIfAny(wrongEmbeddings)
+
+  const resolved = resolveEvents(events, links, options)
+  const checked = sender.isPhone ? await checkPhoneChanges(resolved, links, shards) : resolved
+  return store(learns ? sampleActions(checked, now) : checked, bindings, shards, sender)
+}
+
+/** The users' own objects go first, because they may still refuse the batch. */
+async function store(
+  changes: readonly Change[],
+  bindings: Bindings,
+  shards: Shards,
+  sender: Sender,
+): Promise<ExampleAction[]> {
+  const blocks = await writeOwners(changes, bindings, shards, sender)
+  const viewerIds = new Set([
+    ...changes.flatMap(ownerOf),
+    ...blocks.filter(isBlock).map(({ target_id }) => target_id),
+  ])
+  const [receipts] = await Promise.all([
+    writeShards([...blocks, ...changes.filter((change) => !isBlock(change))], shards, viewerIds),
+    writeBlockTargets(blocks, bindings),
     writeLearner(changes, shards),
   ])
-  return examples
+  await joinThreads(changes, shards)
+  await moveToOriginals(
+    receipts.flatMap(({ actionsOnReposts = [] }) => actionsOnReposts),
+    bindings,
+    shards,
+  )
+  return receipts.flatMap(({ examples = [] }) => examples)
+}
+
+/** Actions that arrived before their repost were stored under its id. They now go to the original. */
+async function moveToOriginals(
+  actions: readonly Change<'action'>[],
+  bindings: Bindings,
+  shards: Shards,
+): Promise<void> {
+  const links = new Links(shards)
+  await links.load(actions.map(({ post_id }) => post_id))
+  const moved = actions
+    .map((action) => ({
+      ...action,
+      post_id: links.originalOf(action.post_id),
+      movedFrom: action.post_id,
+      seenIds: action.undo ? [] : links.repostChain(action.post_id),
+    }))
+    .filter(({ post_id, movedFrom }) => post_id !== movedFrom)
+  if (moved.length === 0) return
+
+  await store(moved, bindings, shards, { isPhone: false })
+  for (const [index, group] of Map.groupBy(moved, ({ movedFrom }) => shards.indexOf(movedFrom))) {
+    await shards.call(index, (shard, config) => shard.forgetMoved(config, group))
+  }
 }
 
 async function writeLearner(changes: readonly Change[], shards: Shards): Promise<void> {
@@ -44,73 +107,4 @@ async function writeLearner(changes: readonly Change[], shards: Shards): Promise
       learner.restoreLearned({ model, examples, features, weights, precision }),
     )
   }
-}
-
-async function writeShards(changes: readonly Change[], shards: Shards): Promise<ExampleAction[]> {
-  const routed = route(changes, (change) => shardsOf(change, shards))
-  const viewerIds = Map.groupBy(new Set(changes.flatMap(viewersOf)), (id) => shards.indexOf(id))
-  const writes = [...new Set([...routed.keys(), ...viewerIds.keys()])].map(async (index) => {
-    const [own, viewers] = [routed.get(index) ?? [], viewerIds.get(index) ?? []]
-    const {
-      followerCounts,
-      mayHide,
-      version,
-      examples = [],
-    } = await shards.call(index, (shard, config) => shard.apply(config, own, viewers))
-    if (mayHide) await shards.expireReplicas(index)
-    requireUnderstood(own, version)
-    return { followerCounts, examples }
-  })
-  const results = await Promise.all(writes)
-  const latest = new Map<string, FollowerCount>()
-  for (const count of results.flatMap(({ followerCounts }) => followerCounts)) latest.set(count.userId, count)
-  if (latest.size > 0)
-    await shards.callAll((shard, config) => shard.copyFollowerCounts(config, [...latest.values()]))
-  return results.flatMap(({ examples }) => examples)
-}
-
-function writeViewers(changes: readonly Change[], bindings: Bindings): Promise<unknown> {
-  return callViewers(bindings, route(changes, viewersOf), async (viewer, own, userId) =>
-    requireUnderstood(own, await viewer.apply(userId, own)),
-  )
-}
-
-function route<Target>(
-  changes: readonly Change[],
-  targetsOf: (change: Change) => readonly Target[],
-): Map<Target, Change[]> {
-  const routed = new Map<Target, Change[]>()
-  for (const change of changes) {
-    for (const target of new Set(targetsOf(change))) {
-      const own = routed.get(target) ?? []
-      routed.set(target, own)
-      own.push(change)
-    }
-  }
-  return routed
-}
-
-function shardsOf(change: Change, shards: Shards): number[] {
-  switch (change.type) {
-    case 'user':
-    case 'user.delete':
-      return shards.indexes
-    case 'post':
-    case 'post.delete':
-      return [shards.indexOf(change.id)]
-    case 'label':
-    case 'action':
-      return [shards.indexOf(change.post_id)]
-    case 'follow':
-    case 'unfollow':
-      return [shards.indexOf(change.target_id)]
-    default:
-      return []
-  }
-}
-
-function viewersOf(change: Change): string[] {
-  if (change.type === 'user' || change.type === 'user.delete') return [change.id]
-  if (change.type === 'block' || change.type === 'unblock') return [change.user_id, change.target_id]
-  return 'user_id' in change ? [change.user_id] : []
 }

@@ -15,5 +15,5 @@ export function requireUnderstood(changes: readonly Change[], objectVersion = 1)
 function versionOf(change: Change): number {
   if (change.type === 'post')
     return (change.tags ?? change.alt_text ?? change.embedding) === undefined ? 1 : 2
-  return change.type === 'preferences' ? 2 : 1
+  return ['preferences', 'block', 'unblock'].includes(change.type) ? 2 : 1
 }

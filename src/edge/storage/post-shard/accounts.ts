@@ -1,8 +1,9 @@
+import { fingerprint } from '../../../common/hash.ts'
 import type { FollowedAccount } from '../../../engine/core/ports.ts'
 import type { Author } from '../../../engine/core/post.ts'
 import type { Database } from '../objects/database.ts'
 
-/** Users need no event to exist, so only the deleted are left out. */
+/** The accounts with these ids. Users need no event to exist, so only the deleted are left out. */
 export function readAccounts(db: Database, ids: readonly string[]): Author[] {
   const rows = db.all<{ id: string; profile: string | null; followers: number | null }>(
     `SELECT value AS id, profile, followers FROM json_each(?) LEFT JOIN users ON users.id = value
@@ -16,23 +17,45 @@ export function readAccounts(db: Database, ids: readonly string[]): Author[] {
   }))
 }
 
-/** However many accounts the friends follow, no more rows than this are read. */
-const MAX_FOLLOWS_READ = 10_000
+/** An account that a shard has heard of. */
+export interface FoundAccount {
+  readonly id: string
+  /** 1 where it has a profile, or a post in this shard. Otherwise it has only sent events. */
+  readonly isPublished: number
+}
+
+/** SQL that tells whether an account has a profile, or a post in this shard. `wanted` is its id and fingerprint. */
+const IS_PUBLISHED = `(profile IS NOT NULL OR
+  EXISTS (SELECT 1 FROM posts INDEXED BY posts_by_author WHERE author_key = wanted.value ->> 1 AND time IS NOT NULL))`
+
+/** The accounts among `ids` that this shard has heard of. Anybody can follow or block an id that they made up. */
+export function findAccounts(db: Database, ids: readonly string[]): FoundAccount[] {
+  return db.all<FoundAccount>(
+    `SELECT wanted.value ->> 0 AS id, ${IS_PUBLISHED} AS isPublished
+     FROM json_each(?) AS wanted LEFT JOIN users ON users.id = wanted.value ->> 0
+     WHERE isPublished OR EXISTS (SELECT 1 FROM viewers WHERE viewers.id = wanted.value ->> 0)`,
+    JSON.stringify(ids.map((id) => [id, fingerprint(id)])),
+  )
+}
+
+/** No more of one friend's follows are read in a shard, so that no friend can crowd out the others. */
+const FOLLOWS_PER_FRIEND = 200
 
 /** This shard's accounts that the friends follow most, and the most followed accounts of all. */
 export function readFollowed(db: Database, friendIds: readonly string[], count: number): FollowedAccount[] {
-  const byFriends = db.all<FollowedAccount>(
-    `SELECT target_id AS id, count(*) AS byFriends, followers
-     FROM (SELECT target_id FROM follows WHERE user_id IN (SELECT value FROM json_each(?)) AND active LIMIT ?)
-     JOIN users ON users.id = target_id
-     GROUP BY target_id ORDER BY byFriends DESC, followers DESC LIMIT ?`,
-    JSON.stringify(friendIds),
-    MAX_FOLLOWS_READ,
-    count,
+  const follows = friendIds.flatMap((friendId) =>
+    db.all<{ id: string; followers: number }>(
+      'SELECT id, followers FROM follows CROSS JOIN users ON id = target_id WHERE user_id = ? AND active LIMIT ?',
+      friendId,
+      FOLLOWS_PER_FRIEND,
+    ),
   )
+  const byFriends = [...Map.groupBy(follows, ({ id }) => id)]
+    .map(([id, rows]) => ({ id, byFriends: rows.length, followers: rows[0]?.followers ?? 0 }))
+    .sort((a, b) => b.byFriends - a.byFriends || b.followers - a.followers)
   const famous = db.all<FollowedAccount>(
     'SELECT id, 0 AS byFriends, followers FROM users WHERE followers > 0 ORDER BY followers DESC LIMIT ?',
     count,
   )
-  return [...byFriends, ...famous]
+  return [...byFriends.slice(0, count), ...famous]
 }

@@ -12,7 +12,7 @@ import { EVENTS_VERSION } from '../ingest/versions.ts'
 import { type Bindings, hotBudget } from '../objects/bindings.ts'
 import type { Remote } from '../objects/calls.ts'
 import { Database } from '../objects/database.ts'
-import { readAccounts, readFollowed } from './accounts.ts'
+import { type FoundAccount, findAccounts, readAccounts, readFollowed } from './accounts.ts'
 import { Embedder } from './embedder.ts'
 import { EngagementLog } from './engagement-log.ts'
 import { WindowCache } from './hot-window/cache.ts'
@@ -29,13 +29,15 @@ import {
 import { type Changes, changesAfter, ReplicaSync } from './replication.ts'
 import { SHARD_MIGRATIONS } from './schema.ts'
 import { type Search, type SearchAnswer, search } from './search/search.ts'
-import { applyChange } from './writes/apply.ts'
+import { forgetMovedAction } from './writes/actions.ts'
+import { actionsOnReposts, applyChanges } from './writes/apply.ts'
 import { needsRecount, recountNextBatch } from './writes/engagement.ts'
 import { chooseExamples, type ExampleAction } from './writes/examples.ts'
-import { copyFollowerCount, type FollowerCount } from './writes/users.ts'
+import { moveRoot } from './writes/posts.ts'
+import { confirmCopied, copyFollowerCount, type FollowerCount, uncopiedCounts } from './writes/users.ts'
 import { Write } from './writes/write.ts'
 
-/** What the caller takes for granted. During a deploy it may run another version than the shard. */
+/** The settings of the calling Worker. During a deploy they may differ from the shard's own. */
 export interface ShardConfig {
   readonly shardCount: number
   readonly model: string
@@ -43,11 +45,20 @@ export interface ShardConfig {
   readonly primary?: string
 }
 
-export interface Applied {
+/** What a shard answers to a write. One of the first stored format gives only the first two fields. */
+export interface ShardReceipt {
+  /** The follower counts that the other shards should copy. */
   readonly followerCounts: readonly FollowerCount[]
+  /** Whether a post may have become hidden, which replicas must learn before the write is acknowledged. */
   readonly mayHide: boolean
-  /** The version of the events that the shard understands. A shard of the first version gives none. */
+  /** The version of the events that the shard understands. */
   readonly version?: number
+  /** How many of the changes are done. The caller sends the rest again. */
+  readonly applied?: number
+  /** The counts that deleted users have lowered. The caller copies them, and then calls `confirmCopied`. */
+  readonly lowered?: readonly FollowerCount[]
+  /** The caller stores these on the originals, and then calls `forgetMoved`. */
+  readonly actionsOnReposts?: readonly Change<'action'>[]
   readonly examples?: readonly ExampleAction[]
 }
 
@@ -56,19 +67,19 @@ export interface ShardStatus {
   readonly databaseBytes: number
   readonly hotPosts: number
   readonly hotBytes: number
-  /** Whether it can wake from packs and a few changes. It packs again soon after many writes. */
+  /** Whether its snapshot of the hot window is recent, so that it wakes quickly. */
   readonly isPacked: boolean
   readonly isReembedding: boolean
 }
 
-/** Writes come in bursts, and one packing after a burst is enough. It is also before an idle object is evicted. */
-const PACKING_DELAY = 5000
+/** One snapshot after a burst of writes is enough. This delay ends before an idle object is evicted. */
+const SNAPSHOT_DELAY = 5000
 const SWEEP_RETRY_DELAY = 60_000
 
-/** About the most that all shards together give a Worker at once: ten times a usual ranking's posts. */
+/** All shards together give a Worker about this much text at once, which is ten times that of a usual ranking. */
 const CHARACTERS_PER_ROUND = 8_000_000
 
-/** The posts whose ids hash to one shard, with their labels, counts and vectors. Or a replica of such a shard. */
+/** The posts whose ids hash to one shard, with their labels, counts and vectors, or a replica of such a shard. */
 export class PostShardObject extends DurableObject<Bindings> {
   readonly #db = new Database(this.ctx.storage, SHARD_MIGRATIONS)
   readonly #replicaSync = new ReplicaSync(this.#db)
@@ -99,17 +110,17 @@ export class PostShardObject extends DurableObject<Bindings> {
   }
 
   async posts(config: ShardConfig, ids: readonly string[]): Promise<PostsRead> {
-    await this.#admitRead(config)
+    await this.#catchUp(config)
     return readPosts(this.#db, ids, readFor(config))
   }
 
   async accounts(config: ShardConfig, ids: readonly string[]): Promise<Author[]> {
-    await this.#admitRead(config)
+    await this.#catchUp(config)
     return readAccounts(this.#db, ids)
   }
 
   async search(config: ShardConfig, queries: Search): Promise<SearchAnswer> {
-    await this.#admitRead(config)
+    await this.#catchUp(config)
     const isSameModel = config.model === this.#towers.version
     return search({ ...readFor(config), db: this.#db, hot: () => this.#hot.current(), isSameModel }, queries)
   }
@@ -119,8 +130,13 @@ export class PostShardObject extends DurableObject<Bindings> {
     return readFollowed(this.#db, friendIds, count)
   }
 
+  findAccounts(config: ShardConfig, ids: readonly string[]): FoundAccount[] {
+    this.check(config)
+    return findAccounts(this.#db, ids)
+  }
+
   async links(config: ShardConfig, ids: readonly string[]): Promise<PostLinks[]> {
-    await this.#admitRead(config)
+    await this.#catchUp(config)
     return readLinks(this.#db, ids)
   }
 
@@ -158,30 +174,51 @@ export class PostShardObject extends DurableObject<Bindings> {
     }
   }
 
-  /** `viewerIds` are users of this shard who have a Viewer object. Nothing else can list those for an export. */
+  /**
+   * Stores changes, and notes that the users in `viewerIds` have a Viewer object. A Worker of the first
+   * release does not pass `inPieces`, since it would not call again for the rest of a deletion.
+   */
   async apply(
     config: ShardConfig,
     changes: readonly Change[],
     viewerIds: readonly string[],
-  ): Promise<Applied> {
+    inPieces = false,
+  ): Promise<ShardReceipt> {
     this.check(config)
-    const embeddings = await this.#embedder.embedArrivals(changes)
-    const applied = Write.run(this.#db, (write) => {
+    const vectors = await this.#embedder.embedArrivals(changes)
+    const receipt = Write.run(this.#db, (write): ShardReceipt => {
       for (const id of viewerIds) this.#db.run('INSERT OR IGNORE INTO viewers VALUES (?)', id)
-      const followerCounts = changes.flatMap((change) => applyChange(write, change, embeddings.get(change)))
-      const examples = chooseExamples(this.#db, write.firstActions, config.shardCount)
-      this.#engagementLog.add(changes[0]?.arrivedAt ?? 0, write.engagementBefore)
-      return { followerCounts, examples, mayHide: write.mayHide, version: EVENTS_VERSION }
+      const { applied, followerCounts } = applyChanges(write, changes, vectors, inPieces)
+      const lowered = changes.some(({ type }) => type === 'user.delete') ? uncopiedCounts(write) : []
+      this.#engagementLog.add(changes.at(-1)?.arrivedAt ?? 0, write.engagementBefore)
+      return {
+        followerCounts: inPieces ? followerCounts : [...followerCounts, ...lowered],
+        mayHide: write.mayHide,
+        version: EVENTS_VERSION,
+        applied,
+        lowered,
+        actionsOnReposts: actionsOnReposts(write),
+        examples: chooseExamples(this.#db, write.firstActions, config.shardCount),
+      }
     })
     await this.#scheduleUpkeep()
-    return applied
+    return receipt
   }
 
   copyFollowerCounts(config: ShardConfig, counts: readonly FollowerCount[]): void {
-    this.check(config)
-    Write.run(this.#db, (write) => {
-      for (const count of counts) copyFollowerCount(write, count)
-    })
+    this.#writeEach(config, counts, copyFollowerCount)
+  }
+
+  confirmCopied(config: ShardConfig, counts: readonly FollowerCount[]): void {
+    this.#writeEach(config, counts, confirmCopied)
+  }
+
+  forgetMoved(config: ShardConfig, actions: readonly Change<'action'>[]): void {
+    this.#writeEach(config, actions, forgetMovedAction)
+  }
+
+  moveRoots(config: ShardConfig, moves: readonly (readonly [from: string, to: string])[]): void {
+    this.#writeEach(config, moves, moveRoot)
   }
 
   engagementBefore(config: ShardConfig, time: number): [postId: string, stats: EngagementStats][] {
@@ -215,7 +252,7 @@ export class PostShardObject extends DurableObject<Bindings> {
   expire(config: ShardConfig): void {
     this.#replicaSync.expire()
     // What was deleted must leave this copy even if nobody reads it. After a failure, the next read catches up.
-    if (this.#db.seq > 0) this.#admitRead(config).catch(() => {})
+    if (this.#db.seq > 0) this.#catchUp(config).catch(() => {})
   }
 
   override async alarm(): Promise<void> {
@@ -225,19 +262,27 @@ export class PostShardObject extends DurableObject<Bindings> {
       if (this.#hasBacklog) await this.ctx.storage.setAlarm(Date.now())
       else if (this.#hot.needsSnapshot) this.#hot.saveSnapshot()
     } catch (error) {
-      console.error('Embedding or packing stored posts failed, and will be tried again', error)
+      console.error('The upkeep of stored posts failed, and will be tried again', error)
       await this.ctx.storage.setAlarm(Date.now() + SWEEP_RETRY_DELAY)
     }
   }
 
-  async #admitRead(config: ShardConfig): Promise<void> {
+  #writeEach<T>(config: ShardConfig, items: readonly T[], writeOne: (write: Write, item: T) => void): void {
     this.check(config)
-    const { primary, ...own } = config
+    Write.run(this.#db, (write) => {
+      for (const item of items) writeOne(write, item)
+    })
+  }
+
+  /** On a replica, waits until it is recent enough to answer, or throws so that the primary is asked. */
+  async #catchUp(config: ShardConfig): Promise<void> {
+    this.check(config)
+    const { primary, ...primaryConfig } = config
     if (primary === undefined) return
     const isCurrent = await this.#replicaSync.isCurrent(async (after) => {
       await this.#scheduleUpkeep()
       return (this.env.POST_SHARDS.getByName(primary) as unknown as Remote<PostShardObject>).changes(
-        own,
+        primaryConfig,
         after,
       )
     })
@@ -261,7 +306,7 @@ export class PostShardObject extends DurableObject<Bindings> {
   async #scheduleUpkeep(): Promise<void> {
     const hasBacklog = this.#hasBacklog
     if (!(hasBacklog || this.#hot.needsSnapshot) || (await this.ctx.storage.getAlarm()) !== null) return
-    await this.ctx.storage.setAlarm(Date.now() + (hasBacklog ? 0 : PACKING_DELAY))
+    await this.ctx.storage.setAlarm(Date.now() + (hasBacklog ? 0 : SNAPSHOT_DELAY))
   }
 }
 

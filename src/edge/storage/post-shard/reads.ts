@@ -15,44 +15,56 @@ export interface ReadOptions {
 }
 
 export interface PostsRead {
+  /** The batches of posts. Released Workers read them by this name. */
   readonly parcels: readonly PostBatch[]
-  /** How many of the keys the parcels answer, from the first on. */
+  /** How many of the keys the batches answer, from the first on. */
   readonly answered: number
+  /** Who wrote the deleted posts among those. A shard of the first stored format does not say. */
+  readonly deletedAuthors?: readonly (readonly [postId: string, authorId: string])[]
 }
 
 /** The live posts among `ids`. */
 export function readPosts(db: Database, ids: readonly string[], options: ReadOptions): PostsRead {
-  return readBatches(db, BY_ID, ids, options)
+  const read = readBatches(db, BY_ID, ids, options)
+  const found = read.parcels.reduce((sum, { count }) => sum + count, 0)
+  if (found === read.answered) return read
+
+  const deleted = db.all<{ id: string; author: string }>(
+    `SELECT id, former_author_id AS author FROM posts
+     WHERE id IN (SELECT value FROM json_each(?)) AND body IS NULL AND former_author_id IS NOT NULL`,
+    JSON.stringify(ids.slice(0, read.answered)),
+  )
+  return { ...read, deletedAuthors: deleted.map(({ id, author }) => [id, author]) }
 }
 
 export function readRows(db: Database, rows: readonly number[], options: ReadOptions): PostsRead {
   return readBatches(db, BY_ROW, rows, options)
 }
 
-/** One parcel holds all posts of a usual size. Large ones take several. */
+/** Reads posts in as few batches as fit SQLite's limit on a text. One is enough for posts of a usual size. */
 function readBatches(
   db: Database,
   query: string,
   keys: readonly (string | number)[],
   { model, characters }: ReadOptions,
 ): PostsRead {
-  const parcels: PostBatch[] = []
+  const batches: PostBatch[] = []
   let answered = 0
   let room = characters
   let step = keys.length
   while (answered < keys.length && room > 0) {
-    const own = keys.slice(answered, answered + step)
-    const read = (): PostBatch | undefined => db.first<PostBatch>(query, model, JSON.stringify(own))
-    const parcel = own.length > 1 ? unlessTooLarge(read) : read()
-    if (parcel === undefined) {
-      step = Math.ceil(own.length / 4)
+    const next = keys.slice(answered, answered + step)
+    const read = (): PostBatch | undefined => db.first<PostBatch>(query, model, JSON.stringify(next))
+    const batch = next.length > 1 ? unlessTooLarge(read) : read()
+    if (batch === undefined) {
+      step = Math.ceil(next.length / 4)
       continue
     }
-    parcels.push(parcel)
-    answered += own.length
-    room -= parcel.text.length
+    batches.push(batch)
+    answered += next.length
+    room -= batch.text.length
   }
-  return { parcels, answered }
+  return { parcels: batches, answered }
 }
 
 export function isDeleted(db: Database, id: string): boolean {
@@ -68,10 +80,11 @@ export interface PostLinks {
   readonly rootId: string | null
 }
 
+/** The links of the posts among `ids` that are stored or were deleted. */
 export function readLinks(db: Database, ids: readonly string[]): PostLinks[] {
   return db.all<PostLinks>(
     `SELECT id, repost_of AS repostOf, root_id AS rootId FROM posts
-     WHERE id IN (SELECT value FROM json_each(?)) AND coalesce(repost_of, root_id) IS NOT NULL`,
+     WHERE id IN (SELECT value FROM json_each(?)) AND (body IS NOT NULL OR deleted_at IS NOT NULL)`,
     JSON.stringify(ids),
   )
 }

@@ -55,5 +55,23 @@ export const SHARD_MIGRATIONS: readonly string[] = [
 
   -- The app's own embeddings as 32-bit floats, for exports. Ranking reads the reduced one in a post's body.
   CREATE TABLE embeddings (post_id TEXT PRIMARY KEY, floats BLOB NOT NULL);
+
+  -- dated_at is the time of the event that gave created_at, or 0 where none did.
+  ALTER TABLE posts ADD COLUMN dated_at REAL;
+  -- A tombstone remembers its author, so that a block still hides the replies to it.
+  ALTER TABLE posts ADD COLUMN former_author_id TEXT;
+  CREATE INDEX posts_by_root ON posts (root_id) WHERE root_id IS NOT NULL;
+
+  -- An action is unlisted where a phone chose its name.
+  ALTER TABLE actions ADD COLUMN unlisted INTEGER NOT NULL DEFAULT 0;
+
+  -- Every shard has every block, since a blocked account's likes and follows do not count.
+  CREATE TABLE blocks (
+    user_id TEXT NOT NULL, target_id TEXT NOT NULL, active INTEGER NOT NULL, at REAL NOT NULL,
+    PRIMARY KEY (user_id, target_id)
+  ) WITHOUT ROWID;
+
+  -- The users who lost a follower to a deletion, until every shard is known to have their new count.
+  CREATE TABLE uncopied_counts (user_id TEXT PRIMARY KEY) WITHOUT ROWID;
   `,
 ]

@@ -1,6 +1,9 @@
 import type { AccountStore, FollowedAccount } from '../../../engine/core/ports.ts'
 import type { Shards } from './shards.ts'
 
+/** This many ids fit in one bound value of SQLite, however long they are. */
+const MAX_CHECKED = 1000
+
 /** Replicas have the accounts, but only the primaries know who follows whom. */
 export function accountStore(primaries: Shards, readFrom: Shards): AccountStore {
   return {
@@ -16,7 +19,21 @@ export function accountStore(primaries: Shards, readFrom: Shards): AccountStore 
       for (const account of answers.flat()) {
         if (account.byFriends >= (accounts.get(account.id)?.byFriends ?? 0)) accounts.set(account.id, account)
       }
-      return [...accounts.values()]
+      const best = [...accounts.values()]
+        .sort((a, b) => b.byFriends - a.byFriends || b.followers - a.followers)
+        .slice(0, MAX_CHECKED)
+      const published = await findPublished(
+        best.map(({ id }) => id),
+        primaries,
+      )
+      return best.filter(({ id }) => published.has(id))
     },
   }
+}
+
+/** The accounts among these that have a profile or a post. Any shard may hold an account's only post. */
+async function findPublished(ids: readonly string[], shards: Shards): Promise<Set<string>> {
+  if (ids.length === 0) return new Set()
+  const found = await shards.callAll((shard, config) => shard.findAccounts(config, ids))
+  return new Set(found.flat().flatMap(({ id, isPublished }) => (isPublished ? id : [])))
 }

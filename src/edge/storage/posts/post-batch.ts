@@ -7,7 +7,8 @@ import { TICKS_PER_MS } from '../ingest/change.ts'
  * thousand posts over as objects takes several times as long: out of SQLite, and again across RPC.
  */
 export interface PostBatch {
-  /** A list of `PostRow`. */
+  readonly count: number
+  /** A JSON list of `PostRow`. */
   readonly text: string
   /** One after another, in the order of the rows. */
   readonly vectors: ArrayBuffer | null
@@ -33,15 +34,18 @@ type Columns = [
 
 type PostRow = [columns: Columns, profile: Profile | null, body: PostBody, counts: Post['counts']]
 
+/** A deleted user's posts are erased in pieces. Until their turn comes, they read as dropped. */
+const VISIBILITY = `iif(edited_at <= users.deleted_at AND (users.revived_at > users.deleted_at) IS NOT 1, 'drop', visibility)`
+
 /** SQLite may print too few digits of a real, so a time goes as an integer. */
-const COLUMNS = `json_array(posts.rowid, posts.id, author_id, root_id, visibility,
+const COLUMNS = `json_array(posts.rowid, posts.id, author_id, root_id, ${VISIBILITY},
   CAST(created_at AS INTEGER), CAST(time * ${TICKS_PER_MS} AS INTEGER), iif(model = ?1, length(vector), 0),
   followers, heat, burst, CAST(acted_at AS INTEGER), people, json(audience))`
 
 const POST_ROW = `concat_ws(',', ${COLUMNS}, coalesce(profile, 'null'), body, coalesce(counts, '{}'))`
 
 /** Selects a `PostBatch`, with vectors only from the model in `?1`. */
-export const POST_BATCH = `coalesce('[[' || group_concat(${POST_ROW}, '],[') || ']]', '[]') AS text,
+export const POST_BATCH = `count(*) AS count, coalesce('[[' || group_concat(${POST_ROW}, '],[') || ']]', '[]') AS text,
   CAST(group_concat(iif(model = ?1, vector, NULL), '') AS BLOB) AS vectors`
 
 /** Calls `keep` with each post and its rowid. All vectors share one buffer, since a buffer costs more than its bytes. */

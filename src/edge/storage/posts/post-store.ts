@@ -39,6 +39,7 @@ export class ShardedPostStore implements PostStore {
   readonly #loadSeen: () => Promise<SeenSet>
   /** Posts by id. The value is undefined for a deleted or unknown post, and a promise while it is being fetched. */
   readonly #cache = new Map<string, Post | undefined | Promise<void>>()
+  readonly #deletedAuthors = new Map<string, string>()
   #pending: PendingSearch | undefined
 
   constructor(shards: Shards, loadSeen: () => Promise<SeenSet>) {
@@ -63,6 +64,10 @@ export class ShardedPostStore implements PostStore {
     return found
   }
 
+  authorOfDeleted(id: string): string | undefined {
+    return this.#deletedAuthors.get(id)
+  }
+
   async newest({ authorIds, ...query }: NewestQuery): Promise<NewestHits> {
     const search = this.#pendingSearch()
     const authorKeys = authorIds && new Float64Array(authorIds.map(fingerprint))
@@ -84,7 +89,7 @@ export class ShardedPostStore implements PostStore {
       const hits = rows.map(hitAt).map(({ id, key }, index) => ({ id, key, score: scores[index] ?? 0 }))
       return { hits, exhausted }
     })
-    const merged = mergeBest(answers, query.count)
+    const merged = mergeBest(answers, query.count, query.spreadAuthors)
     if ('similarTo' in query.by) return merged
     // Shards rank by heat, which is a logarithm. Callers get the decayed count of actions that it stands for.
     const now = Date.now()
@@ -111,6 +116,7 @@ export class ShardedPostStore implements PostStore {
       for (let answered = 0; answered < shardIds.length; ) {
         const read = await shard.posts(config, shardIds.slice(answered))
         batches.push(...read.parcels)
+        for (const [id, authorId] of read.deletedAuthors ?? []) this.#deletedAuthors.set(id, authorId)
         answered += read.answered
       }
       return batches

@@ -30,14 +30,14 @@ export function mergeNewest(answers: readonly NewestHits[], count: number): Newe
 
 /**
  * Merges the shards' hits, best first. It stops at the highest score at which any shard stopped, because that
- * shard may hold more posts just below it.
+ * shard may hold more posts just below it. Where shards have passed over posts on purpose, it takes all hits.
  */
-export function mergeBest(answers: readonly BestHits[], count: number): BestHits {
+export function mergeBest(answers: readonly BestHits[], count: number, hasGaps = false): BestHits {
   const unfinished = answers.filter(({ exhausted }) => !exhausted)
   const cutoff = Math.max(...unfinished.flatMap(({ hits }) => hits.at(-1)?.score ?? []))
   const safeHits = answers
     .flatMap(({ hits }) => hits)
-    .filter(({ score }) => score >= cutoff)
+    .filter(({ score }) => hasGaps || score >= cutoff)
     .sort((a, b) => b.score - a.score || compareNewestFirst(a.key, b.key))
   return { hits: safeHits.slice(0, count), exhausted: unfinished.length === 0 && safeHits.length <= count }
 }

@@ -1,19 +1,31 @@
 import { DurableObject } from 'cloudflare:workers'
-import type { Relation } from '../../../engine/core/ports.ts'
+import { PHONE_LIMITS } from '../../../common/events/limits.ts'
 import type { ListedViewer } from '../export/shard-rows.ts'
 import { type ExportedRelations, exportRelations, type RelationKey } from '../export/viewer-rows.ts'
-import type { Change, EventTime } from '../ingest/change.ts'
+import type { Change } from '../ingest/change.ts'
+import type { EventTime } from '../ingest/last-write-wins.ts'
+import type { Refusal } from '../ingest/refusal.ts'
+import { isBlock } from '../ingest/routing.ts'
 import { EVENTS_VERSION } from '../ingest/versions.ts'
 import type { Bindings } from '../objects/bindings.ts'
 import { Database } from '../objects/database.ts'
 import type { BloomFilter } from '../seen/bloom.ts'
 import { MemoryTable } from './memory-table.ts'
-import { type Addition, type Refusal, refusalsOf } from './quota.ts'
+import { PhoneLimits } from './phone-limits.ts'
+import {
+  additionsIn,
+  type Excess,
+  findExcess,
+  issueOf,
+  type RelationWrite,
+  relationWriteOf,
+  type Sender,
+} from './quota.ts'
 import { VIEWER_MIGRATIONS } from './schema.ts'
 import { STATE_LIFETIME, type StateEntries, type WrittenValue } from './scroll-state.ts'
 import { ScrollTable } from './scroll-table.ts'
 import { type SeenGenerations, SeenLog } from './seen-log.ts'
-import { keywordKey, ViewerTables } from './tables.ts'
+import { ViewerTables } from './tables.ts'
 
 export interface ViewerSnapshot {
   /** A `ViewerRecord` without its id, as JSON. */
@@ -22,18 +34,31 @@ export interface ViewerSnapshot {
   readonly state: StateEntries
 }
 
+/** What a Viewer answers to a write. One of the first stored format answers nothing. */
+export interface ViewerReceipt {
+  /** The version of the events that it understands. */
+  readonly version: number
+  /** Set where it stored nothing. */
+  readonly refusal?: Refusal
+  /** With a refusal: the posts that the user's actions wait for, some of which may have arrived by now. */
+  readonly awaitedPostIds?: readonly string[]
+  /** The blocks and unblocks that the shards and the blocked users' objects must copy. */
+  readonly blocks?: readonly Change[]
+}
+
 /** Everything about one user that must hold on their very next request. */
 export class ViewerObject extends DurableObject<Bindings> {
   readonly #db = new Database(this.ctx.storage, VIEWER_MIGRATIONS)
-  readonly #facts = new ViewerTables(this.#db)
+  readonly #tables = new ViewerTables(this.#db)
+  readonly #phoneLimits = new PhoneLimits(this.#db)
   readonly #seen = new SeenLog(this.#db, this.env.FRESHET_KV)
   readonly #memory = new MemoryTable(this.#db)
   readonly #scrolls = new ScrollTable(this.#db)
 
-  /** All that a page needs, in one call. */
+  /** Gives all that a page needs to know of the user, in one call. */
   open(historyLength: number, stateKeys: readonly string[]): ViewerSnapshot {
     return {
-      record: this.#facts.read(historyLength),
+      record: this.#tables.read(historyLength),
       seen: this.#seen.read(Date.now()),
       state: this.#scrolls.get(stateKeys),
     }
@@ -50,7 +75,7 @@ export class ViewerObject extends DurableObject<Bindings> {
   export(listed: ListedViewer): ExportedRelations {
     const { events, last } = exportRelations(this.#db, listed.id)
     return {
-      events: [...this.#facts.exportAccount(listed), ...this.#seen.export(listed.id), ...events],
+      events: [...this.#tables.exportAccount(listed), ...this.#seen.export(listed.id), ...events],
       last,
     }
   }
@@ -59,8 +84,13 @@ export class ViewerObject extends DurableObject<Bindings> {
     return exportRelations(this.#db, userId, after)
   }
 
-  lacksRoomFor(additions: readonly Addition[]): Refusal[] {
-    return refusalsOf(this.#db, additions)
+  /** The additions that would exceed the user's quota. Released Workers call it by this name. */
+  lacksRoomFor(additions: readonly RelationWrite[]): Excess[] {
+    return findExcess(this.#db, additions, false)
+  }
+
+  postsArrived(postIds: readonly string[]): void {
+    this.#phoneLimits.postsArrived(postIds)
   }
 
   recall(key: string): string | undefined {
@@ -76,24 +106,30 @@ export class ViewerObject extends DurableObject<Bindings> {
     if ((await this.ctx.storage.getAlarm()) === null) await this.#sweepLater()
   }
 
-  /** Gives the version of the events that it understands. A Viewer of the first version gives nothing. */
-  async apply(userId: string, changes: readonly Change[]): Promise<number | undefined> {
-    this.#facts.forgetLastRead()
-    this.#db.transaction(() => {
-      // The filter is 12 KB, so it is written once for all the changes.
-      const seenIds: (readonly string[])[] = []
-      for (const change of changes) {
-        if (change.type === 'user.delete') {
-          this.#seen.add(seenIds.splice(0).flat())
-          this.#deleteUser(change)
-        } else if (this.#applyOne(userId, change)) {
-          seenIds.push(change.seenIds ?? [])
-        }
-      }
-      this.#seen.add(seenIds.flat())
+  /**
+   * Stores changes, unless they pass one of the user's limits. Nothing is awaited between the check and the
+   * write, so the limits hold for batches that arrive together. Copies of others' blocks come without a sender.
+   */
+  async apply(
+    userId: string,
+    changes: readonly Change[],
+    sender?: Sender,
+  ): Promise<ViewerReceipt | undefined> {
+    const refusal = sender && this.#refusalOf(changes, sender)
+    if (refusal) {
+      const awaitedPostIds = refusal.reason === 'invalid' ? this.#phoneLimits.awaitedPostIds() : []
+      return { version: EVENTS_VERSION, refusal, awaitedPostIds }
+    }
+    this.#tables.forgetLastRead()
+    const blocks = this.#db.transaction(() => {
+      this.#phoneLimits.countUnknownBlocks(changes)
+      this.#applyAll(userId, changes)
+      if (!sender) return []
+      const changed = changes.filter(isBlock).flatMap((change) => this.#tables.blockToCopy(change))
+      return [...changed, ...this.#tables.takeUncopiedBlocks(userId)]
     })
     await this.#publishSeen()
-    return EVENTS_VERSION
+    return { version: EVENTS_VERSION, blocks }
   }
 
   override async alarm(): Promise<void> {
@@ -101,37 +137,56 @@ export class ViewerObject extends DurableObject<Bindings> {
     if (this.#scrolls.prune(Date.now())) await this.#sweepLater()
   }
 
-  /** A deletion that is sent again must not clear what the user has seen since they came back. */
+  /** Erases the user. A deletion that is sent again does not clear what they have seen since they came back. */
   #deleteUser(deletion: EventTime): void {
-    if (!this.#facts.deleteUser(deletion)) return
+    if (!this.#tables.deleteUser(deletion)) return
     this.#seen.clear()
     this.#memory.clear()
     this.#scrolls.clear()
   }
 
-  /** Says whether the change is this user's own, and counts. */
-  #applyOne(userId: string, change: Change): boolean {
-    const isBlock = change.type === 'block' || change.type === 'unblock'
-    if (isBlock && change.user_id !== userId) {
-      this.#facts.setRelation('blocked_by', change.user_id, change.type === 'block', change)
-      return false
+  #refusalOf(changes: readonly Change[], { isPhone, isRateLimited }: Sender): Refusal | undefined {
+    if (isPhone && this.#tables.isDeleted) {
+      const message = 'names a deleted account, which only the backend can bring back'
+      return { reason: 'deleted', issues: changes.map(({ index }) => ({ index, field: 'user_id', message })) }
     }
-    if (!this.#facts.accepts(change)) return false
-
-    const active = !change.type.startsWith('un')
-    if (change.type === 'user') this.#facts.setProfile(change)
-    else if (change.type === 'action') this.#facts.setAction(change)
-    else if (change.type === 'preferences') this.#facts.preferences.set(change)
-    else if (change.type === 'seen.filter') this.#seen.restore(change)
-    else if ('keyword' in change)
-      this.#facts.setRelation('keyword', keywordKey(change.keyword), active, change)
-    else if ('target_id' in change) {
-      this.#facts.setRelation(change.type.replace(/^un/, '') as Relation, change.target_id, active, change)
+    if (isPhone && isRateLimited && !this.#phoneLimits.admitsRate(changes, Date.now())) {
+      const message = `A viewer may send ${PHONE_LIMITS.eventsPerMinute} events a minute`
+      return { reason: 'rate', issues: [{ message }] }
     }
-    return true
+    const issues = isPhone
+      ? this.#phoneLimits.findIssues(changes)
+      : this.lacksRoomFor(additionsIn(changes)).map(issueOf)
+    return issues.length > 0 ? { reason: 'invalid', issues } : undefined
   }
 
-  /** The table has the filters too, so a write need not fail with KV. */
+  #applyAll(userId: string, changes: readonly Change[]): void {
+    // Seen ids are gathered, so that the 12 KB filter is written once for all the changes.
+    const seenIds: (readonly string[])[] = []
+    for (const change of changes) {
+      if (change.type === 'user.delete') {
+        this.#seen.add(seenIds.splice(0).flat())
+        this.#deleteUser(change)
+      } else if (isBlock(change) && change.user_id !== userId) {
+        this.#tables.setRelation('blocked_by', change.user_id, change.type === 'block', change)
+      } else if (isBlock(change) || this.#tables.accepts(change)) {
+        this.#applyOwn(change)
+        if (!this.#seen.wasRestoredAfter(change)) seenIds.push(change.seenIds ?? [])
+      }
+    }
+    this.#seen.add(seenIds.flat())
+  }
+
+  #applyOwn(change: Change): void {
+    const relation = relationWriteOf(change)
+    if (relation) this.#tables.setRelation(relation.kind, relation.target, !relation.isUndo, change)
+    else if (change.type === 'user') this.#tables.setProfile(change)
+    else if (change.type === 'action') this.#tables.setAction(change)
+    else if (change.type === 'preferences') this.#tables.preferences.set(change)
+    else if (change.type === 'seen.filter') this.#seen.restore(change)
+  }
+
+  /** Copies full seen filters to KV. The table has them too, so a failure of KV does not fail the write. */
   async #publishSeen(): Promise<void> {
     try {
       await this.#seen.publish()

@@ -1,5 +1,6 @@
 import { type ExportedEvent, exportedTime } from '../export/shard-rows.ts'
-import { type Change, deletionCutoff, type EventTime, wins } from '../ingest/change.ts'
+import type { Change } from '../ingest/change.ts'
+import { deletionCutoff, type EventTime, wins } from '../ingest/last-write-wins.ts'
 import type { Database } from '../objects/database.ts'
 
 const FIELDS = ['interests', 'languages'] as const

@@ -1,17 +1,29 @@
+// The limits on one user's follows, blocks, mutes, subscriptions and muted keywords.
 import { USER_LIMITS } from '../../../common/events/limits.ts'
+import { keywordKey } from '../../../common/events/values.ts'
 import type { Relation } from '../../../engine/core/ports.ts'
+import type { Change } from '../ingest/change.ts'
 import type { Database } from '../objects/database.ts'
+
+/** Who sent a batch. */
+export interface Sender {
+  readonly isPhone: boolean
+  /** Whether the deployment limits how fast a phone may send. */
+  readonly isRateLimited?: boolean
+}
 
 type OwnRelation = Exclude<Relation, 'blocked_by'>
 
-/** A relation that the event at `index` of a batch would add. */
-export interface Addition {
-  readonly index: number
+/** A relation that the event at `index` of a batch sets. */
+export interface RelationWrite {
+  readonly index: number | undefined
   readonly kind: OwnRelation
   readonly target: string
+  /** Set where the event undoes the relation. */
+  readonly isUndo?: boolean
 }
 
-export interface Refusal extends Omit<Addition, 'target'> {
+export interface Excess extends Pick<RelationWrite, 'index' | 'kind'> {
   readonly message: string
 }
 
@@ -25,35 +37,74 @@ const PLURALS: Readonly<Record<OwnRelation, string>> = {
 
 const encoder = new TextEncoder()
 
-/** What is there already takes no room, so a batch that was stored can always be sent again. */
-export function refusalsOf(db: Database, additions: readonly Addition[]): Refusal[] {
+export function relationWriteOf(change: Change): RelationWrite | undefined {
+  const { index, type } = change
+  const isUndo = type.startsWith('un')
+  if ('keyword' in change) return { index, isUndo, kind: 'keyword', target: keywordKey(change.keyword) }
+  if (!('target_id' in change)) return undefined
+  return { index, isUndo, kind: type.replace(/^un/, '') as OwnRelation, target: change.target_id }
+}
+
+/** The relations that some changes make active. */
+export function additionsIn(changes: readonly Change[]): RelationWrite[] {
+  return changes.flatMap((change) => relationWriteOf(change) ?? []).filter(({ isUndo }) => !isUndo)
+}
+
+/**
+ * Finds the writes that would pass a limit. An undone relation keeps its row, so for a phone those rows count
+ * too. A row that is there already takes no room, so a batch that was stored can always be sent again.
+ */
+export function findExcess(db: Database, writes: readonly RelationWrite[], countsUndone: boolean): Excess[] {
+  const added = newRows(db, writes, countsUndone)
+  if (added.length === 0) return []
+
   const stored = db.all<{ kind: OwnRelation; count: number; bytes: number }>(
     `SELECT kind, count(*) AS count, sum(octet_length(target)) AS bytes FROM relations
-     WHERE active AND kind != 'blocked_by' GROUP BY kind`,
+     WHERE (active OR ?) AND kind != 'blocked_by' GROUP BY kind`,
+    countsUndone,
   )
   const counts = new Map(stored.map(({ kind, count }) => [kind, count]))
-  let bytes = stored.reduce((sum, own) => sum + own.bytes, 0)
-  const added = new Set<string>()
-  const refusals: Refusal[] = []
-  for (const { index, kind, target } of additions) {
-    if (added.has(`${kind} ${target}`) || isActive(db, kind, target)) continue
-    added.add(`${kind} ${target}`)
+  let bytes = stored.reduce((sum, row) => sum + row.bytes, 0)
+  const note = countsUndone ? ', counting those that were undone' : ''
+  return added.flatMap(({ index, kind, target }) => {
     const count = (counts.get(kind) ?? 0) + 1
     counts.set(kind, count)
     bytes += encoder.encode(target).length
     const limit = passedLimit(kind, count, bytes)
-    if (limit) refusals.push({ index, kind, message: `a user may have at most ${limit}` })
-  }
-  return refusals
+    return limit ? { index, kind, message: `a user may have at most ${limit}${note}` } : []
+  })
 }
 
-function isActive(db: Database, kind: OwnRelation, target: string): boolean {
-  return (
-    db.first('SELECT 1 FROM relations WHERE kind = ? AND target = ? AND active', kind, target) !== undefined
-  )
+/**
+ * Deletes the mutes and keywords that were made and then undone, so that a user at the limit can swap one for
+ * another. Follows and blocks stay, because other objects hold rows for them that this would leave unbounded.
+ */
+export function forgetUndoneMutes(db: Database): void {
+  const undone = "SELECT kind, target FROM once_active WHERE kind IN ('mute', 'keyword')"
+  db.run(`DELETE FROM relations WHERE NOT active AND (kind, target) IN (${undone})`)
+  db.run(`DELETE FROM once_active WHERE (kind, target) IN (${undone})`)
+}
+
+function newRows(db: Database, writes: readonly RelationWrite[], countsUndone: boolean): RelationWrite[] {
+  const met = new Set<string>()
+  return writes.filter(({ kind, target }) => {
+    if (met.has(`${kind} ${target}`)) return false
+    met.add(`${kind} ${target}`)
+    const query = 'SELECT 1 FROM relations WHERE kind = ? AND target = ? AND (active OR ?)'
+    return db.first(query, kind, target, countsUndone) === undefined
+  })
 }
 
 function passedLimit(kind: OwnRelation, count: number, bytes: number): string | false {
   if (count > USER_LIMITS[kind]) return `${USER_LIMITS[kind]} ${PLURALS[kind]}`
   return bytes > USER_LIMITS.bytes && `${USER_LIMITS.bytes} bytes of ids and keywords in their relations`
+}
+
+/** The field of the event that an excess is about. */
+export function issueOf({ index, kind, message }: Excess): {
+  index: number | undefined
+  field: string
+  message: string
+} {
+  return { index, field: kind === 'keyword' ? kind : 'target_id', message }
 }

@@ -25,4 +25,16 @@ export const VIEWER_MIGRATIONS: readonly string[] = [
     id INTEGER PRIMARY KEY, key TEXT NOT NULL, expires_at REAL NOT NULL, value BLOB NOT NULL
   );
   `,
+  `
+  -- The undone relations that were once active, as opposed to an undo of what never was.
+  CREATE TABLE once_active (kind TEXT NOT NULL, target TEXT NOT NULL, PRIMARY KEY (kind, target)) WITHOUT ROWID;
+
+  -- An action is unlisted where a phone chose its name, and waiting until its post is known to exist.
+  ALTER TABLE actions ADD COLUMN unlisted INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE actions ADD COLUMN waiting INTEGER NOT NULL DEFAULT 0;
+  CREATE INDEX waiting_actions ON actions (post_id) WHERE waiting;
+
+  -- The shards have no copy of the blocks that are stored by now. They get it with this user's next events.
+  INSERT INTO meta SELECT 'copy_blocks_after', '' FROM relations WHERE kind = 'blocked_by' LIMIT 1;
+  `,
 ]

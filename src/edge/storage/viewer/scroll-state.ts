@@ -8,3 +8,9 @@ export interface WrittenValue {
   readonly at: number
   readonly value: Uint8Array
 }
+
+/** Reads a key of the form `version/scroll/page/number…` or `version/scroll/positions/…`. */
+export function parseStateKey(key: string): { scroll: string | undefined; page: number | undefined } {
+  const [, scroll, kind, number = ''] = key.split('/')
+  return { scroll, page: kind === 'page' ? Number.parseInt(number, 10) : undefined }
+}

@@ -1,8 +1,8 @@
 import { fingerprint } from '../../../common/hash.ts'
 import type { Database } from '../objects/database.ts'
-import { STATE_LIFETIME, type StateEntries, type WrittenValue } from './scroll-state.ts'
+import { parseStateKey, STATE_LIFETIME, type StateEntries, type WrittenValue } from './scroll-state.ts'
 
-/** However fast a client refreshes, one viewer's scrolls are cut back to this. The oldest go first. */
+/** However fast a client refreshes, one viewer's scrolls are cut back to this. */
 const MAX_ROWS = 300
 const MAX_BYTES = 16 * 1024 * 1024
 
@@ -13,7 +13,17 @@ const PRUNE_AFTER_BYTES = 1024 * 1024
 /** A row holds 2 MB at most. A longer value takes several, of which only the last is short. */
 const PART_BYTES = 1024 * 1024
 
-/** Rows are found by the fingerprint of their key, as their rowid: an index would double the rows written. */
+/** The newest rows always stay, since their scrolls have not had the time to go on yet. */
+const PROTECTED_ROWS = 40
+
+interface StateRow {
+  readonly id: number
+  readonly key: string
+  readonly expires_at: number
+  readonly size: number
+}
+
+/** Stores the state of a viewer's scrolls. A key's fingerprint is its rowid, since an index would double the rows written. */
 export class ScrollTable {
   readonly #db: Database
   /** It is not known what was added before the object woke, so its first write prunes. */
@@ -55,17 +65,20 @@ export class ScrollTable {
     if (this.#added.rows > PRUNE_AFTER_ROWS || this.#added.bytes > PRUNE_AFTER_BYTES) this.prune(now)
   }
 
-  /** Says whether anything is left. */
+  /** Deletes what has expired or does not fit, and says whether anything is left. */
   prune(now: number): boolean {
-    const rows = this.#db.all<{ id: number; expires_at: number; size: number }>(
-      'SELECT id, expires_at, length(value) AS size FROM scroll_state ORDER BY expires_at DESC',
+    const rows = this.#db.all<StateRow>(
+      'SELECT id, key, expires_at, length(value) AS size FROM scroll_state ORDER BY expires_at DESC',
     )
     let bytes = 0
     let kept = 0
-    for (const { id, expires_at, size } of rows) {
-      bytes += size
-      if (expires_at > now && kept < MAX_ROWS && bytes <= MAX_BYTES) kept += 1
-      else this.#db.run('DELETE FROM scroll_state WHERE id = ?', id)
+    for (const { id, expires_at, size } of byWorth(rows)) {
+      if (expires_at > now && kept < MAX_ROWS && bytes + size <= MAX_BYTES) {
+        kept += 1
+        bytes += size
+      } else {
+        this.#db.run('DELETE FROM scroll_state WHERE id = ?', id)
+      }
     }
     this.#added = { rows: 0, bytes: 0 }
     return kept > 0
@@ -79,11 +92,11 @@ export class ScrollTable {
   #read(key: string): Uint8Array | undefined {
     const parts: Uint8Array[] = []
     do {
-      const own = partKey(key, parts.length * PART_BYTES)
+      const rowKey = partKey(key, parts.length * PART_BYTES)
       const row = this.#db.first<{ value: ArrayBuffer }>(
         'SELECT value FROM scroll_state WHERE id = ? AND key = ?',
-        fingerprint(own),
-        own,
+        fingerprint(rowKey),
+        rowKey,
       )
       if (!row) return undefined
       parts.push(new Uint8Array(row.value))
@@ -97,6 +110,26 @@ export class ScrollTable {
     this.#added.rows += 1
     this.#added.bytes += part.length
   }
+}
+
+/**
+ * Orders rows, given newest first, by how much they are worth keeping. Most scrolls end at their first page, so
+ * those that went on come first. Of the others, a page's record is worth more than its session, because it
+ * alone keeps the page from being served again.
+ */
+function byWorth(rows: readonly StateRow[]): StateRow[] {
+  const continued = new Set(
+    rows
+      .map(({ key }) => parseStateKey(key))
+      .filter(({ page = 0 }) => page > 0)
+      .map(({ scroll }) => scroll),
+  )
+  const rank = ({ key }: StateRow): number => {
+    const { scroll, page } = parseStateKey(key)
+    if (continued.has(scroll)) return 0
+    return page === undefined ? 2 : 1
+  }
+  return [...rows.slice(0, PROTECTED_ROWS), ...rows.slice(PROTECTED_ROWS).sort((a, b) => rank(a) - rank(b))]
 }
 
 function partKey(key: string, start: number): string {

@@ -13,11 +13,14 @@ export const SEEN_FILTER = {
   sealedGenerations: 4,
 } as const
 
-/** KV may answer from before a write for a minute. Until then the object hands the bits over itself. */
+/** An import sends a user's actions within this long of their filters. */
+const MAX_RESTORE_TIME = 2 * 24 * 3_600_000
+
+/** KV can be stale for a minute after a write, so until this long has passed the object gives the filter itself. */
 const KV_SETTLES_IN = 120_000
 
 /** The newest generations go with the object's answer, which spares most readers a round to KV. */
-const HANDED_OVER = 2
+const INLINE_GENERATIONS = 2
 
 /** The filters that a read gets from the object, and the keys of those that it gets from KV. */
 export interface SeenGenerations {
@@ -57,14 +60,14 @@ export class SeenLog {
   read(now: number): SeenGenerations {
     const rows = this.#rows()
     const isInKv = ({ published_at }: Row, age: number): boolean =>
-      age >= HANDED_OVER && published_at !== null && now - published_at > KV_SETTLES_IN
+      age >= INLINE_GENERATIONS && published_at !== null && now - published_at > KV_SETTLES_IN
     return {
       filters: rows.filter((row, age) => !isInKv(row, age)).map(({ bits }) => storedFilter(bits)),
       kvKeys: rows.filter(isInKv).map(({ kv_key }) => kv_key),
     }
   }
 
-  /** For a reader whom KV let down. */
+  /** All the filters, for a request that could not get them from KV. */
   readAll(): BloomFilter[] {
     return this.#rows().map(({ bits }) => storedFilter(bits))
   }
@@ -93,20 +96,36 @@ export class SeenLog {
       }))
   }
 
-  /** Joins an exported generation with the one of the same number, so that doing it twice changes nothing. */
-  restore({ generation, size, bits }: Change<'seen.filter'>): void {
+  /** Merges an exported generation into the one of the same number, so that doing it twice changes nothing. */
+  restore({ generation, size, bits, arrivedAt }: Change<'seen.filter'>): void {
     const row = this.#db.first<Row>('SELECT * FROM seen_filters WHERE generation = ?', generation)
-    const own = row?.bits
+    const stored = row?.bits
       ? liveOf(row)
       : { ...emptyGeneration(generation), ...(row && { kvKey: row.kv_key }) }
-    const joined = Uint8Array.fromBase64(bits)
-    own.filter.bits.set(own.filter.bits.map((byte, index) => byte | (joined[index] ?? 0)))
-    this.#save({ ...own, size: Math.max(size, own.size) })
+    const exported = Uint8Array.fromBase64(bits)
+    stored.filter.bits.set(stored.filter.bits.map((byte, index) => byte | (exported[index] ?? 0)))
+    this.#save({ ...stored, size: Math.max(size, stored.size) })
     this.#dropBefore(this.#live().generation)
+    this.#db.setMeta('seen_restored_at', arrivedAt)
+  }
+
+  /**
+   * Whether an action belongs to the same backup as the restored filters, which have its post already. Adding
+   * such posts again would fill the newest filter and push out the oldest.
+   */
+  wasRestoredAfter({ type, at, arrivedAt }: Change): boolean {
+    const restoredAt = this.#db.meta<number>('seen_restored_at')
+    return (
+      type === 'action' &&
+      restoredAt !== undefined &&
+      at < restoredAt &&
+      arrivedAt < restoredAt + MAX_RESTORE_TIME
+    )
   }
 
   clear(): void {
     this.#db.run('UPDATE seen_filters SET bits = NULL')
+    this.#db.setMeta('seen_restored_at', undefined)
   }
 
   /** Brings KV in line with the table. Whatever fails is tried again by the next call. */

@@ -1,21 +1,24 @@
 import type { ActionRecord, Relation } from '../../../engine/core/ports.ts'
 import { type ExportedEvent, exportedTime, type ListedViewer } from '../export/shard-rows.ts'
+import type { Change } from '../ingest/change.ts'
 import {
   afterDeletion,
   afterRevival,
-  type Change,
   deletionCutoff,
   type EventTime,
+  isDeleted,
   notInFuture,
   survivesDeletion,
   type Tombstone,
   wins,
-} from '../ingest/change.ts'
+} from '../ingest/last-write-wins.ts'
 import type { Database } from '../objects/database.ts'
 import { Preferences } from './preferences.ts'
 import { readRelations } from './relations.ts'
 
-/** The relations that hide something. For the others, ending them is what shows less. */
+const BLOCKS_PER_COPY = 200
+
+/** The relations that hide posts. At a tie, making one of these wins, and so does ending any other. */
 const HIDING: ReadonlySet<Relation> = new Set(['block', 'blocked_by', 'mute', 'keyword'])
 
 interface Account extends Tombstone {
@@ -48,12 +51,12 @@ export class ViewerTables {
     return this.#lastRead.text
   }
 
-  /** To be called before any change. */
+  /** Drops the cached answer of `read`. Call it before any change. */
   forgetLastRead(): void {
     this.#lastRead = undefined
   }
 
-  /** Actions are exported by the shards, which also have their values. */
+  /** The user's tombstone, profile and preferences as events. The shards export actions, since they hold the values. */
   exportAccount({ id, ...profile }: ListedViewer): ExportedEvent[] {
     const { deletedAt, profileAt, birthDate } = this.#account()
     const events: ExportedEvent[] =
@@ -65,8 +68,12 @@ export class ViewerTables {
     return [...events, ...this.preferences.export(id)]
   }
 
-  accepts(stamp: EventTime): boolean {
-    return survivesDeletion(this.#account(), stamp)
+  get isDeleted(): boolean {
+    return isDeleted(this.#account())
+  }
+
+  accepts(event: EventTime): boolean {
+    return survivesDeletion(this.#account(), event)
   }
 
   setProfile(change: Change<'user'>): void {
@@ -79,45 +86,101 @@ export class ViewerTables {
     })
   }
 
-  setRelation(kind: Relation, target: string, active: boolean, stamp: EventTime): void {
-    const stored = this.#db.first<{ at: number }>(
-      'SELECT at FROM relations WHERE kind = ? AND target = ?',
-      kind,
-      target,
-    )
-    if (!wins(stamp, stored?.at, active === HIDING.has(kind))) return
+  setRelation(kind: Relation, target: string, active: boolean, event: EventTime): void {
+    const stored = this.#relation(kind, target)
+    if (!wins(event, stored?.at, active === HIDING.has(kind))) return
     this.#db.run(
       'INSERT OR REPLACE INTO relations VALUES (?, ?, ?, ?, ?)',
       kind,
       target,
       active,
-      stamp.at,
-      stamp.stated,
+      event.at,
+      event.stated,
     )
+    if (stored?.active && !active && kind !== 'blocked_by') {
+      this.#db.run('INSERT OR IGNORE INTO once_active VALUES (?, ?)', kind, target)
+    }
+  }
+
+  /**
+   * This user's block of another as it now stands, for the other objects to copy. They need not hear of a
+   * block that was never active, so unblocking a made-up id makes no object.
+   */
+  blockToCopy(change: Change<'block' | 'unblock'>): Change[] {
+    const { user_id, target_id } = change
+    const row = this.#relation('block', target_id)
+    const wasActive = this.#db.first(
+      "SELECT 1 FROM once_active WHERE kind = 'block' AND target = ?",
+      target_id,
+    )
+    if (!row || !(row.active || wasActive) || user_id === target_id) return []
+    return [{ ...change, type: row.active ? 'block' : 'unblock', at: row.at, stated: Boolean(row.stated) }]
+  }
+
+  /** The next few blocks of this user from the first stored format, of which the shards have no copy. */
+  takeUncopiedBlocks(userId: string): Change[] {
+    const after = this.#db.meta<string>('copy_blocks_after')
+    if (after === undefined) return []
+    const rows = this.#db.all<{ target: string; at: number; stated: number }>(
+      "SELECT * FROM relations WHERE kind = 'blocked_by' AND target > ? AND active ORDER BY target LIMIT ?",
+      after,
+      BLOCKS_PER_COPY,
+    )
+    this.#db.setMeta('copy_blocks_after', rows[BLOCKS_PER_COPY - 1]?.target)
+    return rows.map(({ target, at, stated }) => {
+      return { type: 'block', user_id: target, target_id: userId, at, stated: Boolean(stated), arrivedAt: at }
+    })
   }
 
   setAction(change: Change<'action'>): void {
-    const { post_id, action, surface, undo = false, at, stated } = change
+    const { post_id, action, surface, undo = false, at, stated, unlisted = false, movedFrom } = change
+    if (movedFrom !== undefined)
+      this.#db.run('DELETE FROM actions WHERE post_id = ? AND action = ?', movedFrom, action)
     const stored = this.#db.first<{ at: number }>(
       'SELECT at FROM actions WHERE post_id = ? AND action = ?',
       post_id,
       action,
     )
     if (!wins(change, stored?.at, undo)) return
-    const row = [post_id, action, surface, notInFuture(at, change), !undo, at, stated]
-    this.#db.run('INSERT OR REPLACE INTO actions VALUES (?, ?, ?, ?, ?, ?, ?)', ...row)
+    const row = [
+      post_id,
+      action,
+      surface,
+      notInFuture(at, change),
+      !undo,
+      at,
+      stated,
+      unlisted,
+      change.hasUnknownTarget ?? false,
+    ]
+    this.#db.run('INSERT OR REPLACE INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)', ...row)
   }
 
-  /** Says whether the user is now deleted. Other users' blocks of this one are theirs, and stay. */
+  /**
+   * Erases the user's data, and says whether they are now deleted. Blocks stay in both directions, so that
+   * deleting an account and bringing it back lifts none.
+   */
   deleteUser(deletion: EventTime): boolean {
-    const after = deletionCutoff(deletion)
+    const cutoff = deletionCutoff(deletion)
     const account = this.#account()
-    const isSpared = account.profileStated && (account.profileAt ?? 0) > after
-    this.#save({ ...(isSpared && account), ...afterDeletion(account, deletion) })
-    this.#db.run("DELETE FROM relations WHERE kind != 'blocked_by' AND NOT (stated AND at > ?)", after)
-    this.#db.run('DELETE FROM actions WHERE NOT (stated AND at > ?)', after)
+    const keepsProfile = account.profileStated && (account.profileAt ?? 0) > cutoff
+    this.#save({ ...(keepsProfile && account), ...afterDeletion(account, deletion) })
+    this.#db.run(
+      "DELETE FROM relations WHERE kind NOT IN ('block', 'blocked_by') AND NOT (stated AND at > ?)",
+      cutoff,
+    )
+    this.#db.run('DELETE FROM once_active WHERE (kind, target) NOT IN (SELECT kind, target FROM relations)')
+    this.#db.run('DELETE FROM actions WHERE NOT (stated AND at > ?)', cutoff)
     this.preferences.deleteUser(deletion)
-    return account.revivedAt === null || account.revivedAt <= after
+    return account.revivedAt === null || account.revivedAt <= cutoff
+  }
+
+  #relation(kind: Relation, target: string): { active: number; at: number; stated: number } | undefined {
+    return this.#db.first(
+      'SELECT active, at, stated FROM relations WHERE kind = ? AND target = ?',
+      kind,
+      target,
+    )
   }
 
   #account(): Account {
@@ -136,9 +199,4 @@ export class ViewerTables {
     )
     return rows.reverse().map((row) => ({ ...row, surface: row.surface ?? undefined }))
   }
-}
-
-/** Unmuting "Lamp" undoes muting "lamp". */
-export function keywordKey(keyword: string): string {
-  return keyword.trim().normalize('NFC').toLowerCase()
 }

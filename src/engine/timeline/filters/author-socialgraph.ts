@@ -17,13 +17,18 @@ export const AuthorSocialgraphFilter = defineFilter({
     if (kind === 'user') return hiddenAccountReason(id, features)
     if (!view) return false
     for (const post of involvedPosts(view)) {
-      const objection = hiddenAccountReason(post.authorId, features)
-      if (objection) return `${objection}, who wrote ${roleIn(view, post)}`
+      const reason = hiddenAccountReason(post.authorId, features)
+      if (reason) return `${reason}, who wrote ${roleIn(view, post)}`
+    }
+    for (const authorId of view.linkedAuthorIds ?? []) {
+      const reason = hiddenAccountReason(authorId, features)
+      if (reason) return `${reason}, who wrote a post that it quotes or answers`
     }
     return false
   },
 })
 
+/** Says why an account is hidden from the viewer, or gives false where it is not. */
 export function hiddenAccountReason(
   userId: string,
   { blocked, blockedBy, muted }: UserFeatures,

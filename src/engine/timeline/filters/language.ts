@@ -5,22 +5,28 @@ import { CoreDataHydrator } from '../hydrators/core-data.ts'
 
 export const LanguageFilter = defineFilter({
   name: 'LanguageFilter',
-  description: 'Keeps posts in one language. `en` and `en-GB` are one language.',
+  description: 'Keeps the posts that are in the given languages. `en` and `en-GB` are one language.',
   config: z.object({
-    lang: parameter.describe('Where this is a parameter that was not sent, all posts stay.'),
+    lang: parameter.describe(
+      'One language, or several such as `en,de`. Where this is a parameter that was not sent, all posts stay.',
+    ),
     keep_unknown: z.boolean().default(true).describe('Whether posts without a `lang` stay.'),
   }),
   needs: [CoreDataHydrator],
   reject({ view }, context, { lang, keep_unknown }) {
     const wanted = lang.in(context)
     if (!view || wanted === undefined) return false
-    const own = view.content.lang
-    if (!own) return !keep_unknown && 'its language is unknown'
-    return primaryTag(own) !== primaryTag(wanted) && `in ${own}, not ${wanted}`
+    const actual = view.content.lang
+    if (!actual) return !keep_unknown && 'its language is unknown'
+    const isWanted = wanted.split(',').some((one) => primaryTag(one) === primaryTag(actual))
+    return !isWanted && `in ${actual}, not ${wanted}`
   },
 })
 
 /** The language without its region or script: `en` for `en-GB`. */
 export function primaryTag(lang: string): string {
-  return lang.toLowerCase().replace(/[-_].*/, '')
+  return lang
+    .trim()
+    .toLowerCase()
+    .replace(/[-_;].*/, '')
 }

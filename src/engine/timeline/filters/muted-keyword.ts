@@ -14,8 +14,10 @@ export const MutedKeywordFilter = defineFilter({
   reject({ id, source, view }, context) {
     if (source === 'topic')
       return featuresOf(context).mutedKeywords.find(id) !== undefined && 'the topic is muted'
-    if (!view) return false
+    // The viewer's own words are never muted for them.
+    if (!view || view.content.authorId === context.viewer.id) return false
     for (const post of involvedPosts(view)) {
+      if (post.authorId === context.viewer.id) continue
       const keyword = featuresOf(context).mutedKeywords.find(wordsOf(post))
       if (keyword !== undefined) return `${roleIn(view, post)} contains the muted keyword "${keyword}"`
     }

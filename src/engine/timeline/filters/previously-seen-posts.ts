@@ -12,6 +12,8 @@ export const PreviouslySeenPostsFilter = defineFilter({
   reject({ view }, { query: { seen } }) {
     if (!view || !seen) return false
     if (seen.has(view.post.id)) return 'the viewer has seen it'
-    return view.content !== view.post && seen.has(view.content.id) && 'the viewer has seen the reposted post'
+    if (view.content === view.post) return false
+    const reposted = [view.content, ...(view.via ?? [])]
+    return reposted.some(({ id }) => seen.has(id)) && 'the viewer has seen the reposted post'
   },
 })

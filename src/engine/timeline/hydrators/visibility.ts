@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { defineHydrator } from '../../core/components/hydrator.ts'
+import type { Context } from '../../core/context.ts'
 import { type PostView, roleIn, shownPosts, type VisibilityResult } from '../../core/post.ts'
 import { isInNetwork, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
 import { fromView } from '../views.ts'
@@ -7,21 +8,29 @@ import { fromView } from '../views.ts'
 export const VisibilityHydrator = defineHydrator({
   name: 'VisibilityHydrator',
   description:
-    'Turns the labels of a post, and of what it reposts or quotes, into a verdict for this viewer.',
+    'Decides what the moderation labels of a post, and of what it reposts or quotes, mean for this viewer.',
   config: z.object({}),
   needs: [UserFeaturesHydrator],
   safety: true,
-  hydrate: fromView((view, context) => ({
-    visibility: verdictOn(view, isInNetwork(view.post.authorId, context)),
-  })),
+  hydrate: fromView((view, context) => ({ visibility: visibilityOf(view, context) })),
 })
 
-/** The policy is stricter for recommendations than for accounts that the viewer chose to follow. */
-function verdictOn(view: PostView, inNetwork: boolean): VisibilityResult {
+/**
+ * A post labelled `no_recommend` reaches those who follow whoever posted or reposted it. Quoting does not
+ * spread it, so a followed account's quote is served without it.
+ */
+function visibilityOf(view: PostView, context: Context): VisibilityResult {
+  const { post, quoted } = view
   const shown = shownPosts(view)
+  const isFollowed = isInNetwork(post.authorId, context)
   const barred = shown.find(
-    ({ visibility }) => visibility === 'drop' || (visibility === 'no_recommend' && !inNetwork),
+    ({ visibility }) => visibility === 'drop' || (visibility === 'no_recommend' && !isFollowed),
   )
   if (barred) return { action: 'drop', reason: `${roleIn(view, barred)} is labelled ${barred.visibility}` }
-  return { action: shown.some(({ visibility }) => visibility === 'interstitial') ? 'interstitial' : 'allow' }
+
+  const action = shown.some(({ visibility }) => visibility === 'interstitial') ? 'interstitial' : 'allow'
+  return {
+    action,
+    hidesQuote: quoted?.visibility === 'no_recommend' && !isInNetwork(quoted.authorId, context),
+  }
 }

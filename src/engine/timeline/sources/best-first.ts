@@ -1,5 +1,6 @@
 import type { Node } from '../../core/components/node.ts'
 import type { Context } from '../../core/context.ts'
+import type { Element } from '../../core/element.ts'
 import type { BestQuery } from '../../core/ports.ts'
 import { END, type Read } from '../../core/reading/stream.ts'
 import { postQuery, type SourceKeys } from './source-keys.ts'
@@ -11,7 +12,11 @@ const MAX_DEPTH = 10_000
  * What to order the posts by, and which to leave out. Undefined means that the source has nothing for this
  * request.
  */
-type Order = (Pick<BestQuery, 'by'> & Partial<Pick<BestQuery, 'except'>>) | undefined
+type Order =
+  | (Pick<BestQuery, 'by' | 'spreadAuthors'> &
+      Partial<Pick<BestQuery, 'except'>> &
+      Pick<Element, 'derivedFrom'>)
+  | undefined
 
 /**
  * Reads posts in order of a score, best first. The position is the set of posts already returned. An offset
@@ -38,10 +43,19 @@ export function bestFirst(
       count,
       except,
       by: order.by,
+      spreadAuthors: order.spreadAuthors,
     })
     return {
       elements: hits.map(({ id, score, key: [time, fingerprint] }) => {
-        return { kind: 'post', id, time, score, source, cursor: returned.append(fingerprint) }
+        return {
+          kind: 'post',
+          id,
+          time,
+          score,
+          source,
+          derivedFrom: order.derivedFrom,
+          cursor: returned.append(fingerprint),
+        }
       }),
       exhausted: exhausted || alreadyReturned.length + hits.length === MAX_DEPTH,
     }

@@ -11,11 +11,16 @@ import { sourceKeys } from './source-keys.ts'
 
 const config = sourceKeys.extend({
   replies: z
-    .enum(['conversations', 'all', 'none'])
+    .enum(['conversations', 'network', 'all', 'none'])
     .default('conversations')
     .describe(
-      '`conversations`: replies to a top post, and replies to its direct replies by followed accounts.',
+      'Which replies stay. `network` keeps those that answer the viewer, a followed account or their own author. ' +
+        '`conversations` keeps those that answer the top of a thread, or a direct reply to it by a followed account.',
     ),
+  include_own: z
+    .boolean()
+    .default(false)
+    .describe("Whether the viewer's own posts and reposts are included."),
   originals_per_author: z.int().min(1).optional().describe("The most of one author's own posts per read."),
   others_per_author: z
     .int()
@@ -26,7 +31,7 @@ const config = sourceKeys.extend({
 
 type Config = z.output<typeof config>
 
-/** The rules drop a few posts of most reads. Reading a little more saves calling every shard again. */
+/** Most reads lose a few posts to the rules, so reading a little more saves calling every shard again. */
 const FILLING = { overfetch: 0.1, retries: 2, freeEmptyRounds: true }
 
 export const InNetworkSource = defineStream({
@@ -34,10 +39,14 @@ export const InNetworkSource = defineStream({
   description: 'Posts by the accounts that the viewer follows, newest first, through all stored history.',
   config,
   needs: [UserFeaturesHydrator],
-  enable: (context) => featuresOf(context).followed.size > 0,
+  enable: (context, { include_own }) =>
+    featuresOf(context).followed.size > 0 || (include_own && context.viewer.id !== undefined),
   candidateLimit: ({ limit }) => limit,
   create(config, node) {
-    const read = newestFirst('in_network', config, node, ({ viewer }) => viewer.relations.follow)
+    const read = newestFirst('in_network', config, node, ({ viewer: { id, relations } }) => {
+      const followed = relations.follow ?? []
+      return config.include_own && id !== undefined ? [...followed, id] : followed
+    })
     return (request, context) => fill(read, networkRules(config, node), request, context, FILLING)
   },
 })
@@ -48,18 +57,24 @@ function networkRules(config: Config, node: Node): FilterChain {
     const views = await viewsOf(elements, context)
     const results = elements.map((element, index) => {
       const view = views[index]
-      return { element, reason: view && (brokenRule(view, context, config) || overQuota(view)) }
+      return { element, reason: view && (exclusionReason(view, context, config) || overQuota(view)) }
     })
     context.tracer.observe?.(node, { name: 'filter', elements, results })
     return results
   }
 }
 
-function brokenRule({ post, content, parent }: PostView, context: Context, config: Config): string | false {
+/** Says why a followed account's post is left out, or gives false where it stays. */
+function exclusionReason(
+  { post, content, parent }: PostView,
+  context: Context,
+  config: Config,
+): string | false {
   if (post !== content) return content.authorId === context.viewer.id && "reposts the viewer's own post"
   if (post.replyTo === undefined || config.replies === 'all') return false
   if (config.replies === 'none') return 'is a reply'
   if (!parent) return 'replies to a post that is gone'
+  if (config.replies === 'network') return !isInNetwork(parent.authorId, context) && 'replies to a stranger'
   if (parent.replyTo === undefined) return false
   if (parent.replyTo !== threadRoot(post, parent)) return 'is deep in a thread'
   return !isInNetwork(parent.authorId, context) && "replies to a stranger's reply"

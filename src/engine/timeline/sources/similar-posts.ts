@@ -7,13 +7,16 @@ import { sourceKeys } from './source-keys.ts'
 
 export const SimilarPostsSource = defineStream({
   name: 'SimilarPostsSource',
-  description: 'The posts of the hot window nearest to one post. Empty if that post is unknown.',
+  description:
+    'The posts that are most similar to one post, among those that the shards keep in memory. None is served if that post is unknown, or hidden from the viewer.',
   config: sourceKeys.extend({ post_id: parameter }),
   candidateLimit: ({ limit }) => limit,
   create: (config, node) =>
     bestFirst('similar', config, node, async (context) => {
       const id = config.post_id.in(context)
       const [content] = await loadContents(id === undefined ? [] : [id], context.posts)
-      return content?.vector && { by: { similarTo: content.vector }, except: [fingerprint(content.id)] }
+      if (id === undefined || !content?.vector) return undefined
+      const derivedFrom = [1, id] as const
+      return { by: { similarTo: content.vector }, except: [fingerprint(content.id)], derivedFrom }
     }),
 })

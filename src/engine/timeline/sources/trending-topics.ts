@@ -14,6 +14,8 @@ const MAX_TAG = 100
 
 /** How many of the most popular posts, and as many of the newest, are counted. */
 const SAMPLE = 300
+/** A topic stays for a viewer who may not see this many of its sampled posts. */
+const SPARE_SAMPLES = 4
 
 export const TrendingTopicsStream = defineStream({
   name: 'TrendingTopicsStream',
@@ -32,10 +34,11 @@ export const TrendingTopicsStream = defineStream({
       const posts = filtered.flatMap(({ element, reason }) => (reason ? [] : (element.view?.content ?? [])))
       const uses = posts.flatMap((post) => hashtagsOf(post).map((tag) => ({ tag, post })))
       return [...Map.groupBy(uses, ({ tag }) => tag)]
-        .map(([tag, own]) =>
+        .map(([tag, tagged]) =>
           topic(
             tag,
-            own.map(({ post }) => post),
+            tagged.map(({ post }) => post),
+            min_authors,
             context.now,
           ),
         )
@@ -66,13 +69,22 @@ interface Topic extends Element {
   readonly data: { readonly topic: string; readonly posts: number; readonly authors: number }
 }
 
-/** Each author counts once, by their most popular post. */
-function topic(tag: string, posts: readonly Post[], now: number): Topic {
+/** Scores a topic. Each author counts once, by their most popular post. */
+function topic(tag: string, posts: readonly Post[], minAuthors: number, now: number): Topic {
   const byAuthor = [...Map.groupBy(posts, ({ authorId }) => authorId).values()]
-  const weights = byAuthor.map(
-    (own) => 1 + Math.log1p(Math.max(...own.map(({ heat }) => recentActions(heat, now)))),
-  )
-  const score = weights.reduce((sum, weight) => sum + weight, 0)
+  const peopleOn = (written: readonly Post[]): number =>
+    Math.max(...written.map(({ heat }) => recentActions(heat, now)))
+  const score = byAuthor.reduce((sum, written) => sum + 1 + Math.log1p(peopleOn(written)), 0)
   const data = { topic: tag.slice(1), posts: posts.length, authors: byAuthor.length }
-  return { kind: 'item', id: tag, source: 'topic', score, data, cursor: STAY }
+  // The list may be cached and shared, so the last gate checks some of its posts again for each viewer.
+  const samples = byAuthor.slice(0, minAuthors + SPARE_SAMPLES).flatMap(([first]) => first?.id ?? [])
+  return {
+    kind: 'item',
+    id: tag,
+    source: 'topic',
+    score,
+    data,
+    derivedFrom: [minAuthors, ...samples],
+    cursor: STAY,
+  }
 }

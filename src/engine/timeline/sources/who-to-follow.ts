@@ -10,17 +10,17 @@ import { hiddenAccountReason } from '../filters/author-socialgraph.ts'
 import { featuresOf, isInNetwork, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
 import { loadContents } from '../views.ts'
 
-/** Whose follows are looked at, and how many accounts come back. They bound the work for any viewer. */
+/** How many friends' follows are read, and how many accounts come back. Both bound the work for any viewer. */
 const FRIENDS_ASKED = 50
 const CANDIDATES = 300
 
-/** Being well known only orders the accounts that are otherwise equal: it adds less than 1. */
-const FAME = 0.04
+/** The weight of an account's followers. It adds less than 1, so it only orders accounts that are otherwise equal. */
+const FOLLOWERS_WEIGHT = 0.04
 
 export const WhoToFollowStream = defineStream({
   name: 'WhoToFollowStream',
   description:
-    "Suggests accounts: those that the viewer's follows follow and those whose posts the viewer acted on, then the most followed.",
+    "Suggests accounts: those that the viewer's follows follow and those whose posts the viewer acted on, then the most followed. An account needs a profile or a post.",
   config: z.object({
     limit: z.int().min(1).max(200).default(50).describe('The most accounts in one scroll.'),
   }),
@@ -48,7 +48,10 @@ async function scoreAccounts(
   ])
 
   const scores = new Map(
-    followed.map(({ id, byFriends, followers }) => [id, byFriends + FAME * Math.log1p(followers)]),
+    followed.map(({ id, byFriends, followers }) => [
+      id,
+      byFriends + FOLLOWERS_WEIGHT * Math.log1p(followers),
+    ]),
   )
   for (const post of contents) {
     if (post) scores.set(post.authorId, (scores.get(post.authorId) ?? 0) + 1)

@@ -1,3 +1,4 @@
+import { isListedAction, isPlainName } from '../../../common/events/actions.ts'
 import type { RankerSpec } from '../../../common/model/manifest.ts'
 import { idHash, wordsOf } from '../../../common/model/ranker/text.ts'
 import { encodeRows } from '../../../common/model/vocabulary.ts'
@@ -28,9 +29,25 @@ export function chooseSpec(
   }
 }
 
+/** Phones may make names up, so the app's own names come first, and then those that the most users have sent. */
 function headsIn({ actions }: Log): string[] {
-  const names = actions.map(({ action }) => action).filter((name) => !isDuration(name))
-  const heads = frequent(names, 1, MAX_HEADS).sort()
+  const usable = actions.filter(
+    ({ action, unlisted }) => !isDuration(action) && (!unlisted || isPlainName(action)),
+  )
+  const names = Array.from(
+    Map.groupBy(usable, ({ action }) => action),
+    ([name, uses]) => ({
+      name,
+      trust: isListedAction(name) ? 2 : Number(uses.some(({ unlisted }) => !unlisted)),
+      users: new Set(uses.map(({ userId }) => userId)).size,
+    }),
+  )
+  const heads = names
+    .filter(({ trust, users }) => trust > 0 || users > 1)
+    .sort((a, b) => b.trust - a.trust || b.users - a.users)
+    .slice(0, MAX_HEADS)
+    .map(({ name }) => name)
+    .sort()
   return actions.some((action) => secondsIn(action) > 0) ? [...heads, DWELL_TIME] : heads
 }
 

@@ -15,7 +15,8 @@ import { Leaderboard, lastAccepted } from './leaderboard.ts'
 interface Account {
   /** The actions that have not been undone, oldest first. */
   readonly actions: LoggedAction[]
-  readonly actedOn: Set<LoggedPost>
+  /** For each post that they have acted on, when they first sent each action. A repeat is not new. */
+  readonly actedOn: Map<LoggedPost, Map<string, number>>
   readonly follows: Set<string>
 }
 
@@ -107,7 +108,8 @@ export class Replay {
     const [replaced] = index < 0 ? [] : actions.splice(index, 1)
     if (!undo) {
       actions.push(next)
-      actedOn.add(post)
+      const firstSent = actedOn.get(post) ?? new Map<string, number>()
+      actedOn.set(post, firstSent.set(action, firstSent.get(action) ?? next.at))
     }
     const { counts } = this.#activity.get(post) ?? NO_ACTIVITY
     const change = Number(!undo) - Number(replaced !== undefined)
@@ -123,8 +125,11 @@ export class Replay {
   /** A post's engagement, now that one user's actions on it have changed. */
   #engagementAfter(userId: string, post: LoggedPost): EngagementStats {
     const before = this.#activity.get(post) ?? NO_ACTIVITY
-    const standing = this.#account(userId).actions.filter((other) => other.post === post)
-    const at = firstInterestAt(standing.map(({ action, at }) => ({ action, time: at })))
+    const { actions, actedOn } = this.#account(userId)
+    const standing = actions.filter((other) => other.post === post)
+    const at = firstInterestAt(
+      standing.map(({ action, at }) => ({ action, time: actedOn.get(post)?.get(action) ?? at })),
+    )
     const firstInterest = this.#firstInterest.get(post) ?? new Map<string, number>()
     const earlier = firstInterest.get(userId)
     if (userId === post.authorId || at === earlier) return before
@@ -138,7 +143,7 @@ export class Replay {
   }
 
   #account(userId: string): Account {
-    const account = this.#accounts.get(userId) ?? { actions: [], actedOn: new Set(), follows: new Set() }
+    const account = this.#accounts.get(userId) ?? { actions: [], actedOn: new Map(), follows: new Set() }
     this.#accounts.set(userId, account)
     return account
   }

@@ -25,17 +25,44 @@ export function searchBest(window: HotWindow, query: BestQuery, seen: SeenSet): 
     return !(skipSeen && seen.hasHashes(columns.firstHash[slot] ?? 0, columns.secondHash[slot] ?? 0))
   }
 
-  const best =
-    'similarTo' in by
-      ? window.vectors
-          .nearest(by.similarTo, count, accepts)
-          .map(({ slot, similarity }) => ({ slot, score: similarity }))
-      : hottest(columns, count, (slot) => (columns.actedAt[slot] ?? 0) >= by.activeSince && accepts(slot))
-  return {
-    rows: best.map(({ slot }) => columns.row[slot] ?? 0),
-    scores: best.map(({ score }) => score),
-    exhausted: best.length < count,
+  if ('similarTo' in by) {
+    const nearest = window.vectors.nearest(by.similarTo, count, accepts)
+    return rowsOf(
+      columns,
+      nearest.map(({ slot, similarity }) => ({ slot, score: similarity })),
+      nearest.length < count,
+    )
   }
+  const isActive = (slot: number): boolean => (columns.actedAt[slot] ?? 0) >= by.activeSince && accepts(slot)
+  const best = hottest(columns, count, isActive)
+  const exhausted = best.length < count
+  return rowsOf(
+    columns,
+    query.spreadAuthors && !exhausted ? spread(columns, best, isActive) : best,
+    exhausted,
+  )
+}
+
+function rowsOf({ row }: Columns, best: readonly Scored[], exhausted: boolean): BestRows {
+  return { rows: best.map(({ slot }) => row[slot] ?? 0), scores: best.map(({ score }) => score), exhausted }
+}
+
+/** Where one author has most of the best posts, gives half of the places to the best of everybody else. */
+function spread(
+  columns: Columns,
+  best: readonly Scored[],
+  accepts: (slot: number) => boolean,
+): readonly Scored[] {
+  const half = Math.ceil(best.length / 2)
+  const byAuthor = Map.groupBy(best, ({ slot }) => columns.authorKey[slot])
+  const [author, posts] = [...byAuthor].find(([, { length }]) => length > half) ?? []
+  if (!posts) return best
+  const others = hottest(
+    columns,
+    best.length - half,
+    (slot) => columns.authorKey[slot] !== author && accepts(slot),
+  )
+  return [...posts.slice(0, best.length - others.length), ...others].sort((a, b) => b.score - a.score)
 }
 
 function hottest({ heat }: Columns, count: number, accepts: (slot: number) => boolean): Scored[] {

@@ -1,73 +1,151 @@
-import { firstInterestAt } from '../../../../common/events/actions.ts'
-import { type Activity, withCountChanged } from '../../../../common/model/activity.ts'
-import { type Change, deletionCutoff, type EventTime, notInFuture, wins } from '../../ingest/change.ts'
-import { engagementAfter, interestAt, readActivity } from './engagement.ts'
+import { firstInterestAt, isNegativeAction, isPlainName } from '../../../../common/events/actions.ts'
+import { fingerprint } from '../../../../common/hash.ts'
+import type { Activity } from '../../../../common/model/activity.ts'
+import type { Change } from '../../ingest/change.ts'
+import { deletionCutoff, type EventTime, notInFuture, wins } from '../../ingest/last-write-wins.ts'
+import type { Database } from '../../objects/database.ts'
+import { blocks } from './blocks.ts'
+import { countsAfter } from './counts.ts'
+import { engagementAfter, readActivity } from './engagement.ts'
 import type { Write } from './write.ts'
 
-interface StoredAction {
+/** A row of the table of actions. */
+export interface ActionRow {
   readonly post_id: string
+  readonly user_id: string
   readonly action: string
+  readonly value: number | null
+  readonly surface: string | null
+  /** When the user first sent this action. Repeating it, or undoing and redoing it, does not make it new. */
   readonly time: number
   readonly active: number
+  /** The time of the event that decided `active`. */
   readonly at: number
+  readonly stated: number
+  readonly unlisted: number
 }
 
-/** Phones choose the names of their actions, and every page carries a post's counts. */
-const MAX_NAMES = 64
-
 export function putAction(write: Write, change: Change<'action'>): void {
-  const { post_id, user_id, action, value, surface, undo = false, at, stated } = change
-  const earlier = write.db.all<StoredAction>(
-    'SELECT * FROM actions INDEXED BY actions_by_user WHERE user_id = ? AND post_id = ?',
-    user_id,
+  const { post_id, user_id, action, value, surface, undo = false, at, stated, unlisted = false } = change
+  const earlier = actionsOf(write.db, user_id, post_id)
+  const stored = earlier.find((row) => row.action === action)
+  const time = Math.min(notInFuture(at, change), stored?.time ?? Infinity)
+  const isWinner = wins(change, stored?.at, undo)
+  if (!isWinner && time === stored?.time) return
+
+  updatePostAround(write, post_id, user_id, () => {
+    if (isWinner) {
+      const row = [post_id, user_id, action, value, surface, time, !undo, at, stated, unlisted]
+      write.db.run('INSERT OR REPLACE INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)', ...row)
+    } else {
+      write.db.run(
+        'UPDATE actions SET time = ? WHERE post_id = ? AND action = ? AND user_id = ?',
+        time,
+        post_id,
+        action,
+        user_id,
+      )
+    }
+  })
+  const post = write.db.first<{ author_id: string | null; repost_of: string | null }>(
+    'SELECT author_id, repost_of FROM posts WHERE id = ?',
     post_id,
   )
-  const stored = earlier.find((row) => row.action === action)
-  if (!wins(change, stored?.at, undo)) return
-
-  const row = [post_id, user_id, action, value, surface, notInFuture(at, change), !undo, at, stated]
-  write.db.run('INSERT OR REPLACE INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)', ...row)
-  const before = firstInterestAt(earlier.filter(({ active }) => active))
-  updatePost(write, post_id, user_id, before, new Map([[action, Number(!undo) - (stored?.active ?? 0)]]))
-  if (change.isSampled && earlier.length === 0 && isOthersPost(write, post_id, user_id))
+  if (post?.repost_of) write.repostsWithActions.add(post_id)
+  else if (change.isSampled && earlier.length === 0 && post?.author_id && post.author_id !== user_id)
     write.firstActions.push(change)
 }
 
-export function deleteActionsBy(write: Write, userId: string, deletion: EventTime): void {
-  const deleted = write.db.all<StoredAction>(
-    'DELETE FROM actions WHERE user_id = ? AND NOT (stated AND at > ?) RETURNING *',
-    userId,
-    deletionCutoff(deletion),
+/** Deletes a deleted user's actions on up to `maxPosts` posts, and gives the number of those posts. */
+export function deleteActionsBy(write: Write, userId: string, deletion: EventTime, maxPosts: number): number {
+  const erased = 'user_id = ? AND NOT (stated AND at > ?)'
+  const values = [userId, deletionCutoff(deletion)]
+  const posts = write.db.all<{ post_id: string }>(
+    `SELECT DISTINCT post_id FROM actions INDEXED BY actions_by_user WHERE ${erased} LIMIT ?`,
+    ...values,
+    maxPosts,
   )
-  const standing = deleted.filter(({ active }) => active)
-  for (const [postId, rows] of Map.groupBy(standing, ({ post_id }) => post_id)) {
-    // The actions that the deletion spares are later than those that it deletes.
-    const before = firstInterestAt(rows) ?? interestAt(write.db, postId, userId)
-    updatePost(write, postId, userId, before, new Map(rows.map(({ action }) => [action, -1])))
+  for (const { post_id } of posts) {
+    updatePostAround(write, post_id, userId, () => {
+      write.db.run(
+        `DELETE FROM actions INDEXED BY actions_by_user WHERE ${erased} AND post_id = ?`,
+        ...values,
+        post_id,
+      )
+    })
   }
+  return posts.length
 }
 
-function isOthersPost({ db }: Write, postId: string, userId: string): boolean {
-  const query = 'SELECT 1 FROM posts WHERE id = ? AND author_id != ? AND repost_of IS NULL'
-  return db.first(query, postId, userId) !== undefined
-}
-
-/** Brings a post's counts and engagement in line with a change to one user's actions on it. */
-function updatePost(
+/** Deletes an action from the repost that it was stored on, once the original has it. */
+export function forgetMovedAction(
   write: Write,
-  postId: string,
-  userId: string,
-  interestBefore: number | undefined,
-  countChanges: ReadonlyMap<string, number>,
+  { movedFrom = '', user_id, action, at }: Change<'action'>,
 ): void {
-  const row = readActivity(write.db, postId)
-  let counts: Activity['counts'] = JSON.parse(row?.counts ?? '{}')
-  for (const [action, change] of countChanges) {
-    counts = Object.hasOwn(counts, action)
-      ? withCountChanged(counts, action, change)
-      : withName(write, postId, action, counts)
+  updatePostAround(write, movedFrom, user_id, () => {
+    const query = 'DELETE FROM actions WHERE post_id = ? AND action = ? AND user_id = ? AND at <= ?'
+    write.db.run(query, movedFrom, action, user_id, at)
+  })
+}
+
+/** Runs `change`, which makes or lifts an author's block of a user, and updates the author's posts that the user acted on. */
+export function updatePostsAroundBlock(
+  write: Write,
+  authorId: string,
+  userId: string,
+  change: () => void,
+): void {
+  const posts = write.db.all<{ id: string }>(
+    `SELECT id FROM posts INDEXED BY posts_by_author WHERE author_key = ? AND time IS NOT NULL AND author_id = ?
+     AND EXISTS (SELECT 1 FROM actions INDEXED BY actions_by_user WHERE user_id = ? AND post_id = id)`,
+    fingerprint(authorId),
+    authorId,
+    userId,
+  )
+  const before = posts.map(({ id }) => countedActions(write.db, id, userId, authorId))
+  change()
+  for (const [index, { id }] of posts.entries()) updatePost(write, id, userId, before[index] ?? [])
+}
+
+/** The events that would store a row again: the user's first, where that was earlier, and their latest. */
+export function eventsOfAction(row: ActionRow): Change<'action'>[] {
+  const { post_id, user_id, action, time, at } = row
+  const latest: Change<'action'> = {
+    type: 'action',
+    post_id,
+    user_id,
+    action,
+    value: row.value ?? undefined,
+    surface: row.surface ?? undefined,
+    undo: !row.active || undefined,
+    unlisted: Boolean(row.unlisted) || undefined,
+    at,
+    stated: Boolean(row.stated),
+    arrivedAt: time,
   }
-  const person = { userId, before: interestBefore, after: interestAt(write.db, postId, userId) }
+  return Math.floor(time) < Math.floor(at) ? [{ ...latest, undo: undefined, at: time }, latest] : [latest]
+}
+
+/** Runs `change`, which alters one user's actions on a post, and brings the post's counts and engagement in line. */
+function updatePostAround(write: Write, postId: string, userId: string, change: () => void): void {
+  const before = countedActions(write.db, postId, userId, readActivity(write.db, postId)?.author_id ?? null)
+  change()
+  updatePost(write, postId, userId, before)
+}
+
+function updatePost(write: Write, postId: string, userId: string, before: readonly ActionRow[]): void {
+  const row = readActivity(write.db, postId)
+  const post = { id: postId, authorId: row?.author_id ?? null }
+  const after = countedActions(write.db, postId, userId, post.authorId)
+
+  let counts: Activity['counts'] = JSON.parse(row?.counts ?? '{}')
+  for (const { action } of missingFrom(after, before))
+    counts = countsAfter(write.db, post, counts, action, -1)
+  for (const { action, unlisted } of missingFrom(before, after)) {
+    const isHidden = unlisted && !isPlainName(action) && !Object.hasOwn(counts, action)
+    if (!isHidden) counts = countsAfter(write.db, post, counts, action, 1)
+  }
+  const person = { userId, before: firstInterestAt(before), after: firstInterestAt(after) }
   write.setPost(postId, {
     ...(!row?.counts && { people: 0 }),
     ...engagementAfter(write, postId, row, person),
@@ -75,21 +153,22 @@ function updatePost(
   })
 }
 
-/** Keeps the most frequent names. One that had to go is counted from the table when it comes again. */
-function withName(
-  { db }: Write,
-  postId: string,
-  action: string,
-  counts: Activity['counts'],
-): Activity['counts'] {
-  const { count = 0 } =
-    db.first<{ count: number }>(
-      'SELECT count(*) AS count FROM actions WHERE post_id = ? AND action = ? AND active',
-      postId,
-      action,
-    ) ?? {}
-  if (count === 0) return counts
-  const entries: [string, number][] = [...Object.entries(counts), [action, count]]
-  if (entries.length > MAX_NAMES) entries.sort(([, a], [, b]) => b - a).pop()
-  return Object.fromEntries(entries)
+/** The rows among `others` whose names are not among `rows`. */
+function missingFrom(rows: readonly ActionRow[], others: readonly ActionRow[]): ActionRow[] {
+  return others.filter((other) => !rows.some(({ action }) => action === other.action))
+}
+
+/** A user's standing actions on a post. Of one whom the author blocks, only the negative ones count. */
+function countedActions(db: Database, postId: string, userId: string, authorId: string | null): ActionRow[] {
+  const standing = actionsOf(db, userId, postId).filter(({ active }) => active)
+  if (standing.length === 0 || !blocks(db, authorId, userId)) return standing
+  return standing.filter(({ action }) => isNegativeAction(action))
+}
+
+function actionsOf(db: Database, userId: string, postId: string): ActionRow[] {
+  return db.all<ActionRow>(
+    'SELECT * FROM actions INDEXED BY actions_by_user WHERE user_id = ? AND post_id = ?',
+    userId,
+    postId,
+  )
 }

@@ -1,5 +1,5 @@
 // Keeps each post's engagement, which counts people, in step with the table of actions.
-import { firstInterestAt, isNegativeAction } from '../../../../common/events/actions.ts'
+import { isNegativeAction } from '../../../../common/events/actions.ts'
 import {
   countPeople,
   type EngagementStats,
@@ -8,6 +8,7 @@ import {
   withPerson,
 } from '../../../../common/model/activity.ts'
 import type { Database } from '../../objects/database.ts'
+import { recountNames } from './counts.ts'
 import type { Columns, Write } from './write.ts'
 
 /** The columns of a post that the actions on it decide, and its author. */
@@ -61,24 +62,14 @@ export function engagementAfter(
 }
 
 /**
- * The engagement columns of a post that gets another author. Actions can arrive before their post, when
- * nobody knows yet that one of the people is its author.
+ * The counts and engagement of a post that gets another author. Actions can arrive before their post, when
+ * nobody knows yet which of the people is its author, or whom that author blocks.
  */
-export function engagementUnder(db: Database, postId: string, authorId: string): Columns {
+export function activityUnder(db: Database, postId: string, authorId: string): Columns {
   const row = readActivity(db, postId)
   if (!row?.counts || row.author_id === authorId) return {}
-  return columnsOf(recount(db, postId, authorId))
-}
-
-/** When a user first showed interest in a post, going by the table of actions. */
-export function interestAt(db: Database, postId: string, userId: string): number | undefined {
-  return firstInterestAt(
-    db.all<{ action: string; time: number }>(
-      'SELECT action, time FROM actions INDEXED BY actions_by_user WHERE user_id = ? AND post_id = ? AND active',
-      userId,
-      postId,
-    ),
-  )
+  const counts = JSON.stringify(recountNames(db, { id: postId, authorId }))
+  return { ...columnsOf(recount(db, postId, authorId)), counts }
 }
 
 export function needsRecount(db: Database): boolean {
@@ -106,8 +97,10 @@ function countsActions(row: ActivityRow | undefined): boolean {
 function recount(db: Database, postId: string, authorId: string | null): EngagementStats {
   const arrivals = new Map<string, number>()
   const actions = db.each<{ user_id: string; action: string; time: number }>(
-    'SELECT user_id, action, time FROM actions WHERE post_id = ? AND active',
+    `SELECT user_id, action, time FROM actions WHERE post_id = ? AND active
+     AND NOT EXISTS (SELECT 1 FROM blocks WHERE blocks.user_id = ? AND target_id = actions.user_id AND blocks.active)`,
     postId,
+    authorId,
   )
   for (const { user_id, action, time } of actions) {
     if (user_id === authorId || isNegativeAction(action)) continue

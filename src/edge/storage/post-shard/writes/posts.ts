@@ -1,20 +1,19 @@
 import { fingerprint } from '../../../../common/hash.ts'
 import { reduceEmbedding } from '../../../../common/model/content.ts'
 import type { PostBody, Visibility } from '../../../../engine/core/post.ts'
+import { type Change, TICKS_PER_MS } from '../../ingest/change.ts'
 import {
   afterDeletion,
   afterRevival,
-  type Change,
   deletionCutoff,
   type EventTime,
   notInFuture,
   survivesDeletion,
-  TICKS_PER_MS,
   type Tombstone,
   wins,
-} from '../../ingest/change.ts'
-import { engagementUnder } from './engagement.ts'
-import type { Write } from './write.ts'
+} from '../../ingest/last-write-wins.ts'
+import { activityUnder } from './engagement.ts'
+import type { Columns, Write } from './write.ts'
 
 /** A post's vector from the candidate tower, with the version of the model that made it. */
 export interface PostVector {
@@ -24,7 +23,11 @@ export interface PostVector {
 
 interface Stored extends Tombstone {
   readonly createdAt: number | null
+  readonly datedAt: number | null
   readonly time: number | null
+  readonly authorId: string | null
+  readonly formerAuthorId: string | null
+  readonly hasActions: number
   readonly editedAt: number | null
   readonly visibility: Visibility | null
   readonly labelledAt: number | null
@@ -34,20 +37,24 @@ const UNKNOWN: Stored = {
   deletedAt: null,
   revivedAt: null,
   createdAt: null,
+  datedAt: null,
   time: null,
+  authorId: null,
+  formerAuthorId: null,
+  hasActions: 0,
   editedAt: null,
   visibility: null,
   labelledAt: null,
 }
 
+/** The columns that a deletion erases. What a post reposted and its thread stay, since later events may need them. */
 const CONTENT = [
   'author_id',
   'author_key',
   'body',
-  'repost_of',
-  'root_id',
   'is_video',
   'created_at',
+  'dated_at',
   'time',
   'edited_at',
   'vector',
@@ -59,31 +66,51 @@ const STRICTNESS: readonly Visibility[] = ['allow', 'interstitial', 'no_recommen
 
 export function putPost(write: Write, change: Change<'post'>, vector: PostVector | undefined): void {
   const stored = storedPost(write, change.id)
-  if (!survivesDeletion(stored, change)) return
-  // An edit may make a post sensitive. A resent one may follow an edit that replicas were not told of.
-  if (stored.time !== null) write.mayHide = true
-  const revived_at = afterRevival(stored, change).revivedAt
-  if (!wins(change, stored.editedAt, true)) {
-    write.setPost(change.id, { revived_at })
+  if (!survivesDeletion(stored, change)) {
+    completeTombstone(write, change.id, change)
     return
   }
-  const createdAt = change.created_at ?? stored.createdAt ?? change.arrivedAt
+  // An edit may make a post sensitive. One that is sent again may follow an edit that replicas were not told of.
+  if (stored.time !== null) write.mayHide = true
+
+  const always = { revived_at: afterRevival(stored, change).revivedAt, ...dateColumns(change, stored) }
+  if (!wins(change, stored.editedAt, true)) {
+    write.setPost(change.id, always)
+    return
+  }
   write.setPost(change.id, {
-    ...engagementUnder(write.db, change.id, change.author_id),
+    ...always,
+    ...activityUnder(write.db, change.id, change.author_id),
     author_id: change.author_id,
     author_key: fingerprint(change.author_id),
+    former_author_id: null,
     body: JSON.stringify(bodyOf(change)),
     repost_of: change.repost_of,
     root_id: change.rootId,
     is_video: Boolean(change.video_ms) && change.reply_to === undefined,
-    created_at: createdAt,
-    time: sortTime(change, createdAt, stored),
     edited_at: change.at,
-    revived_at,
     vector: vector?.vector,
     model: vector?.model,
   })
   putEmbedding(write, change.id, change.embedding)
+  if (change.repost_of !== undefined && stored.hasActions) write.repostsWithActions.add(change.id)
+}
+
+/**
+ * A post's date is a register of its own: the latest event with a `created_at` sets it. So an edit without one
+ * may arrive before the event that created the post.
+ */
+function dateColumns(change: Change<'post'>, stored: Stored): Columns {
+  const isDating = change.created_at !== undefined || change.sort_offset_ms !== undefined
+  if (stored.createdAt !== null && !(isDating && wins(change, stored.datedAt, true))) {
+    return { dated_at: stored.datedAt }
+  }
+  const createdAt = change.created_at ?? stored.createdAt ?? change.arrivedAt
+  return {
+    created_at: createdAt,
+    dated_at: isDating ? change.at : 0,
+    time: sortTime(change, createdAt, stored),
+  }
 }
 
 /** Keeps the app's own embedding whole, so that an export can give it back. */
@@ -99,26 +126,59 @@ function sortTime(change: Change<'post'>, createdAt: number, stored: Stored): nu
   if (change.sort_offset_ms !== undefined) {
     return notInFuture(createdAt + Math.round(change.sort_offset_ms * TICKS_PER_MS) / TICKS_PER_MS, change)
   }
-  // An edit or a resend must not move a post that was dated in the future to the top again.
+  // Keep the stored time, or sending a post that is dated in the future again would move it to the top.
   return createdAt === stored.createdAt ? stored.time : notInFuture(createdAt, change)
 }
 
-/** The tombstone stays for good, and keeps nothing of what the post said. */
+/** Leaves a tombstone for good. It keeps nothing of what the post said. */
 export function deletePost(write: Write, id: string, deletion: EventTime): void {
   const stored = storedPost(write, id)
   write.mayHide = true
-  const isSpared = stored.revivedAt !== null && stored.revivedAt > deletionCutoff(deletion)
-  write.setPost(id, { deleted_at: afterDeletion(stored, deletion).deletedAt, ...(!isSpared && NO_CONTENT) })
-  if (!isSpared) putEmbedding(write, id, undefined)
+  const deleted_at = afterDeletion(stored, deletion).deletedAt
+  if (stored.revivedAt !== null && stored.revivedAt > deletionCutoff(deletion)) {
+    write.setPost(id, { deleted_at })
+    return
+  }
+  write.setPost(id, { ...NO_CONTENT, deleted_at, former_author_id: stored.authorId ?? stored.formerAuthorId })
+  putEmbedding(write, id, undefined)
 }
 
-export function deletePostsBy(write: Write, authorId: string, deletion: EventTime): void {
-  const posts = write.db.all<{ id: string }>(
-    'SELECT id FROM posts WHERE author_key = ? AND author_id = ? AND time IS NOT NULL',
+/** Gives a tombstone the author and links that it lacks, where the post itself was never stored. */
+export function completeTombstone(
+  write: Write,
+  id: string,
+  { author_id, repost_of, rootId }: Pick<Change<'post.delete'>, 'author_id' | 'repost_of' | 'rootId'>,
+): void {
+  const { authorId, formerAuthorId, hasActions } = storedPost(write, id)
+  if (author_id === undefined || (authorId ?? formerAuthorId) !== null) return
+  write.mayHide = true
+  write.setPost(id, { former_author_id: author_id, repost_of, root_id: rootId })
+  if (repost_of !== undefined && hasActions) write.repostsWithActions.add(id)
+}
+
+/** Deletes up to `maxPosts` of a deleted user's posts, and gives their number. */
+export function deletePostsBy(write: Write, authorId: string, deletion: EventTime, maxPosts: number): number {
+  const posts = write.db.all<{ id: string; at: number }>(
+    `SELECT id, edited_at AS at FROM posts
+     WHERE author_key = ? AND author_id = ? AND time IS NOT NULL AND (revived_at > ?) IS NOT 1 LIMIT ?`,
     fingerprint(authorId),
     authorId,
+    deletionCutoff(deletion),
+    maxPosts,
   )
-  for (const { id } of posts) deletePost(write, id, deletion)
+  // Only this version of each post goes. A later edit that gives it another author may still be on its way.
+  for (const { id, at } of posts) deletePost(write, id, { ...deletion, at, stated: false })
+  return posts.length
+}
+
+/** Gives a new root to the replies whose root has turned out to be a reply itself. */
+export function moveRoot(write: Write, [from, to]: readonly [from: string, to: string]): void {
+  const replies = write.db.all<{ id: string }>(
+    'SELECT id FROM posts WHERE root_id = ? AND root_id != ?',
+    from,
+    to,
+  )
+  for (const { id } of replies) write.setPost(id, { root_id: to })
 }
 
 export function putLabel(write: Write, change: Change<'label'>): void {
@@ -132,6 +192,8 @@ export function putLabel(write: Write, change: Change<'label'>): void {
 function storedPost({ db }: Write, id: string): Stored {
   const stored = db.first<Stored>(
     `SELECT deleted_at AS deletedAt, revived_at AS revivedAt, created_at AS createdAt, time,
+            coalesce(dated_at, edited_at) AS datedAt, author_id AS authorId, former_author_id AS formerAuthorId,
+            counts IS NOT NULL AS hasActions,
             edited_at AS editedAt, visibility, labelled_at AS labelledAt
      FROM posts WHERE id = ?`,
     id,

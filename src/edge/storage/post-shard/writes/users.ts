@@ -1,14 +1,16 @@
 import type { Profile } from '../../../../engine/core/post.ts'
+import type { Change } from '../../ingest/change.ts'
 import {
   afterDeletion,
   afterRevival,
-  type Change,
   deletionCutoff,
   type EventTime,
   survivesDeletion,
   type Tombstone,
   wins,
-} from '../../ingest/change.ts'
+} from '../../ingest/last-write-wins.ts'
+import { updatePostsAroundBlock } from './actions.ts'
+import { blocks } from './blocks.ts'
 import type { Write } from './write.ts'
 
 /** A count from the user's own shard. `seq` lets the other shards ignore one that arrives late. */
@@ -35,8 +37,8 @@ const UNKNOWN: StoredUser = {
 }
 
 /** Whether an event by this user counts, given that the user may have been deleted. */
-export function acceptsFrom(write: Write, userId: string, stamp: EventTime): boolean {
-  return survivesDeletion(storedUser(write, userId), stamp)
+export function acceptsFrom(write: Write, userId: string, event: EventTime): boolean {
+  return survivesDeletion(storedUser(write, userId), event)
 }
 
 export function putProfile(write: Write, change: Change<'user'>): void {
@@ -52,41 +54,101 @@ export function putProfile(write: Write, change: Change<'user'>): void {
 export function deleteProfile(write: Write, userId: string, deletion: EventTime): void {
   const stored = storedUser(write, userId)
   write.mayHide = true
-  const isSpared = stored.profileStated && (stored.profileAt ?? 0) > deletionCutoff(deletion)
+  const keepsProfile = stored.profileStated && (stored.profileAt ?? 0) > deletionCutoff(deletion)
   write.setUser(userId, {
     deleted_at: afterDeletion(stored, deletion).deletedAt,
-    ...(!isSpared && { profile: null, profile_at: null, profile_stated: null }),
+    ...(!keepsProfile && { profile: null, profile_at: null, profile_stated: null }),
   })
 }
 
-/** Gives the count even if nothing changed, so that a resent batch finishes a copy that failed. */
+/** Gives the count even if nothing changed, so that a batch that is sent again finishes a copy that failed. */
 export function putFollow(write: Write, change: Change<'follow' | 'unfollow'>): FollowerCount {
   const { target_id, user_id, at, stated } = change
   const active = change.type === 'follow'
-  const stored = write.db.first<{ active: number; at: number }>(
-    'SELECT active, at FROM follows WHERE target_id = ? AND user_id = ?',
-    target_id,
-    user_id,
-  )
-  if (!wins(change, stored?.at, !active)) return addFollowers(write, target_id, 0)
-  write.db.run(
-    'INSERT OR REPLACE INTO follows VALUES (?, ?, ?, ?, ?)',
-    target_id,
-    user_id,
-    active,
-    at,
-    stated,
-  )
-  return addFollowers(write, target_id, Number(active) - (stored?.active ?? 0))
+  const query = 'SELECT at FROM follows WHERE target_id = ? AND user_id = ?'
+  const stored = write.db.first<{ at: number }>(query, target_id, user_id)
+  return countFollowersAround(write, target_id, user_id, () => {
+    if (!wins(change, stored?.at, !active)) return
+    write.db.run(
+      'INSERT OR REPLACE INTO follows VALUES (?, ?, ?, ?, ?)',
+      target_id,
+      user_id,
+      active,
+      at,
+      stated,
+    )
+  })
 }
 
-export function deleteFollowsBy(write: Write, userId: string, deletion: EventTime): FollowerCount[] {
-  const deleted = write.db.all<{ target_id: string; active: number }>(
-    'DELETE FROM follows WHERE user_id = ? AND NOT (stated AND at > ?) RETURNING target_id, active',
+/** While a block stands, the blocked account counts neither as a follower of its blocker nor on their posts. */
+export function putBlock(write: Write, change: Change<'block' | 'unblock'>): FollowerCount[] {
+  const { user_id, target_id, at } = change
+  const active = change.type === 'block'
+  const stored = write.db.first<{ at: number }>(
+    'SELECT at FROM blocks WHERE user_id = ? AND target_id = ?',
+    user_id,
+    target_id,
+  )
+  const count = countFollowersAround(write, user_id, target_id, () => {
+    if (!wins(change, stored?.at, active)) return
+    updatePostsAroundBlock(write, user_id, target_id, () => {
+      write.db.run('INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?)', user_id, target_id, active, at)
+    })
+  })
+  // Only the blocker's own shard has their follows, and so the count that the others copy.
+  return follows(write, user_id, target_id) ? [count] : []
+}
+
+/** Deletes up to `maxRows` of a deleted user's follows, and gives their number. */
+export function deleteFollowsBy(write: Write, userId: string, deletion: EventTime, maxRows: number): number {
+  const rows = write.db.all<{ target_id: string }>(
+    'SELECT target_id FROM follows WHERE user_id = ? AND NOT (stated AND at > ?) LIMIT ?',
     userId,
     deletionCutoff(deletion),
+    maxRows,
   )
-  return deleted.filter(({ active }) => active).map(({ target_id }) => addFollowers(write, target_id, -1))
+  for (const { target_id } of rows) {
+    const { seq } = countFollowersAround(write, target_id, userId, () => {
+      write.db.run('DELETE FROM follows WHERE target_id = ? AND user_id = ?', target_id, userId)
+    })
+    if (seq > 0) write.db.run('INSERT OR IGNORE INTO uncopied_counts VALUES (?)', target_id)
+  }
+  return rows.length
+}
+
+/** The counts that deletions have lowered and that may not have reached every shard, also from a request that failed. */
+export function uncopiedCounts({ db }: Write): FollowerCount[] {
+  return db.all<FollowerCount>(
+    'SELECT id AS userId, followers, followers_seq AS seq FROM uncopied_counts CROSS JOIN users ON id = user_id',
+  )
+}
+
+export function confirmCopied(write: Write, { userId, seq }: FollowerCount): void {
+  if (storedUser(write, userId).followersSeq === seq)
+    write.db.run('DELETE FROM uncopied_counts WHERE user_id = ?', userId)
+}
+
+/** Runs `change`, which may alter whether `followerId` counts as a follower, and gives the count after it. */
+function countFollowersAround(
+  write: Write,
+  userId: string,
+  followerId: string,
+  change: () => void,
+): FollowerCount {
+  const counts = (): number =>
+    Number(
+      userId !== followerId && follows(write, userId, followerId) && !blocks(write.db, userId, followerId),
+    )
+  const before = counts()
+  change()
+  return addFollowers(write, userId, counts() - before)
+}
+
+function follows({ db }: Write, userId: string, followerId: string): boolean {
+  return (
+    db.first('SELECT 1 FROM follows WHERE target_id = ? AND user_id = ? AND active', userId, followerId) !==
+    undefined
+  )
 }
 
 export function copyFollowerCount(write: Write, { userId, followers, seq }: FollowerCount): void {

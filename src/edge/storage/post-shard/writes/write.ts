@@ -18,6 +18,9 @@ export class Write {
   /** The sampled actions that were their user's first on somebody else's post. */
   readonly firstActions: Change<'action'>[] = []
 
+  /** The reposts that hold actions, which belong on their originals. */
+  readonly repostsWithActions = new Set<string>()
+
   private constructor(db: Database) {
     this.db = db
     this.seq = db.seq

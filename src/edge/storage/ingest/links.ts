@@ -1,0 +1,64 @@
+import type { PostLinks } from '../post-shard/reads.ts'
+import type { Shards } from '../posts/shards.ts'
+
+/** Each link of a chain of reposts costs a round of calls. Feeds serve no longer chain than this either. */
+const MAX_ROUNDS = 5
+
+/** What some posts repost and which threads they are in. Posts of one chain or thread lie in different shards. */
+export class Links {
+  readonly #shards: Shards
+  /** Undefined for a post that was asked about and that no shard has heard of. */
+  readonly #links = new Map<string, Omit<PostLinks, 'id'> | undefined>()
+
+  constructor(shards: Shards) {
+    this.#shards = shards
+  }
+
+  /** Adds a post that is not stored yet. */
+  add({ id, ...links }: PostLinks): void {
+    this.#links.set(id, links)
+  }
+
+  /** Looks up posts, and then whatever they repost. */
+  async load(ids: readonly string[]): Promise<void> {
+    let wanted = ids
+    for (let round = 0; round < MAX_ROUNDS && wanted.length > 0; round++) {
+      const missing = wanted.filter((id) => !this.#links.has(id))
+      const found = await this.#shards.scatter(missing, (shard, config, shardIds) =>
+        shard.links(config, shardIds),
+      )
+      for (const id of missing) this.#links.set(id, undefined)
+      for (const post of found) this.add(post)
+      wanted = wanted.flatMap((id) => this.#links.get(id)?.repostOf ?? [])
+    }
+  }
+
+  /** Whether a post is stored or was deleted. */
+  isKnown(id: string): boolean {
+    return this.#links.get(id) !== undefined
+  }
+
+  /** A post, then what it reposts, and so on to the original. */
+  repostChain(id: string): string[] {
+    return this.#follow(id, 'repostOf')
+  }
+
+  originalOf(id: string): string {
+    return this.repostChain(id).at(-1) ?? id
+  }
+
+  /** The top of a post's thread, as far as the loaded posts show it. */
+  rootOf(id: string): string {
+    return this.#follow(id, 'rootId').at(-1) ?? id
+  }
+
+  /** Links that go in a circle lead nowhere, so then the post stands alone. */
+  #follow(start: string, link: 'repostOf' | 'rootId'): string[] {
+    const chain = new Set<string>()
+    for (let id: string | null = start; id !== null; id = this.#links.get(id)?.[link] ?? null) {
+      if (chain.has(id)) return [start]
+      chain.add(id)
+    }
+    return [...chain]
+  }
+}

@@ -1,0 +1,68 @@
+import type { Bindings } from '../objects/bindings.ts'
+import type { Shards } from '../posts/shards.ts'
+import type { ViewerReceipt } from '../viewer/object.ts'
+import { additionsIn, issueOf, type Sender } from '../viewer/quota.ts'
+import { callViewer, callViewers } from '../viewer/viewers.ts'
+import type { Change } from './change.ts'
+import { Links } from './links.ts'
+import { RefusedError, refuseIfAny } from './refusal.ts'
+import { groupByDestination, isBlock, ownerOf } from './routing.ts'
+import { requireUnderstood } from './versions.ts'
+
+/**
+ * Stores each change in its own user's `Viewer`, which checks that user's limits in the same transaction.
+ * Gives the blocks and unblocks that took effect, for the other objects to copy.
+ */
+export async function writeOwners(
+  changes: readonly Change[],
+  bindings: Bindings,
+  shards: Shards,
+  sender: Sender,
+): Promise<Change[]> {
+  const byOwner = groupByDestination(changes, ownerOf)
+  if (byOwner.size > 1) await checkQuotas(byOwner, bindings)
+
+  const receipts = await callViewers(bindings, byOwner, async (viewer, owned, userId) => {
+    let receipt = await viewer.apply(userId, owned, sender)
+    if (await postsHaveArrived(receipt, userId, bindings, shards)) {
+      receipt = await viewer.apply(userId, owned, sender)
+    }
+    requireUnderstood(owned, receipt?.version)
+    return receipt
+  })
+  const refusal = receipts.find((receipt) => receipt?.refusal)?.refusal
+  if (refusal) throw new RefusedError(refusal)
+  return receipts.flatMap((receipt) => receipt?.blocks ?? [])
+}
+
+/** Asks every user's `Viewer` before any stores anything, so that a batch for several users is refused whole. */
+async function checkQuotas(
+  byOwner: ReadonlyMap<string, readonly Change[]>,
+  bindings: Bindings,
+): Promise<void> {
+  const additions = [...byOwner].map(([userId, owned]) => [userId, additionsIn(owned)] as const)
+  const asked = new Map(additions.filter(([, { length }]) => length > 0))
+  const answers = await callViewers(bindings, asked, (viewer, added) => viewer.lacksRoomFor(added))
+  refuseIfAny(answers.flat().map(issueOf))
+}
+
+/** A `Viewer` does not hear of new posts. When too many actions wait there, it is told which posts have come. */
+async function postsHaveArrived(
+  receipt: ViewerReceipt | undefined,
+  userId: string,
+  bindings: Bindings,
+  shards: Shards,
+): Promise<boolean> {
+  const awaited = receipt?.awaitedPostIds ?? []
+  const links = new Links(shards)
+  await links.load(awaited)
+  const arrived = awaited.filter((id) => links.isKnown(id))
+  if (arrived.length > 0) await callViewer(bindings, userId, (viewer) => viewer.postsArrived(arrived))
+  return arrived.length > 0
+}
+
+/** Tells blocked users' objects, since a block hides posts in both directions. */
+export async function writeBlockTargets(blocks: readonly Change[], bindings: Bindings): Promise<void> {
+  const byTarget = groupByDestination(blocks, (change) => (isBlock(change) ? [change.target_id] : []))
+  await callViewers(bindings, byTarget, (viewer, changes, userId) => viewer.apply(userId, changes))
+}

@@ -1,0 +1,13 @@
+# The posts that the most people acted on in the last hours, the same for everybody apart from what each must not see.
+_type: CandidatePipeline
+sources:
+  - { _type: PopularSource, limit: 400, spread_authors: true }
+filters:
+  - _type: CoreDataHydrationFilter
+  - _type: VFFilter
+  - _type: AuthorSocialgraphFilter
+  - _type: PreviouslyServedPostsFilter
+scorers:
+  - { _type: AuthorDiversityScorer, decay: 0.5, floor: 0.5 }
+# No account fills more than half of a page while others have posts.
+selector: { _type: AuthorSpacingSelector, size: 200, gap: 2 }

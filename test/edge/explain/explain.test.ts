@@ -119,7 +119,7 @@ describe('a post that a filter removes', () => {
 
   it('names the last gate where the template has no such filter', async () => {
     await send(follow('reader', 'friend'), post('p', 'friend'), mute('reader', 'friend'))
-    const answer = await explain('p', { feed: 'following' })
+    const answer = await explain('p', { feed: 'author', author_id: 'friend' })
     expect(answer).toMatchObject(filteredBy('AuthorSocialgraphFilter', 'mutes friend'))
     expect(answer.steps.at(-1)).toMatchObject({ event: 'removed', path: 'gate' })
   })
@@ -218,7 +218,7 @@ describe('a post that no filter removes', () => {
     )
     expect(await explain('p', { feed: 'following' })).toMatchObject({
       outcome: 'not_retrieved',
-      reason: expect.stringContaining("InNetworkSource passed it over: replies to a stranger's reply"),
+      reason: expect.stringContaining('InNetworkSource passed it over: replies to a stranger.'),
     })
   })
 })

@@ -85,6 +85,8 @@ describe.each(FEEDS)('%s', (feed) => {
         hide('reader', 'troll'),
         post('fine', 'friend'),
       )
+      // Following would leave out a reply to a stranger anyway.
+      await send(follow('reader', 'troll'))
       await send(repost('r', 'friend', 'p'), quote('q', 'friend', 'p'), reply('a', 'friend', 'p'))
       await send(
         quote('q2', 'other', 'p'),
@@ -173,11 +175,13 @@ describe.each(FEEDS)('%s', (feed) => {
   it('shows an unseen reply to a post that the viewer saw', async () => {
     await send(
       follow('reader', 'friend'),
+      follow('reader', 'other'),
       post('p', 'other'),
       reply('a', 'friend', 'p'),
       seen('reader', ['p']),
     )
-    expect(await ids(feed, 'reader')).toEqual(['a'])
+    // Following also serves what was seen.
+    expect(await ids(feed, 'reader')).toEqual(feed === 'following' ? ['a', 'p'] : ['a'])
   })
 })
 

@@ -20,6 +20,7 @@ import {
 } from '../../workerd/harness/events.ts'
 
 const FOR_YOU = readFileSync('templates/home/for_you.20261220.yml', 'utf8')
+const FIRST_FOLLOWING = readFileSync('templates/home/following.20261220.yml', 'utf8')
 
 function pipeline(stages) {
   return { _type: 'CandidatePipeline', sources: [{ _type: 'RecentSource' }], ...stages }
@@ -143,7 +144,8 @@ describe('the in-network source', () => {
       reply('deep', 'pal', 'toPal'),
       reply('orphan', 'pal', 'gone'),
     )
-    expect(await ids('following', 'reader')).toEqual(['toPal', 'byPal'])
+    expect(await previewIds(FIRST_FOLLOWING, { viewer: 'reader' })).toEqual(['toPal', 'byPal'])
+    expect(await ids('following', 'reader')).toEqual(['deep', 'toPal'])
     expect(await previewIds({ _type: 'InNetworkSource', replies: 'all' }, { viewer: 'reader' })).toHaveLength(
       5,
     )
@@ -151,7 +153,8 @@ describe('the in-network source', () => {
 
   it("drops reposts of the viewer's own posts", async () => {
     await send(follow('reader', 'friend'), post('own', 'reader'), repost('r', 'friend', 'own'))
-    expect(await ids('following', 'reader')).toEqual([])
+    expect(await previewIds(FIRST_FOLLOWING, { viewer: 'reader' })).toEqual([])
+    expect(await ids('following', 'reader')).toEqual(['own'])
   })
 
   it("limits one author's share of a read", async () => {

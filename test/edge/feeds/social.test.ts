@@ -36,6 +36,9 @@ describe('who to follow', () => {
       follow('reader', 'f2'),
       friendsFollow('mutual', ['f1', 'f2']),
       user('mutual', { name: 'M' }),
+      ['reader', 'f1', 'f2', 'blocked', 'blocker', 'muted', 'gone', 'famous'].map((id) =>
+        user(id, { name: id }),
+      ),
     )
     await send(['reader', 'f2', 'blocked', 'blocker', 'muted', 'gone'].map((target) => follow('f1', target)))
     await send(block('reader', 'blocked'), block('blocker', 'reader'), mute('reader', 'muted'), {
@@ -54,7 +57,7 @@ describe('who to follow', () => {
   })
 
   it('does not suggest an account that blocks the viewer after the list was made', async () => {
-    await send(follow('x', 'a'), follow('y', 'a'), follow('x', 'b'))
+    await send(post('pa', 'a'), post('pb', 'b'), follow('x', 'a'), follow('y', 'a'), follow('x', 'b'))
     const { cursor } = await page('who-to-follow', 'reader', { limit: 1 })
     await send(block('b', 'reader'))
     expect((await page('who-to-follow', 'reader', { cursor })).items).toEqual([])

@@ -45,7 +45,7 @@ describe('the log', () => {
       await call('/v1/events', { body: '{"private words' })
       await call('/private')
     })
-    const feed = { route: '/v1/feeds/:feed', caller: 'viewer', template: 'home/following.20261220' }
+    const feed = { route: '/v1/feeds/:feed', caller: 'viewer', template: 'home/following.20261221' }
     expect(lines.map((line) => JSON.parse(line))).toMatchObject([
       { method: 'POST', route: '/v1/events', status: 200, caller: 'backend', events: 4 },
       { ...feed, status: 200, items: 2, degraded: [], ms: expect.any(Number) },
@@ -72,7 +72,7 @@ describe('the log', () => {
     expect(JSON.parse(line)).toMatchObject({
       status: 503,
       error: 'unavailable',
-      template: 'home/following.20261220',
+      template: 'home/following.20261221',
     })
   })
 })

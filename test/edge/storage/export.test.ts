@@ -130,7 +130,7 @@ it('moves everything to an empty deployment with another number of shards', asyn
     body: '{"events":[{"type":"post","id":"exact","author_id":"a","data":{"n":9007199254740993}}]}',
   })
   const before = await everything()
-  expect(before.following.map(({ length }) => length)).toEqual([38, 37, 0, 38, 0, 0])
+  expect(before.following.map(({ length }) => length)).toEqual([40, 39, 0, 40, 0, 0])
   expect(before.unseen.map(({ length }) => length)).toEqual([29, 30, 0, 28, 30, 30])
 
   const file = scratchFile('backup.jsonl.gz')

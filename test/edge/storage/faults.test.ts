@@ -42,7 +42,8 @@ function populate() {
     deletePost('deleted'),
     ['a', 'troll'].map((author) => follow('reader', author)),
     block('reader', 'troll'),
-    post('liked', 'reader'),
+    // Gives the reader a history. Following skips a stranger's post, and For You one that they acted on.
+    post('liked', 'stranger'),
     like('reader', 'liked'),
   )
 }
@@ -96,7 +97,11 @@ describe('a call that fails', () => {
     ['down', 503, 1],
   ])('as %s gives %i after %i tries', async (kind, status, tries) => {
     const answer = await call(feedPath('following', { viewer: 'reader' }), { fault: `VIEWERS:${kind}` })
-    expect([answer.status, answer.calls]).toEqual([status, range(tries).map(() => 'VIEWERS.open')])
+    const searches = status === 200 ? range(4).map(() => 'POST_SHARDS.search') : []
+    expect([answer.status, answer.calls]).toEqual([
+      status,
+      [...range(tries).map(() => 'VIEWERS.open'), ...searches],
+    ])
   })
 
   it.each(['shard-1.apply', 'shard-1.apply:lost', 'fan3.apply', 'fan3.apply:lost'])(

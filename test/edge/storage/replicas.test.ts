@@ -51,7 +51,8 @@ describe('with replicas', () => {
     await send(repost('r', 'a', 'p0'), label('r', 'allow'))
     const body = { events: [seen('reader0', ['r'])] }
     const { calls } = await call('/v1/events', { body, credential: await token('reader0') })
-    expect(calls.filter((name) => name.endsWith('links'))).toEqual(['REPLICAS.links'])
+    // The second lookup shows that the original is not a repost too.
+    expect(calls.filter((name) => name.endsWith('links'))).toEqual(['REPLICAS.links', 'REPLICAS.links'])
     expect(await ids('for-you', 'reader0')).toEqual(['p1'])
   })
 

@@ -10,7 +10,13 @@ export const author = z.object({
   handle: z.string().optional(),
   name: z.string().optional(),
   followers: z.int(),
+  private: z.boolean().optional().describe("Set where only the account's followers see its posts."),
   data,
+})
+
+export const postViewer = z.object({
+  actions: z.array(z.string()).describe('What the signed-in reader has done to the post.'),
+  following: z.boolean().describe('Whether they follow its author.'),
 })
 
 export const plainPost = z.object({
@@ -33,19 +39,23 @@ export const plainPost = z.object({
   lang: z.string().optional(),
   tags: z.array(z.string()).optional(),
   alt_text: z.string().optional(),
+  viewer: postViewer.optional(),
   data,
 })
 
 export const quotedPost = plainPost
   .partial()
   .extend({ id: z.string(), unavailable: z.boolean().optional() })
-  .describe('A whole post, or only `id` and `unavailable` when it is deleted or unknown.')
+  .describe('A whole post, or only `id` and `unavailable` when it is deleted, unknown or hidden.')
 
-export const repostedPost = plainPost.extend({ quoted: quotedPost.optional() })
+export const repostedPost = plainPost.extend({ quoted: quotedPost.optional(), parent: quotedPost.optional() })
 
 export const post = repostedPost.extend({ reposted: repostedPost.optional() })
 
-export const storedOriginal = quotedPost.extend({ quoted: quotedPost.optional() })
+export const storedOriginal = quotedPost.extend({
+  quoted: quotedPost.optional(),
+  parent: quotedPost.optional(),
+})
 
 /** A feed leaves out a repost whose original is gone, but the backend can still look it up. */
 export const storedPost = repostedPost.extend({ reposted: storedOriginal.optional() })
@@ -53,11 +63,25 @@ export const storedPost = repostedPost.extend({ reposted: storedOriginal.optiona
 const placement = {
   source: z.string().describe('What found it, such as in_network, two_tower or popular.'),
   component: z.string().optional().describe("The template's `_component` tag."),
+  extra: z.record(z.string(), z.unknown()).optional().describe("What the project's own components added."),
 }
 
-export const postItem = post.extend(placement)
+export const postItem = post.extend({
+  ...placement,
+  reposted_by: z
+    .array(author)
+    .optional()
+    .describe('Some followed accounts whose reposts were folded into this item.'),
+})
 
-export const userItem = z.object({ kind: z.literal('user'), ...author.shape, ...placement })
+export const userItemViewer = z.object({ following: z.boolean(), requested: z.boolean() })
+
+export const userItem = z.object({
+  kind: z.literal('user'),
+  ...author.shape,
+  viewer: userItemViewer.optional(),
+  ...placement,
+})
 
 export const otherItem = z.object({
   kind: z.literal('item'),
@@ -72,10 +96,18 @@ export const feedItem = z.discriminatedUnion('kind', [postItem, userItem, otherI
 export const feedPage = z.object({
   items: z.array(feedItem),
   cursor: z.string().nullable().describe('Opens the next page. Only null means the end.'),
+  since: z
+    .string()
+    .optional()
+    .describe('On the first page of a chronological feed: asks for what arrives later.'),
   template: z.string(),
   degraded: z.array(z.string()).describe('The components that failed, and that the page was made without.'),
 })
 
+export const newCount = z.object({ count: z.int().describe('Up to 100.') })
+
+export type NewCount = z.output<typeof newCount>
+export type PostViewer = z.output<typeof postViewer>
 export type Author = z.output<typeof author>
 export type PlainPost = z.output<typeof plainPost>
 export type Post = z.output<typeof post>

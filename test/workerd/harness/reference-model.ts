@@ -1,107 +1,187 @@
-// What docs/api.md promises, written plainly. It takes events in the order of their `at`, each once.
+// What docs/api.md and docs/guarantees.md promise, written from them and not from the code.
+// It keeps no tables: each answer is a question put to the log of events, which all have an `at` of their own.
 
-const UNDOES = {
-  unfollow: 'follow',
-  unblock: 'block',
-  unmute: 'mute',
-  unsubscribe: 'subscribe',
-  unmute_keyword: 'mute_keyword',
-}
+export const ADULT = '1980-01-01'
+export const MINOR = new Date().toISOString()
+
+const NEGATIVE_ACTIONS = ['report', 'not_interested', 'downvote']
 
 export class ReferenceModel {
-  posts = new Map()
-  #labels = new Map()
-  #births = new Map()
-  #relations = new Set()
-  #likes = new Set()
+  #log
+  #arrivals
 
-  constructor(events) {
-    for (const event of events.toSorted((a, b) => a.at - b.at)) this.#apply(event)
+  /** Some posts sort by their arrival, which the log does not show. `arrivals` gives it by post id. */
+  constructor(events, arrivals = new Map()) {
+    this.#arrivals = arrivals
+    const inOrder = events.toSorted((a, b) => a.at - b.at)
+    this.#log = Map.groupBy(inOrder, ({ type }) => type.replace(/^un|\.delete$/, ''))
   }
 
-  #apply(event) {
-    const { type, id, user_id, post_id } = event
-    const target = event.target_id ?? event.keyword
-    if (type === 'post') this.posts.set(id, event)
-    else if (type === 'post.delete') this.posts.delete(id)
-    else if (type === 'user') this.#births.set(id, event.birth_date)
-    else if (type === 'user.delete') this.#deleteUser(id)
-    else if (type === 'label') this.#labels.set(post_id, event.visibility)
-    else if (type === 'action') this.#likes[event.undo ? 'delete' : 'add'](`${user_id} ${post_id}`)
-    else if (type in UNDOES) this.#relations.delete(`${user_id} ${UNDOES[type]} ${target}`)
-    else this.#relations.add(`${user_id} ${type} ${target}`)
+  /** The post as its latest event describes it, or undefined if it or its author was deleted. */
+  post(id) {
+    const latest = this.#events('post', { id }).at(-1)
+    return latest?.type === 'post' && this.#outlivesDeletions(latest.author_id, latest) ? latest : undefined
   }
 
-  #deleteUser(id) {
-    for (const post of this.posts.values()) if (post.author_id === id) this.posts.delete(post.id)
-    for (const facts of [this.#likes, this.#relations]) {
-      for (const fact of facts) if (fact.startsWith(`${id} `)) facts.delete(fact)
-    }
-  }
-
-  likesOf(postId) {
-    return [...this.#likes].filter((like) => like.endsWith(` ${postId}`)).length
+  /** What the backend reads in a post's `counts`. */
+  countsOf(postId) {
+    const author = this.post(postId).author_id
+    const onPost = this.#events('action').filter(({ post_id }) => this.#creditedFor(post_id) === postId)
+    const standing = [...Map.groupBy(onPost, ({ user_id, action }) => `${user_id} ${action}`).values()]
+      .map((events) => events.at(-1))
+      .filter((event) => !event.undo && this.#outlivesDeletions(event.user_id, event))
+      .filter(
+        ({ user_id, action }) => NEGATIVE_ACTIONS.includes(action) || !this.#has(author, 'block', user_id),
+      )
+    const byName = [...Map.groupBy(standing, ({ action }) => action)]
+    return Object.fromEntries(byName.map(([name, actions]) => [name, actions.length]))
   }
 
   followersOf(userId) {
-    return [...this.#relations].filter((fact) => fact.endsWith(` follow ${userId}`)).length
+    const candidates = new Set(this.#events('follow', { target_id: userId }).map(({ user_id }) => user_id))
+    return [...candidates].filter(
+      (id) => id !== userId && this.#has(id, 'follow', userId) && !this.#has(userId, 'block', id),
+    ).length
   }
 
-  /** `viewer` is undefined when signed out. */
+  /** The post at the end of a chain of reposts. */
+  originalOf(postId) {
+    return this.#chain(postId)?.at(-1)
+  }
+
+  /** The table "What is never served". `viewer` is undefined when signed out. */
   mayShow(viewer, postId) {
-    const post = this.posts.get(postId)
-    const content = this.#original(postId)
-    if (!post || !content) return false
-    const shown = [post, content, this.#original(content.quote_of)].filter(Boolean)
-    const involved = [...shown, this.#original(content.reply_to)].filter(Boolean)
-    const isInNetwork = this.#isInNetwork(viewer, post.author_id)
+    const chain = this.#chain(postId)
+    if (!chain) return false
+    const { quote_of, reply_to, author_id } = chain.at(-1)
+    const shown = [...chain, ...this.#storedLinks(quote_of)]
+    const read = [...shown, this.originalOf(reply_to)].filter(Boolean)
+    const isInNetwork = this.#isInNetwork(viewer, chain[0].author_id)
     return (
-      shown.every((own) => this.#isOpenTo(viewer, own, isInNetwork)) &&
-      involved.every((own) => !this.#objectsTo(viewer, own))
+      chain.every((post) => isInNetwork || this.#labelOf(post) !== 'no_recommend') &&
+      shown.every((post) => this.#isOpenTo(viewer, post)) &&
+      (viewer === author_id || !read.some((post) => this.#hasMutedWord(viewer, post))) &&
+      ![postId, quote_of, reply_to]
+        .flatMap((id) => this.#authorsBehind(id))
+        .some((id) => this.#avoids(viewer, id))
     )
   }
 
+  /** The id of the post that is served inside a quote, or undefined where it is unavailable. */
+  quotedIn(viewer, postId) {
+    const quoted = this.originalOf(this.originalOf(postId).quote_of)
+    if (!quoted) return undefined
+    const isHeldBack =
+      this.#labelOf(quoted) === 'no_recommend' && !this.#isInNetwork(viewer, quoted.author_id)
+    return isHeldBack ? undefined : quoted.id
+  }
+
+  /** The ids of a whole scroll of Following. */
   following(viewer) {
-    return [...this.posts.values()]
-      .filter((post) => this.#has(viewer, 'follow', post.author_id))
-      .filter((post) => this.mayShow(viewer, post.id) && this.#suitsFollowing(viewer, post))
-      .sort((a, b) => b.created_at - a.created_at)
-      .map(({ id }) => id)
+    const appearances = this.#newestFirst()
+      .filter((post) => this.#isInNetwork(viewer, post.author_id) && this.mayShow(viewer, post.id))
+      .filter((post) => this.#suitsFollowing(viewer, post))
+    const byOriginal = Map.groupBy(appearances, ({ id }) => this.originalOf(id).id)
+    return [...byOriginal.values()].map(([newest]) => newest.id)
   }
 
   #suitsFollowing(viewer, post) {
-    if (post.repost_of) return this.#original(post.id).author_id !== viewer
-    return !post.reply_to || this.posts.has(post.reply_to)
+    if (post.repost_of) return this.originalOf(post.id).author_id !== viewer
+    if (!post.reply_to) return true
+    const parent = this.originalOf(post.reply_to)
+    return parent !== undefined && this.#isInNetwork(viewer, parent.author_id)
   }
 
-  #isOpenTo(viewer, post, isInNetwork) {
-    const label = this.#labels.get(post.id)
-    if (label === 'drop' || (label === 'no_recommend' && !isInNetwork)) return false
-    if (post.sensitive && (viewer === undefined || this.#births.get(viewer) === MINOR)) return false
+  #newestFirst() {
+    const ids = new Set(this.#events('post').map(({ id }) => id))
+    const posts = [...ids].map((id) => this.post(id)).filter(Boolean)
+    return posts.sort((a, b) => this.#placeInTime(b.id) - this.#placeInTime(a.id))
+  }
+
+  /** An edit without `created_at` leaves a post where it is. One with no date, or a future one, sorts by its arrival. */
+  #placeInTime(id) {
+    const versions = this.#events('post', { id, type: 'post' })
+    const stated = versions.findLast(({ created_at }) => created_at !== undefined)?.created_at
+    return stated === undefined || stated > Date.now() ? this.#arrivals.get(id) : stated
+  }
+
+  /** A post and all that it reposts, or undefined if a link is missing. */
+  #chain(postId) {
+    const links = this.#storedLinks(postId)
+    return links.length > 0 && !links.at(-1).repost_of ? links : undefined
+  }
+
+  /** A post and what it reposts, up to the first that is missing. */
+  #storedLinks(postId) {
+    const post = postId && this.post(postId)
+    return post ? [post, ...this.#storedLinks(post.repost_of)] : []
+  }
+
+  /** An action on a repost counts for the original, and still does once the repost is deleted. */
+  #creditedFor(postId) {
+    const reposted = this.#lastVersion(postId)?.repost_of
+    return reposted ? this.#creditedFor(reposted) : postId
+  }
+
+  /** Who wrote a post and what it reposts. A deleted post still has an author. */
+  #authorsBehind(postId) {
+    const version = postId && this.#lastVersion(postId)
+    return version ? [version.author_id, ...this.#authorsBehind(this.post(postId)?.repost_of)] : []
+  }
+
+  #lastVersion(id) {
+    return this.#events('post', { id, type: 'post' }).at(-1)
+  }
+
+  #isOpenTo(viewer, post) {
+    if (this.#labelOf(post) === 'drop') return false
+    if (post.sensitive && (viewer === undefined || this.#isMinor(viewer))) return false
+    const isSubscriber = viewer === post.author_id || this.#has(viewer, 'subscribe', post.author_id)
+    return isSubscriber || !post.subscribers_only
+  }
+
+  #avoids(viewer, other) {
     return (
-      !post.subscribers_only || viewer === post.author_id || this.#has(viewer, 'subscribe', post.author_id)
+      this.#has(viewer, 'block', other) ||
+      this.#has(other, 'block', viewer) ||
+      this.#has(viewer, 'mute', other)
     )
   }
 
-  #objectsTo(viewer, { author_id, text = '' }) {
-    const isBlocked = this.#has(viewer, 'block', author_id) || this.#has(author_id, 'block', viewer)
-    const hasKeyword = text.split(' ').some((word) => this.#has(viewer, 'mute_keyword', word))
-    return isBlocked || hasKeyword || this.#has(viewer, 'mute', author_id)
+  #hasMutedWord(viewer, { author_id, text = '' }) {
+    return viewer !== author_id && text.split(' ').some((word) => this.#has(viewer, 'mute_keyword', word))
+  }
+
+  #labelOf(post) {
+    return this.#events('label', { post_id: post.id }).at(-1)?.visibility
+  }
+
+  #isMinor(id) {
+    return this.#events('user', { id }).at(-1)?.birth_date === MINOR
   }
 
   #isInNetwork(viewer, authorId) {
     return viewer === authorId || this.#has(viewer, 'follow', authorId)
   }
 
-  #has(userId, relation, target) {
-    return this.#relations.has(`${userId} ${relation} ${target}`)
+  #has(user_id, relation, target) {
+    const targetField = relation === 'mute_keyword' ? 'keyword' : 'target_id'
+    const latest = this.#events(relation, { user_id, [targetField]: target }).at(-1)
+    if (latest?.type !== relation) return false
+    return relation === 'block' || this.#outlivesDeletions(user_id, latest)
   }
 
-  #original(postId) {
-    const post = this.posts.get(postId)
-    return post?.repost_of ? this.posts.get(post.repost_of) : post
+  /** Whether the user has never been deleted, or came back from the last deletion before this event. */
+  #outlivesDeletions(userId, event) {
+    const life = this.#events('user', { id: userId })
+    const deletion = life.findLastIndex(({ type }) => type === 'user.delete')
+    return deletion === -1 || life[deletion + 1]?.at < event.at
+  }
+
+  /** The events of one kind that have these fields, oldest first. A kind includes its undoing or deletion. */
+  #events(kind, fields = {}) {
+    const wanted = Object.entries(fields)
+    const all = this.#log.get(kind) ?? []
+    return all.filter((event) => wanted.every(([name, value]) => event[name] === value))
   }
 }
-
-export const ADULT = '1980-01-01'
-export const MINOR = new Date().toISOString()

@@ -13,7 +13,7 @@ import { isBlock, ownerOf } from './routing.ts'
 import { sampleActions } from './sample-actions.ts'
 import { joinThreads } from './threads.ts'
 import { writeShards } from './write-shards.ts'
-import { writeBlockTargets, writeOwners } from './write-viewers.ts'
+import { confirmBlocksCopied, writeBlockTargets, writeOwners } from './write-viewers.ts'
 
 export interface IngestOptions extends ResolveOptions {
   readonly sender: Sender
@@ -56,7 +56,7 @@ async function store(
   shards: Shards,
   sender: Sender,
 ): Promise<ExampleAction[]> {
-  const blocks = await writeOwners(changes, bindings, shards, sender)
+  const { blocks, copiedUpTo } = await writeOwners(changes, bindings, shards, sender)
   const viewerIds = new Set([
     ...changes.flatMap(ownerOf),
     ...blocks.filter(isBlock).map(({ target_id }) => target_id),
@@ -66,7 +66,7 @@ async function store(
     writeBlockTargets(blocks, bindings),
     writeLearner(changes, shards),
   ])
-  await joinThreads(changes, shards)
+  await Promise.all([joinThreads(changes, shards), confirmBlocksCopied(copiedUpTo, bindings)])
   await moveToOriginals(
     receipts.flatMap(({ actionsOnReposts = [] }) => actionsOnReposts),
     bindings,
@@ -84,18 +84,19 @@ async function moveToOriginals(
   const links = new Links(shards)
   await links.load(actions.map(({ post_id }) => post_id))
   const moved = actions
+    .filter(({ post_id }) => links.leadsToOriginal(post_id))
     .map((action) => ({
       ...action,
       post_id: links.originalOf(action.post_id),
       movedFrom: action.post_id,
       seenIds: action.undo ? [] : links.repostChain(action.post_id),
     }))
-    .filter(({ post_id, movedFrom }) => post_id !== movedFrom)
   if (moved.length === 0) return
 
   await store(moved, bindings, shards, { isPhone: false })
   for (const [index, group] of Map.groupBy(moved, ({ movedFrom }) => shards.indexOf(movedFrom))) {
-    await shards.call(index, (shard, config) => shard.forgetMoved(config, group))
+    const rest = await shards.call(index, (shard, config) => shard.forgetMoved(config, group))
+    await moveToOriginals(rest, bindings, shards)
   }
 }
 

@@ -47,6 +47,12 @@ export class Links {
     return this.repostChain(id).at(-1) ?? id
   }
 
+  /** Whether a post is a repost whose chain was followed to its end. A very long or circular one is not. */
+  leadsToOriginal(id: string): boolean {
+    const original = this.originalOf(id)
+    return original !== id && this.#links.has(original) && !this.#links.get(original)?.repostOf
+  }
+
   /** The top of a post's thread, as far as the loaded posts show it. */
   rootOf(id: string): string {
     return this.#follow(id, 'rootId').at(-1) ?? id

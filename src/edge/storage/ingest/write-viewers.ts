@@ -9,30 +9,44 @@ import { RefusedError, refuseIfAny } from './refusal.ts'
 import { groupByDestination, isBlock, ownerOf } from './routing.ts'
 import { requireUnderstood } from './versions.ts'
 
-/**
- * Stores each change in its own user's `Viewer`, which checks that user's limits in the same transaction.
- * Gives the blocks and unblocks that took effect, for the other objects to copy.
- */
+/** What the other objects must copy from the users' own. */
+interface BlocksToCopy {
+  readonly blocks: readonly Change[]
+  /** By user, the last of their blockers from the first stored format that is among `blocks`. */
+  readonly copiedUpTo: ReadonlyMap<string, string>
+}
+
+/** Stores each change in its own user's `Viewer`, which checks that user's limits in the same transaction. */
 export async function writeOwners(
   changes: readonly Change[],
   bindings: Bindings,
   shards: Shards,
   sender: Sender,
-): Promise<Change[]> {
+): Promise<BlocksToCopy> {
   const byOwner = groupByDestination(changes, ownerOf)
   if (byOwner.size > 1) await checkQuotas(byOwner, bindings)
 
+  const copiedUpTo = new Map<string, string>()
   const receipts = await callViewers(bindings, byOwner, async (viewer, owned, userId) => {
     let receipt = await viewer.apply(userId, owned, sender)
     if (await postsHaveArrived(receipt, userId, bindings, shards)) {
       receipt = await viewer.apply(userId, owned, sender)
     }
     requireUnderstood(owned, receipt?.version)
+    if (receipt?.copiedUpTo !== undefined) copiedUpTo.set(userId, receipt.copiedUpTo)
     return receipt
   })
   const refusal = receipts.find((receipt) => receipt?.refusal)?.refusal
   if (refusal) throw new RefusedError(refusal)
-  return receipts.flatMap((receipt) => receipt?.blocks ?? [])
+  return { blocks: receipts.flatMap((receipt) => receipt?.blocks ?? []), copiedUpTo }
+}
+
+/** Call this once the shards have the blocks. Until then, a `Viewer` gives the same ones again. */
+export async function confirmBlocksCopied(
+  copiedUpTo: BlocksToCopy['copiedUpTo'],
+  bindings: Bindings,
+): Promise<void> {
+  await callViewers(bindings, copiedUpTo, (viewer, blockerId) => viewer.confirmBlocksCopied(blockerId))
 }
 
 /** Asks every user's `Viewer` before any stores anything, so that a batch for several users is refused whole. */

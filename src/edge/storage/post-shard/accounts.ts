@@ -52,10 +52,37 @@ export function readFollowed(db: Database, friendIds: readonly string[], count: 
   )
   const byFriends = [...Map.groupBy(follows, ({ id }) => id)]
     .map(([id, rows]) => ({ id, byFriends: rows.length, followers: rows[0]?.followers ?? 0 }))
-    .sort((a, b) => b.byFriends - a.byFriends || b.followers - a.followers)
+    .sort(compareFollowed)
+  return [...byFriends.slice(0, count), ...readMostFollowed(db, count)]
+}
+
+/** Best first. The id breaks ties, so that the order does not depend on the number of shards. */
+export function compareFollowed(a: FollowedAccount, b: FollowedAccount): number {
+  return b.byFriends - a.byFriends || b.followers - a.followers || (a.id < b.id ? -1 : 1)
+}
+
+/** How many of the accounts that have one follower are looked at. */
+const MAX_FOLLOWED_ONCE = 2000
+
+/**
+ * One phone can give a follower each to thousands of made-up ids. So among accounts with one follower the
+ * longest known go first, and only those with a profile or a post take a place.
+ */
+function readMostFollowed(db: Database, count: number): FollowedAccount[] {
+  // SQLite uses the partial index only if the query repeats its condition, `followers > 0`.
   const famous = db.all<FollowedAccount>(
-    'SELECT id, 0 AS byFriends, followers FROM users WHERE followers > 0 ORDER BY followers DESC LIMIT ?',
+    'SELECT id, 0 AS byFriends, followers FROM users WHERE followers > 0 AND followers > 1 ORDER BY followers DESC LIMIT ?',
     count,
   )
-  return [...byFriends.slice(0, count), ...famous]
+  if (famous.length === count) return famous
+
+  const followedOnce = db.all<{ id: string }>(
+    'SELECT id FROM users WHERE followers > 0 AND followers = 1 ORDER BY rowid LIMIT ?',
+    MAX_FOLLOWED_ONCE,
+  )
+  const published = findAccounts(
+    db,
+    followedOnce.map(({ id }) => id),
+  ).filter(({ isPublished }) => isPublished)
+  return [...famous, ...published.map(({ id }) => ({ id, byFriends: 0, followers: 1 }))].slice(0, count)
 }

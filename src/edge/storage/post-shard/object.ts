@@ -213,8 +213,13 @@ export class PostShardObject extends DurableObject<Bindings> {
     this.#writeEach(config, counts, confirmCopied)
   }
 
-  forgetMoved(config: ShardConfig, actions: readonly Change<'action'>[]): void {
-    this.#writeEach(config, actions, forgetMovedAction)
+  /** Deletes actions from the reposts that they were moved from, and gives the next that those reposts hold. */
+  forgetMoved(config: ShardConfig, actions: readonly Change<'action'>[]): Change<'action'>[] {
+    this.check(config)
+    return Write.run(this.#db, (write) => {
+      for (const action of actions) forgetMovedAction(write, action)
+      return actionsOnReposts(write)
+    })
   }
 
   moveRoots(config: ShardConfig, moves: readonly (readonly [from: string, to: string])[]): void {

@@ -1,8 +1,9 @@
 import type { AccountStore, FollowedAccount } from '../../../engine/core/ports.ts'
+import { compareFollowed } from '../post-shard/accounts.ts'
 import type { Shards } from './shards.ts'
 
 /** This many ids fit in one bound value of SQLite, however long they are. */
-const MAX_CHECKED = 1000
+const IDS_PER_CALL = 1000
 
 /** Replicas have the accounts, but only the primaries know who follows whom. */
 export function accountStore(primaries: Shards, readFrom: Shards): AccountStore {
@@ -19,21 +20,19 @@ export function accountStore(primaries: Shards, readFrom: Shards): AccountStore 
       for (const account of answers.flat()) {
         if (account.byFriends >= (accounts.get(account.id)?.byFriends ?? 0)) accounts.set(account.id, account)
       }
-      const best = [...accounts.values()]
-        .sort((a, b) => b.byFriends - a.byFriends || b.followers - a.followers)
-        .slice(0, MAX_CHECKED)
-      const published = await findPublished(
-        best.map(({ id }) => id),
-        primaries,
-      )
-      return best.filter(({ id }) => published.has(id))
+      const published = await findPublished([...accounts.keys()], primaries)
+      return [...accounts.values()].filter(({ id }) => published.has(id)).sort(compareFollowed)
     },
   }
 }
 
 /** The accounts among these that have a profile or a post. Any shard may hold an account's only post. */
 async function findPublished(ids: readonly string[], shards: Shards): Promise<Set<string>> {
-  if (ids.length === 0) return new Set()
-  const found = await shards.callAll((shard, config) => shard.findAccounts(config, ids))
-  return new Set(found.flat().flatMap(({ id, isPublished }) => (isPublished ? id : [])))
+  const calls = []
+  for (let start = 0; start < ids.length; start += IDS_PER_CALL) {
+    const some = ids.slice(start, start + IDS_PER_CALL)
+    calls.push(shards.callAll((shard, config) => shard.findAccounts(config, some)))
+  }
+  const found = await Promise.all(calls)
+  return new Set(found.flat(2).flatMap(({ id, isPublished }) => (isPublished ? id : [])))
 }

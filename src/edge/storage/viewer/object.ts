@@ -44,6 +44,8 @@ export interface ViewerReceipt {
   readonly awaitedPostIds?: readonly string[]
   /** The blocks and unblocks that the shards and the blocked users' objects must copy. */
   readonly blocks?: readonly Change[]
+  /** Set where `blocks` has some from the first stored format. The caller passes it to `confirmBlocksCopied`. */
+  readonly copiedUpTo?: string | undefined
 }
 
 /** Everything about one user that must hold on their very next request. */
@@ -93,6 +95,10 @@ export class ViewerObject extends DurableObject<Bindings> {
     this.#phoneLimits.postsArrived(postIds)
   }
 
+  confirmBlocksCopied(lastBlockerId: string): void {
+    this.#tables.confirmBlocksCopied(lastBlockerId)
+  }
+
   recall(key: string): string | undefined {
     return this.#memory.get(key)
   }
@@ -121,15 +127,13 @@ export class ViewerObject extends DurableObject<Bindings> {
       return { version: EVENTS_VERSION, refusal, awaitedPostIds }
     }
     this.#tables.forgetLastRead()
-    const blocks = this.#db.transaction(() => {
+    this.#db.transaction(() => {
       this.#phoneLimits.countUnknownBlocks(changes)
       this.#applyAll(userId, changes)
-      if (!sender) return []
-      const changed = changes.filter(isBlock).flatMap((change) => this.#tables.blockToCopy(change))
-      return [...changed, ...this.#tables.takeUncopiedBlocks(userId)]
     })
+    const toCopy = sender && this.#blocksToCopy(userId, changes)
     await this.#publishSeen()
-    return { version: EVENTS_VERSION, blocks }
+    return { version: EVENTS_VERSION, ...toCopy }
   }
 
   override async alarm(): Promise<void> {
@@ -137,10 +141,19 @@ export class ViewerObject extends DurableObject<Bindings> {
     if (this.#scrolls.prune(Date.now())) await this.#sweepLater()
   }
 
+  #blocksToCopy(userId: string, changes: readonly Change[]): Pick<ViewerReceipt, 'blocks' | 'copiedUpTo'> {
+    const lastByTarget = new Map(changes.filter(isBlock).map((change) => [change.target_id, change]))
+    const changed = [...lastByTarget.values()].flatMap((change) => this.#tables.blockToCopy(change))
+    const uncopied = this.#tables.uncopiedBlocks(userId)
+    return { blocks: [...changed, ...uncopied], copiedUpTo: uncopied.at(-1)?.user_id }
+  }
+
   /** Erases the user. A deletion that is sent again does not clear what they have seen since they came back. */
   #deleteUser(deletion: EventTime): void {
     if (!this.#tables.deleteUser(deletion)) return
     this.#seen.clear()
+    // Actions that are dated after the deletion may have arrived before it. They stay, and so their posts stay seen.
+    this.#seen.add(this.#tables.postsActedOn())
     this.#memory.clear()
     this.#scrolls.clear()
   }

@@ -2,6 +2,7 @@
 import type { Issue } from '../../../common/api/error.ts'
 import { PHONE_LIMITS } from '../../../common/events/limits.ts'
 import type { Change } from '../ingest/change.ts'
+import { isBlock } from '../ingest/routing.ts'
 import type { Database } from '../objects/database.ts'
 import { findExcess, forgetUndoneMutes, issueOf, relationWriteOf } from './quota.ts'
 
@@ -74,20 +75,21 @@ export class PhoneLimits {
     return findExcess(this.#db, writes, true).map(issueOf)
   }
 
-  #newUnknownBlocks(changes: readonly Change[]): Change<'block'>[] {
-    const query = "SELECT 1 FROM relations WHERE kind = 'block' AND target = ? AND active"
-    return changes
-      .filter(
-        (change): change is Change<'block'> => change.type === 'block' && change.hasUnknownTarget === true,
-      )
-      .filter(({ target_id }) => !this.#db.first(query, target_id))
+  /** The blocks of unknown accounts that this user never blocked before, by account. Each account makes an object. */
+  #newUnknownBlocks(changes: readonly Change[]): Change[][] {
+    const wasBlocked = `SELECT 1 FROM relations WHERE kind = 'block' AND target = ?1 AND active
+      UNION ALL SELECT 1 FROM once_active WHERE kind = 'block' AND target = ?1`
+    const blocks = changes
+      .filter(isBlock)
+      .filter(({ hasUnknownTarget, target_id }) => hasUnknownTarget && !this.#db.first(wasBlocked, target_id))
+    return [...Map.groupBy(blocks, ({ target_id }) => target_id).values()]
   }
 
   #unknownBlockIssues(changes: readonly Change[]): Issue[] {
     const { unknownBlocks } = PHONE_LIMITS
     const message = `names no known account, and a user may block at most ${unknownBlocks} of those`
     const excess = this.#newUnknownBlocks(changes).slice(Math.max(0, unknownBlocks - this.#unknownBlocks))
-    return excess.map(({ index }) => ({ index, field: 'target_id', message }))
+    return excess.flat().map(({ index }) => ({ index, field: 'target_id', message }))
   }
 
   #waitingIssues(actions: readonly Change<'action'>[]): Issue[] {

@@ -117,8 +117,8 @@ export class ViewerTables {
     return [{ ...change, type: row.active ? 'block' : 'unblock', at: row.at, stated: Boolean(row.stated) }]
   }
 
-  /** The next few blocks of this user from the first stored format, of which the shards have no copy. */
-  takeUncopiedBlocks(userId: string): Change[] {
+  /** The next few of others' blocks of this user from the first stored format, of which the shards have no copy. */
+  uncopiedBlocks(userId: string): Change<'block'>[] {
     const after = this.#db.meta<string>('copy_blocks_after')
     if (after === undefined) return []
     const rows = this.#db.all<{ target: string; at: number; stated: number }>(
@@ -126,10 +126,20 @@ export class ViewerTables {
       after,
       BLOCKS_PER_COPY,
     )
-    this.#db.setMeta('copy_blocks_after', rows[BLOCKS_PER_COPY - 1]?.target)
+    if (rows.length === 0) this.#db.setMeta('copy_blocks_after', undefined)
     return rows.map(({ target, at, stated }) => {
       return { type: 'block', user_id: target, target_id: userId, at, stated: Boolean(stated), arrivedAt: at }
     })
+  }
+
+  confirmBlocksCopied(lastBlockerId: string): void {
+    if (this.#db.meta('copy_blocks_after') !== undefined) this.#db.setMeta('copy_blocks_after', lastBlockerId)
+  }
+
+  /** The posts on which the user has a standing action. */
+  postsActedOn(): string[] {
+    const rows = this.#db.all<{ post_id: string }>('SELECT DISTINCT post_id FROM actions WHERE active')
+    return rows.map(({ post_id }) => post_id)
   }
 
   setAction(change: Change<'action'>): void {

@@ -56,19 +56,26 @@ export function putAction(write: Write, change: Change<'action'>): void {
     write.firstActions.push(change)
 }
 
-/** Deletes a deleted user's actions on up to `maxPosts` posts, and gives the number of those posts. */
+/**
+ * Deletes a deleted user's actions on up to `maxPosts` posts, and gives the number of those posts. An action
+ * that they sent again after the deletion stays, and dates from then.
+ */
 export function deleteActionsBy(write: Write, userId: string, deletion: EventTime, maxPosts: number): number {
-  const erased = 'user_id = ? AND NOT (stated AND at > ?)'
-  const values = [userId, deletionCutoff(deletion)]
+  const actions = 'actions INDEXED BY actions_by_user'
+  const isErased = 'NOT (stated AND at > ?2)'
+  const isSentAgain = 'time <= ?2 AND time < min(at, ?3)'
+  const values = [userId, deletionCutoff(deletion), deletion.arrivedAt]
   const posts = write.db.all<{ post_id: string }>(
-    `SELECT DISTINCT post_id FROM actions INDEXED BY actions_by_user WHERE ${erased} LIMIT ?`,
+    `SELECT DISTINCT post_id FROM ${actions} WHERE user_id = ?1 AND (${isErased} OR ${isSentAgain}) LIMIT ?4`,
     ...values,
     maxPosts,
   )
   for (const { post_id } of posts) {
     updatePostAround(write, post_id, userId, () => {
+      const onPost = 'user_id = ?1 AND post_id = ?4'
+      write.db.run(`DELETE FROM ${actions} WHERE ${onPost} AND ${isErased}`, ...values, post_id)
       write.db.run(
-        `DELETE FROM actions INDEXED BY actions_by_user WHERE ${erased} AND post_id = ?`,
+        `UPDATE ${actions} SET time = min(at, ?3) WHERE ${onPost} AND ${isSentAgain}`,
         ...values,
         post_id,
       )
@@ -86,6 +93,7 @@ export function forgetMovedAction(
     const query = 'DELETE FROM actions WHERE post_id = ? AND action = ? AND user_id = ? AND at <= ?'
     write.db.run(query, movedFrom, action, user_id, at)
   })
+  write.repostsWithActions.add(movedFrom)
 }
 
 /** Runs `change`, which makes or lifts an author's block of a user, and updates the author's posts that the user acted on. */
@@ -95,16 +103,22 @@ export function updatePostsAroundBlock(
   userId: string,
   change: () => void,
 ): void {
-  const posts = write.db.all<{ id: string }>(
+  const posts = postsActedOn(write.db, authorId, userId)
+  const before = posts.map(({ id }) => countedActions(write.db, id, userId, authorId))
+  change()
+  for (const [index, { id }] of posts.entries()) updatePost(write, id, userId, before[index] ?? [])
+}
+
+/** An author's posts that a user acted on. Most blocked accounts have no actions, which spares reading the posts. */
+function postsActedOn(db: Database, authorId: string, userId: string): { id: string }[] {
+  if (!db.first('SELECT 1 FROM actions WHERE user_id = ? LIMIT 1', userId)) return []
+  return db.all<{ id: string }>(
     `SELECT id FROM posts INDEXED BY posts_by_author WHERE author_key = ? AND time IS NOT NULL AND author_id = ?
      AND EXISTS (SELECT 1 FROM actions INDEXED BY actions_by_user WHERE user_id = ? AND post_id = id)`,
     fingerprint(authorId),
     authorId,
     userId,
   )
-  const before = posts.map(({ id }) => countedActions(write.db, id, userId, authorId))
-  change()
-  for (const [index, { id }] of posts.entries()) updatePost(write, id, userId, before[index] ?? [])
 }
 
 /** The events that would store a row again: the user's first, where that was earlier, and their latest. */
@@ -123,7 +137,7 @@ export function eventsOfAction(row: ActionRow): Change<'action'>[] {
     stated: Boolean(row.stated),
     arrivedAt: time,
   }
-  return Math.floor(time) < Math.floor(at) ? [{ ...latest, undo: undefined, at: time }, latest] : [latest]
+  return Math.floor(time) < Math.floor(at) ? [{ ...latest, at: time }, latest] : [latest]
 }
 
 /** Runs `change`, which alters one user's actions on a post, and brings the post's counts and engagement in line. */

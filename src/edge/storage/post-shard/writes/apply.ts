@@ -1,6 +1,14 @@
 import type { Change } from '../../ingest/change.ts'
 import { type ActionRow, deleteActionsBy, eventsOfAction, putAction } from './actions.ts'
-import { completeTombstone, deletePost, deletePostsBy, type PostVector, putLabel, putPost } from './posts.ts'
+import {
+  completeTombstone,
+  deletePost,
+  deletePostsBy,
+  type PostVector,
+  putDeletedVersion,
+  putLabel,
+  putPost,
+} from './posts.ts'
 import {
   acceptsFrom,
   deleteFollowsBy,
@@ -14,7 +22,7 @@ import type { Write } from './write.ts'
 
 /** How many of deleted users' rows one call erases. Pages wait for a call, so it must be short. */
 const ERASED_PER_CALL = 200
-/** How many of a repost's actions one call hands back to be moved. The rest follow with its next action or edit. */
+/** How many of a repost's actions one call hands back to be moved. The rest follow once those are forgotten. */
 const MOVED_PER_REPOST = 1000
 
 export interface Progress {
@@ -62,7 +70,7 @@ function applyChange(write: Write, change: Change, vector: PostVector | undefine
       return []
     case 'post.delete':
       deletePost(write, change.id, change)
-      completeTombstone(write, change.id, change)
+      completeTombstone(write, change)
       return []
     case 'label':
       putLabel(write, change)
@@ -87,5 +95,5 @@ function applyChange(write: Write, change: Change, vector: PostVector | undefine
 /** A post that arrives after its author's deletion leaves the tombstone that it would have left by arriving before. */
 function deleteLatePost(write: Write, change: Change<'post'>): void {
   deletePost(write, change.id, change)
-  completeTombstone(write, change.id, change)
+  putDeletedVersion(write, change)
 }

@@ -28,6 +28,7 @@ interface Stored extends Tombstone {
   readonly authorId: string | null
   readonly formerAuthorId: string | null
   readonly hasActions: number
+  /** The time of the version that is stored. On a tombstone, that of the version that it took its author from. */
   readonly editedAt: number | null
   readonly visibility: Visibility | null
   readonly labelledAt: number | null
@@ -47,19 +48,8 @@ const UNKNOWN: Stored = {
   labelledAt: null,
 }
 
-/** The columns that a deletion erases. What a post reposted and its thread stay, since later events may need them. */
-const CONTENT = [
-  'author_id',
-  'author_key',
-  'body',
-  'is_video',
-  'created_at',
-  'dated_at',
-  'time',
-  'edited_at',
-  'vector',
-  'model',
-]
+/** The columns that a deletion erases. A post's date, its thread and what it reposted stay, since later events may need them. */
+const CONTENT = ['author_id', 'author_key', 'body', 'is_video', 'time', 'vector', 'model']
 const NO_CONTENT = Object.fromEntries(CONTENT.map((column) => [column, null]))
 
 const STRICTNESS: readonly Visibility[] = ['allow', 'interstitial', 'no_recommend', 'drop']
@@ -67,14 +57,14 @@ const STRICTNESS: readonly Visibility[] = ['allow', 'interstitial', 'no_recommen
 export function putPost(write: Write, change: Change<'post'>, vector: PostVector | undefined): void {
   const stored = storedPost(write, change.id)
   if (!survivesDeletion(stored, change)) {
-    completeTombstone(write, change.id, change)
+    putDeletedVersion(write, change)
     return
   }
   // An edit may make a post sensitive. One that is sent again may follow an edit that replicas were not told of.
   if (stored.time !== null) write.mayHide = true
 
   const always = { revived_at: afterRevival(stored, change).revivedAt, ...dateColumns(change, stored) }
-  if (!wins(change, stored.editedAt, true)) {
+  if (stored.time !== null && !wins(change, stored.editedAt, true)) {
     write.setPost(change.id, always)
     return
   }
@@ -96,21 +86,31 @@ export function putPost(write: Write, change: Change<'post'>, vector: PostVector
   if (change.repost_of !== undefined && stored.hasActions) write.repostsWithActions.add(change.id)
 }
 
+/** Keeps what outlasts a deletion, from a version of a post that arrives after it was deleted. */
+export function putDeletedVersion(write: Write, change: Change<'post'>): void {
+  completeTombstone(write, change)
+  const stored = storedPost(write, change.id)
+  if (!change.stated || !setsDate(change, stored)) return
+  const isLive = stored.time !== null
+  write.setPost(change.id, { ...dateColumns(change, stored), ...(!isLive && { time: null }) })
+}
+
 /**
- * A post's date is a register of its own: the latest event with a `created_at` sets it. So an edit without one
- * may arrive before the event that created the post.
+ * A post's date is a register of its own: the latest event with a `created_at` sets it, and a deletion leaves
+ * it. So an edit without one may arrive before the event that created the post, or before its deletion.
  */
 function dateColumns(change: Change<'post'>, stored: Stored): Columns {
-  const isDating = change.created_at !== undefined || change.sort_offset_ms !== undefined
-  if (stored.createdAt !== null && !(isDating && wins(change, stored.datedAt, true))) {
-    return { dated_at: stored.datedAt }
+  const createdAt = stored.createdAt ?? change.arrivedAt
+  if (setsDate(change, stored)) {
+    const created_at = change.created_at ?? createdAt
+    return { created_at, dated_at: change.at, time: sortTime(change, created_at, stored) }
   }
-  const createdAt = change.created_at ?? stored.createdAt ?? change.arrivedAt
-  return {
-    created_at: createdAt,
-    dated_at: isDating ? change.at : 0,
-    time: sortTime(change, createdAt, stored),
-  }
+  const time = stored.time ?? notInFuture(createdAt, change)
+  return { created_at: createdAt, dated_at: stored.datedAt ?? 0, time }
+}
+
+function setsDate(change: Change<'post'>, stored: Stored): boolean {
+  return (change.created_at ?? change.sort_offset_ms) !== undefined && wins(change, stored.datedAt, true)
 }
 
 /** Keeps the app's own embedding whole, so that an export can give it back. */
@@ -122,12 +122,12 @@ function putEmbedding({ db }: Write, postId: string, embedding: readonly number[
   db.run('INSERT OR REPLACE INTO embeddings VALUES (?, ?)', postId, Float32Array.from(embedding).buffer)
 }
 
-function sortTime(change: Change<'post'>, createdAt: number, stored: Stored): number | null {
+function sortTime(change: Change<'post'>, createdAt: number, stored: Stored): number {
   if (change.sort_offset_ms !== undefined) {
     return notInFuture(createdAt + Math.round(change.sort_offset_ms * TICKS_PER_MS) / TICKS_PER_MS, change)
   }
   // Keep the stored time, or sending a post that is dated in the future again would move it to the top.
-  return createdAt === stored.createdAt ? stored.time : notInFuture(createdAt, change)
+  return (createdAt === stored.createdAt ? stored.time : null) ?? notInFuture(createdAt, change)
 }
 
 /** Leaves a tombstone for good. It keeps nothing of what the post said. */
@@ -139,20 +139,28 @@ export function deletePost(write: Write, id: string, deletion: EventTime): void 
     write.setPost(id, { deleted_at })
     return
   }
-  write.setPost(id, { ...NO_CONTENT, deleted_at, former_author_id: stored.authorId ?? stored.formerAuthorId })
+  write.setPost(id, {
+    ...NO_CONTENT,
+    ...dateAfterDeletion(stored, deleted_at ?? deletion.at),
+    deleted_at,
+    former_author_id: stored.authorId ?? stored.formerAuthorId,
+  })
   putEmbedding(write, id, undefined)
 }
 
-/** Gives a tombstone the author and links that it lacks, where the post itself was never stored. */
-export function completeTombstone(
-  write: Write,
-  id: string,
-  { author_id, repost_of, rootId }: Pick<Change<'post.delete'>, 'author_id' | 'repost_of' | 'rootId'>,
-): void {
-  const { authorId, formerAuthorId, hasActions } = storedPost(write, id)
-  if (author_id === undefined || (authorId ?? formerAuthorId) !== null) return
+/** A date that an event gave stays, until an event after the deletion gives another. A time of arrival goes. */
+function dateAfterDeletion({ datedAt }: Stored, deletedAt: number): Columns {
+  return datedAt ? { dated_at: Math.min(datedAt, deletedAt) } : { created_at: null, dated_at: 0 }
+}
+
+/** Gives a tombstone the author and links of the post's latest version, where that version was never stored. */
+export function completeTombstone(write: Write, version: Change<'post' | 'post.delete'>): void {
+  const { id, author_id, repost_of, rootId, at } = version
+  const { authorId, editedAt, datedAt, hasActions } = storedPost(write, id)
+  if (author_id === undefined || authorId !== null || !wins(version, editedAt, true)) return
   write.mayHide = true
-  write.setPost(id, { former_author_id: author_id, repost_of, root_id: rootId })
+  const links = { ...(repost_of && { repost_of }), ...(rootId && { root_id: rootId }) }
+  write.setPost(id, { former_author_id: author_id, ...links, edited_at: at, dated_at: datedAt ?? 0 })
   if (repost_of !== undefined && hasActions) write.repostsWithActions.add(id)
 }
 

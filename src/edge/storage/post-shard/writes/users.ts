@@ -84,16 +84,18 @@ export function putFollow(write: Write, change: Change<'follow' | 'unfollow'>): 
 export function putBlock(write: Write, change: Change<'block' | 'unblock'>): FollowerCount[] {
   const { user_id, target_id, at } = change
   const active = change.type === 'block'
-  const stored = write.db.first<{ at: number }>(
-    'SELECT at FROM blocks WHERE user_id = ? AND target_id = ?',
+  const stored = write.db.first<{ at: number; active: number }>(
+    'SELECT at, active FROM blocks WHERE user_id = ? AND target_id = ?',
     user_id,
     target_id,
   )
   const count = countFollowersAround(write, user_id, target_id, () => {
     if (!wins(change, stored?.at, active)) return
-    updatePostsAroundBlock(write, user_id, target_id, () => {
+    const store = (): void => {
       write.db.run('INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?)', user_id, target_id, active, at)
-    })
+    }
+    if (active === Boolean(stored?.active)) store()
+    else updatePostsAroundBlock(write, user_id, target_id, store)
   })
   // Only the blocker's own shard has their follows, and so the count that the others copy.
   return follows(write, user_id, target_id) ? [count] : []

@@ -1,8 +1,9 @@
-import type { FeedPage } from '../../common/api/page.ts'
+import type { FeedPage, NewCount, PostItem } from '../../common/api/page.ts'
+import type { UserProfile } from '../../common/api/user.ts'
 import { Outbox, type OutboxOptions } from './outbox.ts'
-import { iteratePages, type PageOptions, type Pages, pageCall } from './pages.ts'
+import { countCall, type FeedOptions, iteratePages, type PageOptions, type Pages, pageCall } from './pages.ts'
 import type { ActionDetails, Report } from './reports.ts'
-import { Transport, type TransportOptions } from './transport.ts'
+import { type Call, Transport, type TransportOptions } from './transport.ts'
 
 export interface ClientOptions extends TransportOptions, OutboxOptions {
   /**
@@ -17,6 +18,12 @@ export interface Client {
   page(feed: string, options?: PageOptions): Promise<FeedPage>
   /** Iterates over the pages of a feed. Make a new iterator to refresh. */
   pages(feed: string, options?: PageOptions): Pages
+  /** Counts, up to 100, what has arrived in a chronological feed after the first page that gave this `since`. */
+  countSince(feed: string, since: string, options?: FeedOptions): Promise<number>
+  /** Reads one post. It throws with the status 404 if the post is gone, or hidden from the viewer. */
+  post(id: string): Promise<PostItem>
+  /** Reads the header of a profile. It throws with the status 404 if the account is deleted, or blocks the viewer. */
+  user(id: string): Promise<UserProfile>
   /** Queues a report that the viewer has seen these posts. */
   seen(postIds: string | readonly string[]): void
   /** Queues a report of an action on a post, such as `like`. */
@@ -45,10 +52,19 @@ export function createClient(options: ClientOptions): Client {
   const outbox =
     viewer === undefined ? undefined : new Outbox(transport, viewer, `freshet:1:${url}:${viewer}`, options)
 
-  async function page(feed: string, pageOptions: PageOptions = {}): Promise<FeedPage> {
-    // Send queued reports first, so that the page leaves out what the viewer has just blocked or seen.
+  async function read<T>(call: Call): Promise<T> {
+    // Send queued reports first, so that the answer reflects what the viewer has just liked, blocked or seen.
     await outbox?.flush()
-    return transport.sendWithRetries(pageCall(feed, pageOptions))
+    return transport.sendWithRetries(call)
+  }
+
+  async function page(feed: string, pageOptions: PageOptions = {}): Promise<FeedPage> {
+    return read(pageCall(feed, pageOptions))
+  }
+
+  async function countSince(feed: string, since: string, feedOptions: FeedOptions = {}): Promise<number> {
+    const { count } = await read<NewCount>(countCall(feed, since, feedOptions))
+    return count
   }
 
   function report(event: Report): void {
@@ -59,6 +75,9 @@ export function createClient(options: ClientOptions): Client {
   return {
     page,
     pages: (feed, given = {}) => iteratePages((cursor) => page(feed, { ...given, cursor }), given.cursor),
+    countSince,
+    post: (id) => read({ path: `/v1/posts/${encodeURIComponent(id)}`, expects: 'id' }),
+    user: (id) => read({ path: `/v1/users/${encodeURIComponent(id)}`, expects: 'id' }),
     seen: (ids) => report({ type: 'seen', post_ids: typeof ids === 'string' ? [ids] : ids }),
     act: (postId, action, details) => report({ type: 'action', post_id: postId, action, ...details }),
     report,

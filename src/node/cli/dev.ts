@@ -2,6 +2,7 @@ import { Command } from 'commander'
 import { DEMO_VIEWER, simulateCommunity } from '../demo/community.ts'
 import { sendEvents } from '../import/send.ts'
 import { parsePort } from './arguments.ts'
+import { startExampleApp } from './dev/example-app.ts'
 import { type ServerOptions, startDevServer } from './dev/server.ts'
 import { startLocalRanker } from './local-ranker.ts'
 import { apiKey, generateMissingSecrets, localSettings } from './secrets.ts'
@@ -51,9 +52,14 @@ async function runDev({ demo, ranker, ...options }: DevOptions): Promise<void> {
 async function serve(options: ServerOptions, demo: boolean): Promise<void> {
   const server = await startDevServer(options)
   try {
+    const app = await startExampleApp(server.url)
+    void server.ended.then(app.close)
     if (demo) await seed(server.url)
     console.log(await readyMessage(server.url, demo))
     console.log(`Open the console:\n  ${consoleLink(server.url, demo)}\n`)
+    console.log(
+      `Open the example app, which is made for a phone's screen:\n  ${await appLink(app.url, demo)}\n`,
+    )
     console.log('Edits to templates/ and components.ts take effect when you save them.\n')
   } catch (error) {
     server.stop()
@@ -80,4 +86,9 @@ async function readyMessage(url: string, demo: boolean): Promise<string> {
 /** Puts the API key in the URL's fragment, which browsers do not send, so that it reaches no log. */
 function consoleLink(url: string, demo: boolean): string {
   return `${url}/console#${new URLSearchParams({ key: apiKey(), ...(demo && { viewer: DEMO_VIEWER }) })}`
+}
+
+/** Without the community there is no viewer to sign in, so the app asks for a token. */
+async function appLink(url: string, demo: boolean): Promise<string> {
+  return demo ? `${url}/#token=${await mintToken(DEMO_VIEWER, WEEK)}` : url
 }

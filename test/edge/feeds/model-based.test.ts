@@ -9,8 +9,7 @@ const itemsOf = async (feed, viewer, limit) =>
   (await pages(feed, viewer, limit)).flatMap(({ items }) => items)
 
 /** When the posts that sort by their arrival arrived. Batches race, so only the deployment knows. */
-async function arrivalsSince(start) {
-  const posts = (await exported()).filter(({ type }) => type === 'post')
+function arrivalsSince(start, posts) {
   const places = posts.map(({ id, created_at, sort_offset_ms = 0 }) => [
     id,
     Date.parse(created_at) + sort_offset_ms,
@@ -21,6 +20,7 @@ async function arrivalsSince(start) {
 function expectDetails(item, viewer, model) {
   const content = item.reposted ?? item
   const original = model.originalOf(item.id)
+  if (item.reposted) expect(item.counts, `counts of the repost ${item.id}`).toEqual({})
   expect(
     {
       id: content.id,
@@ -47,7 +47,9 @@ it.each(seeds(3))('agrees with the reference model, whatever the order of events
   const events = randomHistory(random)
   const start = Date.now()
   await deliver(events, random)
-  const model = new ReferenceModel(events, await arrivalsSince(start))
+  const stored = (await exported()).filter(({ type }) => type === 'post')
+  const model = new ReferenceModel(events, arrivalsSince(start, stored))
+  for (const { id, root_id = id } of stored) expect(root_id, `root of ${id}`).toBe(model.rootOf(id))
 
   let compared = 0
   for (const viewer of USERS) {

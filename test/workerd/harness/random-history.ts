@@ -1,6 +1,7 @@
 // Simulated histories of a small community, made to reach the awkward cases, and their delivery in any order.
+import { expect } from 'vitest'
 import { shuffled } from '../../../src/common/random.ts'
-import { send } from './api.ts'
+import { call, send } from './api.ts'
 import { act, DAY, deletePost, HOUR, label, post, range, relation, user } from './events.ts'
 import { ADULT, MINOR } from './reference-model.ts'
 
@@ -110,9 +111,30 @@ export function randomHistory(random) {
   return range(EVENTS).map((n) => ({ ...makeOne(makers, random), at: start + n * 60_000 }))
 }
 
-/** Sends events in any order, a third of them twice, in batches of any size and two batches at a time. */
+/** Calls that fail in the middle of a write, as `faults.ts` names them. */
+const FAULTS = [
+  ...['apply:lost', 'copyFollowerCounts', 'confirmCopied', 'moveRoots', 'forgetMoved'].map(
+    (call) => `POST_SHARDS.${call}`,
+  ),
+  'shard-0.apply',
+  'VIEWERS.apply:lost',
+  `${USERS[0]}.apply`,
+]
+
+/**
+ * Sends events in any order, a third of them twice, in batches of any size and two batches at a time. Some
+ * batches meet a fault, and are sent again later if they got a 503.
+ */
 export async function deliver(events, random) {
   const waiting = shuffled([...events, ...events.filter(() => random() < 1 / 3)], random)
-  const nextBatch = () => waiting.splice(0, 1 + Math.floor(random() * 160))
-  while (waiting.length > 0) await Promise.all([send(nextBatch()), send(nextBatch())])
+  const failed = []
+  async function sendNextBatch() {
+    const batch = waiting.splice(0, 1 + Math.floor(random() * 160))
+    const fault = random() < 1 / 3 ? pickFrom(FAULTS, random) : undefined
+    const { status, text } = await call('/v1/events', { body: { events: batch }, fault })
+    if (fault && status === 503) failed.push(batch)
+    else expect(status, text).toBe(200)
+  }
+  while (waiting.length > 0) await Promise.all([sendNextBatch(), sendNextBatch()])
+  for (const batch of failed) await send(batch)
 }

@@ -49,6 +49,12 @@ export class ReferenceModel {
     return this.#chain(postId)?.at(-1)
   }
 
+  /** The top of a post's thread, which may be deleted or may never have come. */
+  rootOf(postId) {
+    const parentId = this.#lastVersion(postId)?.reply_to
+    return parentId ? this.rootOf(parentId) : postId
+  }
+
   /** The table "What is never served". `viewer` is undefined when signed out. */
   mayShow(viewer, postId) {
     const chain = this.#chain(postId)

@@ -9,6 +9,9 @@ import { countsAfter } from './counts.ts'
 import { engagementAfter, readActivity } from './engagement.ts'
 import type { Write } from './write.ts'
 
+/** Up to this many of a user's actions are read to find those on one author's posts. */
+const MANY_ACTIONS = 500
+
 /** A row of the table of actions. */
 export interface ActionRow {
   readonly post_id: string
@@ -109,9 +112,16 @@ export function updatePostsAroundBlock(
   for (const [index, { id }] of posts.entries()) updatePost(write, id, userId, before[index] ?? [])
 }
 
-/** An author's posts that a user acted on. Most blocked accounts have no actions, which spares reading the posts. */
+/** An author's posts that a user acted on. It goes through the user's actions, or where those are many, the author's posts. */
 function postsActedOn(db: Database, authorId: string, userId: string): { id: string }[] {
-  if (!db.first('SELECT 1 FROM actions WHERE user_id = ? LIMIT 1', userId)) return []
+  if (!db.first('SELECT 1 FROM actions WHERE user_id = ? LIMIT 1 OFFSET ?', userId, MANY_ACTIONS)) {
+    return db.all<{ id: string }>(
+      `SELECT DISTINCT id FROM actions INDEXED BY actions_by_user CROSS JOIN posts ON id = post_id
+       WHERE user_id = ? AND author_id = ?`,
+      userId,
+      authorId,
+    )
+  }
   return db.all<{ id: string }>(
     `SELECT id FROM posts INDEXED BY posts_by_author WHERE author_key = ? AND time IS NOT NULL AND author_id = ?
      AND EXISTS (SELECT 1 FROM actions INDEXED BY actions_by_user WHERE user_id = ? AND post_id = id)`,

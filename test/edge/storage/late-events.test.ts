@@ -103,6 +103,14 @@ describe('actions that arrive before their repost', () => {
     expect((await storedPost('r')).counts).toEqual({})
   })
 
+  it('can be undone after their move has failed', async () => {
+    await send(post('p', 'a'), like('fan', 'r'))
+    const body = { events: [repost('r', 'b', 'p')] }
+    expect((await call('/v1/events', { body, fault: 'POST_SHARDS.forgetMoved' })).status).toBe(503)
+    await send(like('fan', 'r', { undo: true }))
+    expect([(await storedPost('p')).counts, (await storedPost('r')).counts]).toEqual([{}, {}])
+  })
+
   it('stay where they are if the reposts go in a long circle', async () => {
     await send(like('fan', 'r0'))
     await send(range(12).map((n) => repost(`r${n}`, 'a', `r${(n + 1) % 12}`)))

@@ -18,6 +18,8 @@ interface Additions {
   readonly isSampled?: boolean | undefined
   /** Set where a phone acts on a post, or blocks an account, that Freshet has not heard of. */
   readonly hasUnknownTarget?: boolean | undefined
+  /** For an action: the id that it was sent with, which may be that of a repost. */
+  readonly sentFor?: string | undefined
   /** For an action that is being moved to an original: the repost that it was stored on. */
   readonly movedFrom?: string | undefined
 }

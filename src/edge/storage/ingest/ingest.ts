@@ -46,7 +46,22 @@ export async function ingest(
 
   const resolved = resolveEvents(events, links, options)
   const checked = sender.isPhone ? await checkPhoneChanges(resolved, links, shards) : resolved
-  return store(learns ? sampleActions(checked, now) : checked, bindings, shards, sender)
+  const examples = await store(learns ? sampleActions(checked, now) : checked, bindings, shards, sender)
+  await moveToOriginals(copiesOnReposts(checked, links), bindings, shards)
+  return examples
+}
+
+/**
+ * The actions of a batch as the reposts that they name may still hold them: after a move that failed, or from
+ * the first stored format. Moving such a copy deletes it, so that an undo leaves no count behind.
+ */
+function copiesOnReposts(changes: readonly Change[], links: Links): Change<'action'>[] {
+  return changes.flatMap((change) => {
+    if (change.type !== 'action') return []
+    return links
+      .repostsWithActions(change.sentFor ?? change.post_id)
+      .map((post_id) => ({ ...change, post_id }))
+  })
 }
 
 /** The users' own objects go first, because they may still refuse the batch. */

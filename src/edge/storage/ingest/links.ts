@@ -47,6 +47,12 @@ export class Links {
     return this.repostChain(id).at(-1) ?? id
   }
 
+  /** The reposts in a post's chain that may still hold actions of their own. */
+  repostsWithActions(id: string): string[] {
+    const reposts = this.repostChain(id).slice(0, -1)
+    return reposts.filter((repostId) => this.#links.get(repostId)?.hadActions)
+  }
+
   /** Whether a post is a repost whose chain was followed to its end. A very long or circular one is not. */
   leadsToOriginal(id: string): boolean {
     const original = this.originalOf(id)

@@ -53,7 +53,7 @@ function withLinks(change: Change, links: Links, { snowflakeEpoch }: ResolveOpti
     case 'action': {
       // An action on a repost counts for the original.
       const seenIds = change.undo ? [] : links.repostChain(change.post_id)
-      return { ...change, post_id: links.originalOf(change.post_id), seenIds }
+      return { ...change, post_id: links.originalOf(change.post_id), sentFor: change.post_id, seenIds }
     }
     case 'seen':
       return { ...change, seenIds: [...new Set(change.post_ids.flatMap((id) => links.repostChain(id)))] }

@@ -29,8 +29,7 @@ import {
 import { type Changes, changesAfter, ReplicaSync } from './replication.ts'
 import { SHARD_MIGRATIONS } from './schema.ts'
 import { type Search, type SearchAnswer, search } from './search/search.ts'
-import { forgetMovedAction } from './writes/actions.ts'
-import { actionsOnReposts, applyChanges } from './writes/apply.ts'
+import { actionsOnReposts, applyChanges, forgetMovedActions } from './writes/apply.ts'
 import { needsRecount, recountNextBatch } from './writes/engagement.ts'
 import { chooseExamples, type ExampleAction } from './writes/examples.ts'
 import { moveRoot } from './writes/posts.ts'
@@ -216,10 +215,7 @@ export class PostShardObject extends DurableObject<Bindings> {
   /** Deletes actions from the reposts that they were moved from, and gives the next that those reposts hold. */
   forgetMoved(config: ShardConfig, actions: readonly Change<'action'>[]): Change<'action'>[] {
     this.check(config)
-    return Write.run(this.#db, (write) => {
-      for (const action of actions) forgetMovedAction(write, action)
-      return actionsOnReposts(write)
-    })
+    return Write.run(this.#db, (write) => forgetMovedActions(write, actions))
   }
 
   moveRoots(config: ShardConfig, moves: readonly (readonly [from: string, to: string])[]): void {

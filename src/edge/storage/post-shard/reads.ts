@@ -78,12 +78,14 @@ export interface PostLinks {
   readonly id: string
   readonly repostOf: string | null
   readonly rootId: string | null
+  /** 1 where any action was ever stored under this id. */
+  readonly hadActions?: number
 }
 
 /** The links of the posts among `ids` that are stored or were deleted. */
 export function readLinks(db: Database, ids: readonly string[]): PostLinks[] {
   return db.all<PostLinks>(
-    `SELECT id, repost_of AS repostOf, root_id AS rootId FROM posts
+    `SELECT id, repost_of AS repostOf, root_id AS rootId, counts IS NOT NULL AS hadActions FROM posts
      WHERE id IN (SELECT value FROM json_each(?)) AND (body IS NOT NULL OR deleted_at IS NOT NULL)`,
     JSON.stringify(ids),
   )

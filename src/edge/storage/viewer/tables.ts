@@ -144,8 +144,9 @@ export class ViewerTables {
 
   setAction(change: Change<'action'>): void {
     const { post_id, action, surface, undo = false, at, stated, unlisted = false, movedFrom } = change
-    if (movedFrom !== undefined)
-      this.#db.run('DELETE FROM actions WHERE post_id = ? AND action = ?', movedFrom, action)
+    if (movedFrom !== undefined) {
+      this.#db.run('DELETE FROM actions WHERE post_id = ? AND action = ? AND at <= ?', movedFrom, action, at)
+    }
     const stored = this.#db.first<{ at: number }>(
       'SELECT at FROM actions WHERE post_id = ? AND action = ?',
       post_id,

@@ -96,7 +96,6 @@ export function forgetMovedAction(
     const query = 'DELETE FROM actions WHERE post_id = ? AND action = ? AND user_id = ? AND at <= ?'
     write.db.run(query, movedFrom, action, user_id, at)
   })
-  write.repostsWithActions.add(movedFrom)
 }
 
 /** Runs `change`, which makes or lifts an author's block of a user, and updates the author's posts that the user acted on. */

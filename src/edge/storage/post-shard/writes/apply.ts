@@ -1,5 +1,5 @@
 import type { Change } from '../../ingest/change.ts'
-import { type ActionRow, deleteActionsBy, eventsOfAction, putAction } from './actions.ts'
+import { type ActionRow, deleteActionsBy, eventsOfAction, forgetMovedAction, putAction } from './actions.ts'
 import {
   completeTombstone,
   deletePost,
@@ -60,6 +60,14 @@ export function actionsOnReposts({ db, repostsWithActions }: Write): Change<'act
   return [...repostsWithActions]
     .flatMap((id) => db.all<ActionRow>(query, id, MOVED_PER_REPOST))
     .flatMap(eventsOfAction)
+}
+
+/** Deletes moved actions from their reposts. Where they may not have been all, it gives the next. */
+export function forgetMovedActions(write: Write, actions: readonly Change<'action'>[]): Change<'action'>[] {
+  for (const action of actions) forgetMovedAction(write, action)
+  if (actions.length < MOVED_PER_REPOST) return []
+  for (const { movedFrom = '' } of actions) write.repostsWithActions.add(movedFrom)
+  return actionsOnReposts(write)
 }
 
 function applyChange(write: Write, change: Change, vector: PostVector | undefined): FollowerCount[] {

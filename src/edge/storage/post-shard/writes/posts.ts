@@ -62,6 +62,7 @@ export function putPost(write: Write, change: Change<'post'>, vector: PostVector
   }
   // An edit may make a post sensitive. One that is sent again may follow an edit that replicas were not told of.
   if (stored.time !== null) write.mayHide = true
+  if (change.repost_of !== undefined && stored.hasActions) write.repostsWithActions.add(change.id)
 
   const always = { revived_at: afterRevival(stored, change).revivedAt, ...dateColumns(change, stored) }
   if (stored.time !== null && !wins(change, stored.editedAt, true)) {
@@ -83,7 +84,6 @@ export function putPost(write: Write, change: Change<'post'>, vector: PostVector
     model: vector?.model,
   })
   putEmbedding(write, change.id, change.embedding)
-  if (change.repost_of !== undefined && stored.hasActions) write.repostsWithActions.add(change.id)
 }
 
 /** Keeps what outlasts a deletion, from a version of a post that arrives after it was deleted. */
@@ -157,11 +157,11 @@ function dateAfterDeletion({ datedAt }: Stored, deletedAt: number): Columns {
 export function completeTombstone(write: Write, version: Change<'post' | 'post.delete'>): void {
   const { id, author_id, repost_of, rootId, at } = version
   const { authorId, editedAt, datedAt, hasActions } = storedPost(write, id)
+  if (repost_of !== undefined && hasActions) write.repostsWithActions.add(id)
   if (author_id === undefined || authorId !== null || !wins(version, editedAt, true)) return
   write.mayHide = true
   const links = { ...(repost_of && { repost_of }), ...(rootId && { root_id: rootId }) }
   write.setPost(id, { former_author_id: author_id, ...links, edited_at: at, dated_at: datedAt ?? 0 })
-  if (repost_of !== undefined && hasActions) write.repostsWithActions.add(id)
 }
 
 /** Deletes up to `maxPosts` of a deleted user's posts, and gives their number. */

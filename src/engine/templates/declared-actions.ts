@@ -10,10 +10,15 @@ const declaration = z.strictObject({
     ),
 })
 
+/** An item of the list is a name, or a name with its keys, as in `- meh: { negative: true }`. */
+function entriesOf(item: unknown): [name: string, keys: unknown][] {
+  return typeof item === 'object' && item !== null ? Object.entries(item) : [[String(item ?? ''), {}]]
+}
+
 /** The `actions` of `feeds.yml`: a list of names, or a map from each name to its keys. */
 export const actionsSchema = z
   .preprocess(
-    (value) => (Array.isArray(value) ? Object.fromEntries(value.map((name) => [name, {}])) : value),
+    (value) => (Array.isArray(value) ? Object.fromEntries(value.flatMap(entriesOf)) : value),
     z.record(
       z.string().min(1),
       z.preprocess((value) => value ?? {}, declaration),

@@ -1,21 +1,7 @@
-import { execFile } from 'node:child_process'
-import { once } from 'node:events'
-import { existsSync, mkdtempSync, rmSync } from 'node:fs'
-import { createServer, request } from 'node:http'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
-import { promisify } from 'node:util'
-import { expect, inject, it, onTestFinished } from 'vitest'
-import {
-  call,
-  ids,
-  newWorld,
-  pages,
-  send,
-  storedPost,
-  token,
-  worldHeaders,
-} from '../../workerd/harness/api.ts'
+import { existsSync } from 'node:fs'
+import { expect, it } from 'vitest'
+import { call, ids, newWorld, pages, send, storedPost, token } from '../../workerd/harness/api.ts'
+import { freshet, scratchFile } from '../../workerd/harness/command.ts'
 import {
   ago,
   block,
@@ -35,34 +21,6 @@ import {
   unfollow,
   user,
 } from '../../workerd/harness/events.ts'
-import { SECRETS } from '../../workerd/harness/server.ts'
-
-/** Runs a command against this test's world. */
-async function freshet(args, settings = {}) {
-  const headers = { ...worldHeaders(), 'x-settings': JSON.stringify(settings) }
-  const proxy = createServer((incoming, outgoing) => {
-    const options = {
-      method: incoming.method,
-      headers: { ...incoming.headers, ...headers, 'accept-encoding': 'identity' },
-    }
-    incoming.pipe(
-      request(inject('url') + incoming.url, options, (answer) =>
-        answer.pipe(outgoing.writeHead(answer.statusCode)),
-      ),
-    )
-  }).listen(0, '127.0.0.1')
-  await once(proxy, 'listening')
-  const command = ['src/node/cli/main.ts', ...args, '--url', `http://127.0.0.1:${proxy.address().port}`]
-  return promisify(execFile)(process.execPath, command, { env: { ...process.env, ...SECRETS } }).finally(() =>
-    proxy.close(),
-  )
-}
-
-function scratchFile(name) {
-  const folder = mkdtempSync(join(tmpdir(), 'freshet-export-'))
-  onTestFinished(() => rmSync(folder, { recursive: true }))
-  return join(folder, name)
-}
 
 const VIEWERS = ['reader', 'minor', 'blocked', 'heavy', 'gone', 'fan7']
 

@@ -2,6 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { expect, it } from 'vitest'
 import { call, exported, ids, newWorld, send, storedPost } from '../../workerd/harness/api.ts'
+import { sortedLines } from '../../workerd/harness/backups.ts'
 import { freshet, scratchFile } from '../../workerd/harness/command.ts'
 import {
   act,
@@ -67,7 +68,7 @@ it("carries learned weights, preferences, phones' names and tombstones through t
     },
   )
   await send(post('rich', 'ann', { tags: ['Tea, green'], alt_text: 'A pot', embedding: [0.1, -2] }))
-  const inOrder = async () => (await exported()).map((event) => JSON.stringify(event)).sort()
+  const inOrder = async () => sortedLines(await exported())
   const file = scratchFile('backup.jsonl')
   await freshet(['export', '--out', file])
   const before = await inOrder()

@@ -3,6 +3,8 @@
 feeds:
   for-you:
     public: true
+    params:
+      tag: { list: true, max: 10 }
     templates:
       home/for_you.20261221: 100
   following:
@@ -10,6 +12,8 @@ feeds:
       home/following.20261221: 100
   trending:
     public: true
+    params:
+      tag: { list: true, max: 10 }
     templates:
       explore/trending.20261221: 100
 
@@ -19,7 +23,7 @@ feeds:
   discover:
     public: true
     params:
-      lang: {}
+      lang: { list: true }
     templates:
       explore/discover.20261220: 100
   videos:
@@ -46,3 +50,33 @@ feeds:
       pinned_id: {}
     templates:
       profile/author.20261220: 100
+  list:
+    params:
+      author_id: { required: true, list: true, max: 1000 }
+    templates:
+      home/list.20261221: 100
+  tag:
+    public: true
+    params:
+      tag: { required: true, list: true, max: 10 }
+    templates:
+      explore/tag.20261221: 100
+  thread:
+    public: true
+    params:
+      post_id: { required: true }
+    templates:
+      post/thread.20261221: 100
+  followers:
+    params:
+      user_id: { required: true }
+    templates:
+      profile/followers.20261221: 100
+  follows:
+    params:
+      user_id: { required: true }
+    templates:
+      profile/follows.20261221: 100
+  follow-requests:
+    templates:
+      profile/follow_requests.20261221: 100

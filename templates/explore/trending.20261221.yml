@@ -1,9 +1,11 @@
 # The posts that the most people acted on in the last hours, the same for everybody apart from what each must not see.
+# Takes ?tag=.
 _type: CandidatePipeline
 sources:
-  - { _type: PopularSource, limit: 400, spread_authors: true }
+  - { _type: PopularSource, limit: 400, spread_authors: true, tags: [$tag] }
 filters:
   - _type: CoreDataHydrationFilter
+  - _type: PrivateAccountFilter
   - _type: VFFilter
   - _type: AuthorSocialgraphFilter
   - _type: PreviouslyServedPostsFilter

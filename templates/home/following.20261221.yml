@@ -6,6 +6,7 @@ stream_filter:
   _type: CompositeStreamFilter
   stream_filter_array:
     # The last gate hides these too. They come first here, so that a hidden repost does not use up its post's turn.
+    - _type: PrivateAccountFilter
     - _type: VFFilter
     - _type: AuthorSocialgraphFilter
     - _type: MutedKeywordFilter

@@ -1,5 +1,5 @@
 # The last half year, ranked. Age lowers a post's score by as much as readers' actions show that it should.
-# When those posts run out, older unseen ones follow, ranked the same way.
+# When those posts run out, older unseen ones follow, ranked the same way. Takes ?tag=.
 _type: ConcatenatedStream
 streams:
   - _type: CandidatePipeline
@@ -12,14 +12,15 @@ streams:
         limit: 300
         max_age: 180d
         skip_seen: true
+        tags: [$tag]
         originals_per_author: 50
         others_per_author: 30
       # New posts get a search of their own, or the far more numerous old ones would crowd them out.
-      - { _type: TwoTowerSource, limit: 200, max_age: 48h, skip_seen: true }
-      - { _type: TwoTowerSource, limit: 200, max_age: 180d, skip_seen: true }
-      - { _type: PopularSource, limit: 150, max_age: 180d, skip_seen: true }
+      - { _type: TwoTowerSource, limit: 200, max_age: 48h, skip_seen: true, tags: [$tag] }
+      - { _type: TwoTowerSource, limit: 200, max_age: 180d, skip_seen: true, tags: [$tag] }
+      - { _type: PopularSource, limit: 150, max_age: 180d, skip_seen: true, tags: [$tag] }
       # Gives posts that nobody has acted on a chance, and a new reader something to read.
-      - { _type: RecentSource, limit: 150, max_age: 180d, skip_seen: true }
+      - { _type: RecentSource, limit: 150, max_age: 180d, skip_seen: true, tags: [$tag] }
     hydrators: &hydrators
       - _type: CoreDataHydrator
       - _type: AuthorHydrator
@@ -33,6 +34,7 @@ streams:
       - _type: SelfTweetFilter
       - _type: RetweetDeduplicationFilter
       - _type: IneligibleSubscriptionFilter
+      - _type: PrivateAccountFilter
       - _type: PreviouslySeenPostsFilter
       - _type: PreviouslyServedPostsFilter
       - _type: MutedKeywordFilter
@@ -59,10 +61,10 @@ streams:
     inner:
       _type: CandidatePipeline
       sources:
-        - { _type: InNetworkSource, limit: 200, skip_seen: true }
-        - { _type: TwoTowerSource, limit: 400, skip_seen: true }
-        - { _type: PopularSource, limit: 100, skip_seen: true }
-        - { _type: RecentSource, limit: 300, skip_seen: true }
+        - { _type: InNetworkSource, limit: 200, skip_seen: true, tags: [$tag] }
+        - { _type: TwoTowerSource, limit: 400, skip_seen: true, tags: [$tag] }
+        - { _type: PopularSource, limit: 100, skip_seen: true, tags: [$tag] }
+        - { _type: RecentSource, limit: 300, skip_seen: true, tags: [$tag] }
       hydrators: *hydrators
       filters:
         - _type: DropDuplicatesFilter
@@ -70,6 +72,7 @@ streams:
         - _type: SelfTweetFilter
         - _type: RetweetDeduplicationFilter
         - _type: IneligibleSubscriptionFilter
+        - _type: PrivateAccountFilter
         - _type: PreviouslySeenPostsFilter
         - _type: PreviouslyServedPostsFilter
         - _type: MutedKeywordFilter

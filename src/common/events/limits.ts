@@ -50,3 +50,6 @@ export const PHONE_LIMITS = {
 
 /** The size of a stored Bloom filter of seen posts, and so of an exported one. */
 export const SEEN_FILTER_BYTES = 12_288
+
+/** What the change feed keeps. Past either number of events, the oldest go first. */
+export const CHANGE_FEED_LIMITS = { days: 7, eventsPerUser: 50_000, eventsPerShard: 2_000_000 } as const

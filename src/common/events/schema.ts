@@ -24,6 +24,7 @@ const user = z.strictObject({
   handle: optional(text(LIMITS.nameBytes)),
   name: optional(text(LIMITS.nameBytes)),
   birth_date: optional(time),
+  private: optional(flag),
   data: optional(data),
 })
 
@@ -75,14 +76,26 @@ const label = z.strictObject({
 })
 
 const relation = z.strictObject({
-  type: z.enum(['follow', 'unfollow', 'block', 'unblock', 'mute', 'unmute', 'subscribe', 'unsubscribe']),
+  type: z.enum(['unfollow', 'block', 'unblock', 'unmute', 'subscribe', 'unsubscribe']),
   at,
   user_id: id,
   target_id: id,
 })
 
-const keyword = z.strictObject({
-  type: z.enum(['mute_keyword', 'unmute_keyword']),
+const follow = relation.extend({
+  type: z.literal('follow'),
+  reposts: optional(flag),
+  /** Set while a private account has yet to approve it. Freshet decides this for a phone's follow. */
+  requested: optional(flag),
+})
+
+/** Here `user_id` is the account that is followed, and `target_id` is the follower. */
+const followDecision = relation.extend({ type: z.enum(['follow.approve', 'follow.remove']) })
+
+const mute = relation.extend({ type: z.literal('mute'), expires_at: optional(time) })
+
+const keywordUnmute = z.strictObject({
+  type: z.literal('unmute_keyword'),
   at,
   user_id: id,
   // A keyword is stored in lower case, which can be longer, and must still fit when it is exported.
@@ -91,6 +104,8 @@ const keyword = z.strictObject({
     when: ({ issues }) => issues.length === 0,
   }),
 })
+
+const keywordMute = keywordUnmute.extend({ type: z.literal('mute_keyword'), expires_at: optional(time) })
 
 const preferences = z.strictObject({
   type: z.literal('preferences'),
@@ -159,8 +174,12 @@ export const eventSchema = z.discriminatedUnion('type', [
   userDeletion,
   postDeletion,
   label,
+  follow,
+  followDecision,
+  mute,
   relation,
-  keyword,
+  keywordMute,
+  keywordUnmute,
   preferences,
   action,
   seen,

@@ -1,4 +1,4 @@
-import type { Services } from '../paging/page.ts'
+import type { Services } from '../paging/open-request.ts'
 
 async function discard(): Promise<void> {}
 

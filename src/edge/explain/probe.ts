@@ -1,4 +1,5 @@
 import { fingerprint } from '../../common/hash.ts'
+import { tagsOf } from '../../common/tags.ts'
 import { type Context, createContext } from '../../engine/core/context.ts'
 import type { PostQuery, PostStore, ScoredHit } from '../../engine/core/ports.ts'
 import type { Post } from '../../engine/core/post.ts'
@@ -44,18 +45,23 @@ function probeContextOf(context: Context, post: Post | undefined, tracer: PostTr
 
 function storeFindingOnly(post: Post, store: PostStore): PostStore {
   const hit: ScoredHit = { id: post.id, key: [post.time, fingerprint(post.id)], score: 1 }
-  // Respect a search's time range and authors, so that parts of the template that could never see the post do
+  // Respect a search's time range, tags and authors, so that parts of the template that could never see the post do
   // not.
-  const isOldEnough = ({ range }: PostQuery): boolean => range.until === undefined || post.time <= range.until
+  const isInScope = ({ range, tags }: PostQuery): boolean =>
+    post.time <= (range.until ?? Number.POSITIVE_INFINITY) &&
+    (tags?.some((tag) => tagsOf(post).includes(tag)) ?? true)
   return {
     get: (ids) => store.get(ids),
     authorOfDeleted: (id) => store.authorOfDeleted(id),
+    replies: async ({ postId }) => ({
+      hits: post.replyTo === postId ? [{ id: post.id, key: [-post.time, hit.key[1]] }] : [],
+    }),
     async newest(query) {
       const isByAuthor = query.authorIds?.includes(post.authorId) ?? true
-      return { hits: isOldEnough(query) && isByAuthor ? [hit] : [] }
+      return { hits: isInScope(query) && isByAuthor ? [hit] : [] }
     },
     async best(query) {
-      return { hits: isOldEnough(query) && !query.except.includes(hit.key[1]) ? [hit] : [], exhausted: true }
+      return { hits: isInScope(query) && !query.except.includes(hit.key[1]) ? [hit] : [], exhausted: true }
     },
   }
 }

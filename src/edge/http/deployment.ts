@@ -4,7 +4,8 @@ import type { Towers } from '../../common/model/types.ts'
 import type { Catalog } from '../../engine/templates/catalog.ts'
 import { Learning } from '../learning/learning.ts'
 import { CursorTokens } from '../paging/cursor-token.ts'
-import type { Services } from '../paging/page.ts'
+import type { Services } from '../paging/open-request.ts'
+import { EVENTS_VERSION } from '../storage/ingest/versions.ts'
 import { KvCache } from '../storage/kv/cache.ts'
 import { accountStore } from '../storage/posts/account-store.ts'
 import { ShardedPostStore } from '../storage/posts/post-store.ts'
@@ -40,7 +41,7 @@ export class Deployment {
     this.authenticator = new Authenticator(this.settings)
     this.shards = new Shards(
       env,
-      { shardCount: this.settings.FRESHET_SHARDS, model: towers.version },
+      { shardCount: this.settings.FRESHET_SHARDS, model: towers.version, version: EVENTS_VERSION },
       this.settings.FRESHET_REPLICAS,
     )
     this.learning = new Learning({ env, towers, shards: this.shards }, catalog)
@@ -66,7 +67,7 @@ export class Deployment {
         defer,
       },
       openViewerStore: (query) => openViewerStore(this.env, query),
-      postStore: (loadSeen) => new ShardedPostStore(readFrom, loadSeen),
+      postStore: (loadSeen, options) => new ShardedPostStore(readFrom, loadSeen, options),
       cache: (scope) => new KvCache(this.env, scope, defer),
     }
   }

@@ -1,9 +1,10 @@
 import { z } from 'zod'
 import { id, optional } from '../../common/events/values.ts'
+import { LIST_SEPARATOR } from '../../engine/core/components/parameter.ts'
 import type { Feed } from '../../engine/templates/catalog.ts'
 import { type Caller, forbidden, unauthorized } from './auth.ts'
 import type { Deployment } from './deployment.ts'
-import { ApiError, parse } from './errors.ts'
+import { ApiError, invalid, parse } from './errors.ts'
 
 export function requireFeed({ catalog }: Deployment, name: string): Feed {
   const feed = catalog.feed(name)
@@ -19,29 +20,39 @@ export function authorizeViewer(
   requestedId: string | undefined,
   feed: Feed,
 ): string | undefined {
-  if (caller.role === 'viewer') {
-    if (requestedId !== undefined && requestedId !== caller.viewerId)
-      throw forbidden("A token reads only its own viewer's feeds")
-    return caller.viewerId
-  }
-  if (caller.role === 'backend') return requestedId
+  if (caller.role !== 'signed_out') return signedInViewer(caller, requestedId)
   if (requestedId !== undefined)
     throw unauthorized("Reading as a viewer takes the API key or that viewer's token")
   if (!feed.public) throw unauthorized(`The feed ${feed.name} is not public`)
   return undefined
 }
 
+/** Returns the viewer that a phone is, or that the backend reads for. It throws for a caller without a credential. */
+export function signedInViewer(caller: Caller, requestedId: string | undefined): string | undefined {
+  if (caller.role === 'signed_out') throw unauthorized("This route takes the API key or a viewer's token")
+  if (caller.role !== 'viewer') return requestedId
+  if (requestedId !== undefined && requestedId !== caller.viewerId)
+    throw forbidden("A token reads only its own viewer's feeds")
+  return caller.viewerId
+}
+
 /**
  * Reads and validates the parameters that the feed declares. Anything else in a query string reaches no
- * component.
+ * component. `given` has one value or several for each name.
  */
 export function paramsOf(feed: Feed, given: Readonly<Record<string, unknown>>): Map<string, string> {
   const params = new Map<string, string>()
   for (const [name, declared] of Object.entries(feed.params)) {
-    const sent = Object.hasOwn(given, name) && given[name] !== '' ? given[name] : undefined
+    const all = Object.hasOwn(given, name) ? [given[name]].flat() : []
+    const sent = (declared.list ? all : all.slice(0, 1)).filter((value) => value !== '')
+    if (sent.length > declared.max) {
+      throw invalid('invalid_request', [{ field: name, message: `may have at most ${declared.max} values` }])
+    }
     const schema = z.object({ [name]: declared.required ? id : optional(id) })
-    const value = parse(schema, { [name]: sent ?? declared.default })[name]
-    if (value !== undefined) params.set(name, value)
+    const values = (sent.length > 0 ? sent : [declared.default]).flatMap(
+      (value) => parse(schema, { [name]: value })[name] ?? [],
+    )
+    if (values.length > 0) params.set(name, values.join(LIST_SEPARATOR))
   }
   return params
 }

@@ -27,19 +27,30 @@ export const bloomFilter = z.strictObject({
   hashes: z.int('must be a whole number from 1 to 32').min(1).max(32),
 })
 
+/** Clients often send an empty token for the first page. */
+const token = optional(z.string('must be a string').transform((text) => text || undefined))
+
 /** The parameters that say which page to read. They may come in a query string or in a body. */
 export const pageParams = z.object({
   viewer: optional(id),
   limit: optional(z.preprocess(digitsAsNumber, z.int(LIMIT_ERROR).min(1).max(100))),
-  // Clients often send an empty cursor for the first page.
-  cursor: optional(z.string('must be a string').transform((cursor) => cursor || undefined)),
+  cursor: token,
 })
 
+/** A feed can also be asked for only what is new. */
+export const feedParams = pageParams.extend({ since: token })
+
+export const viewerParams = pageParams.pick({ viewer: true })
+
+export const countParams = viewerParams.extend({ since: z.string('is required').min(1, 'is required') })
+
 /** Values for the `$name` keys of a template. */
-export const templateParams = optional(z.record(z.string(), id))
+export const templateParams = optional(
+  z.record(z.string(), z.union([id, z.array(id)], 'must be an id or a list of ids')),
+)
 
 export const pageBody = z.strictObject({
-  ...pageParams.shape,
+  ...feedParams.shape,
   params: templateParams,
   seen_ids: optional(z.array(id).max(LIMITS.seenIds, `must hold at most ${LIMITS.seenIds} ids`)),
   bloom_filters: optional(z.array(bloomFilter).max(MAX_FILTERS, `must hold at most ${MAX_FILTERS} filters`)),

@@ -1,6 +1,7 @@
 import { decode, encode } from 'cborg'
 import { base64url } from 'jose'
 import type { Position } from '../../engine/core/reading/cursor.ts'
+import type { ArrivalMark } from '../storage/posts/arrivals.ts'
 
 /**
  * The contents of a cursor token, which is the encrypted `cursor` string that a client sends for the next
@@ -21,6 +22,8 @@ export interface CursorPayload {
   readonly overflowId: number | null
   /** Name the records of the last page and the one before it. A token of the first release has none. */
   readonly recordIds?: readonly number[] | undefined
+  /** Set where the scroll has only what arrived after this mark. */
+  readonly since?: ArrivalMark | undefined
   readonly positions: ReadonlyMap<number, Position>
 }
 
@@ -31,8 +34,9 @@ export class InvalidCursorError extends Error {
 /** The first byte of a token. A change of layout needs a new version, and older tokens must still open. */
 const VERSION = 1
 const NONCE_BYTES = 12
-/** The record ids travel as the position of a slot that no stream has, so every release can open the token. */
+// Fields that were added later travel as the positions of slots that no stream has, so every release can open the token.
 const RECORD_IDS_SLOT = -1
+const SINCE_SLOT = -2
 
 /** A payload as it is encoded: its fields in order, and then each slot number followed by its position. */
 type PayloadFields = [number, number, number, number, boolean, number | null, ...Position[]]
@@ -56,7 +60,8 @@ export class CursorTokens {
    * one.
    */
   async seal(payload: CursorPayload, audience: string): Promise<string> {
-    const { scrollId, startedAt, page, fingerprint, restarted, overflowId, recordIds, positions } = payload
+    const { scrollId, startedAt, page, fingerprint, restarted, overflowId, recordIds, since, positions } =
+      payload
     const fields: PayloadFields = [
       scrollId,
       startedAt,
@@ -66,6 +71,7 @@ export class CursorTokens {
       overflowId,
       ...[...positions].flat(1),
       ...(recordIds ? [RECORD_IDS_SLOT, recordIds] : []),
+      ...(since ? [SINCE_SLOT, since] : []),
     ]
     const iv = crypto.getRandomValues(new Uint8Array(NONCE_BYTES))
     const key = await this.#key(this.#secrets[0] as string)
@@ -142,6 +148,8 @@ function decodePayload([
   for (let index = 0; index < flat.length; index += 2)
     positions.set(flat[index] as number, flat[index + 1] ?? null)
   const recordIds = positions.get(RECORD_IDS_SLOT) as number[] | undefined
+  const since = positions.get(SINCE_SLOT) as ArrivalMark | undefined
   positions.delete(RECORD_IDS_SLOT)
-  return { scrollId, startedAt, page, fingerprint, restarted, overflowId, recordIds, positions }
+  positions.delete(SINCE_SLOT)
+  return { scrollId, startedAt, page, fingerprint, restarted, overflowId, recordIds, since, positions }
 }

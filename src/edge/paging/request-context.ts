@@ -1,14 +1,17 @@
 import { type Cache, type Context, createContext, type Memory } from '../../engine/core/context.ts'
+import type { PostStore } from '../../engine/core/ports.ts'
 import type { Position } from '../../engine/core/reading/cursor.ts'
 import type { Tracer } from '../../engine/core/tracing/tracer.ts'
 import { NOTHING_SEEN, SeenSet } from '../storage/seen/seen-set.ts'
 import type { ViewerStore } from '../storage/viewer/viewer-store.ts'
-import type { PageRequest, Services } from './page.ts'
+import type { PageRequest, Services } from './open-request.ts'
 import type { Scroll } from './scroll.ts'
 
 /** What `servePage` has loaded or set up before it runs the template. */
 export interface PageState {
   readonly viewerStore: ViewerStore
+  readonly posts: PostStore
+  readonly loadSeen: () => Promise<SeenSet>
   readonly scroll: Scroll
   readonly tracer: Tracer
   readonly now: number
@@ -18,7 +21,7 @@ export interface PageState {
 
 /** Builds the context that a template's components get for one request. */
 export function contextFor(request: PageRequest, services: Services, state: PageState): Context {
-  const { viewerStore, scroll, tracer, now, variant } = state
+  const { viewerStore, posts, loadSeen, scroll, tracer, now, variant } = state
   const shared = {
     now,
     seed: scroll.seed,
@@ -43,12 +46,11 @@ export function contextFor(request: PageRequest, services: Services, state: Page
     })
   }
 
-  const load = seenLoader(request, viewerStore)
   return createContext({
     ...shared,
     viewer: viewerStore.record,
-    posts: services.postStore(load),
-    seen: { load },
+    posts,
+    seen: { load: loadSeen },
     scroll,
     // Signed-out readers share one cache. One who has sent a cursor or seen posts gets different results, and
     // so must not use it.
@@ -65,7 +67,7 @@ function hasOwnHistory({ seen, cursor }: PageRequest): boolean {
 }
 
 /** Returns a function that loads the seen posts once: the stored ones plus those that the client sent. */
-function seenLoader({ seen }: PageRequest, viewerStore: ViewerStore): () => Promise<SeenSet> {
+export function seenLoader({ seen }: PageRequest, viewerStore: ViewerStore): () => Promise<SeenSet> {
   let loading: Promise<SeenSet> | undefined
   return () => {
     loading ??= viewerStore

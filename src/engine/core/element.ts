@@ -8,6 +8,9 @@ export type ElementKind = 'post' | 'user' | 'item'
 /** An element is served only if the viewer may see at least `needed` of these posts. */
 export type Derivation = readonly [needed: number, ...postIds: string[]]
 
+/** JSON values by name. */
+export type Extra = Readonly<Record<string, Position>>
+
 /**
  * One entry of a feed. A stream sets the first fields, and hydrators and scorers set the rest.
  * A project's own components add their fields by augmenting this interface.
@@ -25,6 +28,8 @@ export interface Element {
   readonly score?: number | undefined
   /** Shown to the client as it is. Posts bring their own instead. */
   readonly data?: Position | undefined
+  /** Returned to the client as the item's `extra`. Hydrators and scorers add to the keys that are there. */
+  readonly extra?: Extra | undefined
   /** Set where the element gives away something of other posts, as a trending topic does. */
   readonly derivedFrom?: Derivation | undefined
 
@@ -62,7 +67,8 @@ export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] }
 export type ElementFields = Partial<Omit<Element, 'kind' | 'id' | 'cursor'>>
 
 /** An element between requests: without its cursor, and without hydrated fields that go stale. */
-export type SavedElement = SavedFields | readonly [...SavedFields, derivedFrom: Derivation]
+export type SavedElement =
+  SavedFields | readonly [...SavedFields, derivedFrom: Derivation | null, extra: Extra | null]
 
 type SavedFields = readonly [
   kind: ElementKind,
@@ -84,7 +90,8 @@ export function advancing(element: Element, cursor: Cursor): Element {
   return cursor.length === 0 ? element : { ...element, cursor: combine(element.cursor, cursor) }
 }
 
-export function save({ kind, id, time, source, score, data, component, derivedFrom }: Element): SavedElement {
+export function save(element: Element): SavedElement {
+  const { kind, id, time, source, score, data, component, derivedFrom, extra } = element
   const saved = [
     kind,
     id,
@@ -94,7 +101,7 @@ export function save({ kind, id, time, source, score, data, component, derivedFr
     data ?? null,
     component ?? null,
   ] as const
-  return derivedFrom ? [...saved, derivedFrom] : saved
+  return derivedFrom || extra ? [...saved, derivedFrom ?? null, extra ?? null] : saved
 }
 
 export function restore([
@@ -106,6 +113,7 @@ export function restore([
   data,
   component,
   derivedFrom,
+  extra,
 ]: SavedElement): Element {
   return {
     kind,
@@ -116,6 +124,7 @@ export function restore([
     score: score ?? undefined,
     data: data ?? undefined,
     component: component ?? undefined,
-    derivedFrom,
+    derivedFrom: derivedFrom ?? undefined,
+    extra: extra ?? undefined,
   }
 }

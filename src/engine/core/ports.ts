@@ -20,7 +20,12 @@ export interface ViewerRecord {
   readonly interests?: readonly string[] | undefined
   /** The languages of the viewer's `preferences`. */
   readonly languages?: readonly string[] | undefined
+  /** The relations that hold now. A request to follow and an expired mute are not among them. */
   readonly relations: Readonly<Partial<Record<Relation, readonly string[]>>>
+  /** The private accounts that have not yet approved the viewer's request to follow. */
+  readonly requested?: readonly string[] | undefined
+  /** The followed accounts whose reposts the viewer has turned off. */
+  readonly withoutReposts?: readonly string[] | undefined
   /** The newest actions, oldest first. */
   readonly actions: readonly ActionRecord[]
 }
@@ -32,6 +37,7 @@ export interface UserFeatures {
   readonly blockedBy: ReadonlySet<string>
   readonly muted: ReadonlySet<string>
   readonly subscribed: ReadonlySet<string>
+  readonly withoutReposts: ReadonlySet<string>
   /** `find` gives the first muted keyword that a text contains. */
   readonly mutedKeywords: { find(text: string): string | undefined }
 }
@@ -66,6 +72,8 @@ export interface PostQuery {
   readonly range: TimeRange
   readonly skipSeen: boolean
   readonly videosOnly?: boolean
+  /** Only posts with one of these normalized tags. */
+  readonly tags?: readonly string[] | undefined
 }
 
 export interface NewestQuery extends PostQuery {
@@ -78,6 +86,13 @@ export interface NewestHits {
   readonly hits: readonly Hit[]
   /** Where to go on. Absent at the end of history. */
   readonly next?: TimeKey | undefined
+}
+
+export interface RepliesQuery {
+  readonly postId: string
+  readonly count: number
+  /** The key of the last hit so far, or the `next` of the last answer. */
+  readonly after?: TimeKey | undefined
 }
 
 export interface BestHits {
@@ -100,7 +115,9 @@ export interface PostStore {
   /** Who wrote a post that `get` has found to be deleted. */
   authorOfDeleted(id: string): string | undefined
   newest(query: NewestQuery): Promise<NewestHits>
-  /** Searches the hot window, best first. */
+  /** The direct replies to a post, oldest first. The times in their keys are negated, which gives that order. */
+  replies(query: RepliesQuery): Promise<NewestHits>
+  /** Searches the hot window, or with `tags` the newest posts that have them, best first. */
   best(query: BestQuery): Promise<BestHits>
 }
 
@@ -111,9 +128,24 @@ export interface FollowedAccount {
   readonly followers: number
 }
 
+/** The accounts that follow a user, that the user follows, or that have asked to follow them. */
+export type FollowList = 'followers' | 'follows' | 'requests'
+
+/** A follow in a list: when it was made, and the other account's id. */
+export type FollowKey = readonly [time: number, accountId: string]
+
+export interface FollowListQuery {
+  readonly list: FollowList
+  readonly userId: string
+  readonly count: number
+  readonly below?: FollowKey | undefined
+}
+
 export interface AccountStore {
   /** The accounts among these that are not deleted. */
   get(ids: readonly string[]): Promise<ReadonlyMap<string, Author>>
   /** About `count` of the accounts that these friends follow most, with the most followed of all. */
   followedBy(friendIds: readonly string[], count: number): Promise<readonly FollowedAccount[]>
+  /** The newest follows of a list. It gives fewer than `count` only at the end. */
+  list(query: FollowListQuery): Promise<readonly FollowKey[]>
 }

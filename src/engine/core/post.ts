@@ -4,8 +4,7 @@ export type Visibility = 'allow' | 'interstitial' | 'no_recommend' | 'drop'
 
 /** What the labels of a post, and of the posts that it shows, mean for one viewer. */
 export type VisibilityResult =
-  | { readonly action: 'allow' | 'interstitial'; readonly hidesQuote?: boolean }
-  | { readonly action: 'drop'; readonly reason: string }
+  { readonly action: 'allow' | 'interstitial' } | { readonly action: 'drop'; readonly reason: string }
 
 /** What the app sent about a post, apart from its id, author and time. */
 export interface PostBody {
@@ -29,6 +28,8 @@ export interface PostBody {
 export interface Profile {
   readonly handle?: string | undefined
   readonly name?: string | undefined
+  /** Set where only the account's followers may see its posts. */
+  readonly isPrivate?: boolean | undefined
   /** JSON text. */
   readonly data?: string | undefined
 }
@@ -45,6 +46,8 @@ export interface Post extends PostBody, Activity {
   readonly createdAt: number
   /** What it sorts by: its creation, or its arrival if it was dated in the future. */
   readonly time: number
+  /** Orders the posts of one shard by when they arrived. Posts of the first stored format have none. */
+  readonly arrival?: number | undefined
   /** The top of its thread, as far as that was known when it arrived. */
   readonly rootId?: string | undefined
   readonly visibility: Visibility

@@ -1,12 +1,12 @@
 import type { z } from 'zod'
 import { type Component, type Definition, defineComponent, type Kind } from '../core/components/component.ts'
 import {
+  addFields,
   assertAligned,
   buildNeeds,
   type FieldsFor,
   type FieldsSpec,
   type Needs,
-  withIdentityOf,
 } from '../core/components/hydrator.ts'
 import type { Node } from '../core/components/node.ts'
 import type { Context } from '../core/context.ts'
@@ -99,7 +99,9 @@ function withScores(candidates: readonly Element[], results: readonly FieldsFor[
     const score = results[index]?.score ?? candidate.score
     if (score !== undefined && !Number.isFinite(score))
       throw new Error(`gave ${candidate.id} the score ${score}`)
-    return withIdentityOf({ ...candidate, ...results[index], score }, candidate)
+    const scored = addFields({ ...candidate }, results[index])
+    scored.score = score
+    return scored
   })
 }
 

@@ -6,6 +6,8 @@ const RESERVED = ['limit', 'cursor', 'viewer', 'post', 'seen_ids', 'bloom_filter
 const declaration = z.strictObject({
   required: z.boolean().default(false).describe('Whether a request without it gets a 400.'),
   default: z.string().optional(),
+  list: z.boolean().default(false).describe('Whether it may be sent several times, as in `?a=1&a=2`.'),
+  max: z.int().min(1).max(1000).default(100).describe('The most values of a list.'),
 })
 
 /** The request parameters that a feed passes to its templates. */

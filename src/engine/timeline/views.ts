@@ -14,19 +14,25 @@ interface Wanted {
   readonly bare: readonly string[]
 }
 
+interface Loaded {
+  readonly posts: ReadonlyMap<string, Post>
+  /** The posts that were still wanted when the rounds ran out. */
+  readonly outOfReach: ReadonlySet<string>
+}
+
 /** Loads posts with what they point at: one batch per level, however many posts there are. */
 export async function loadViews(ids: readonly string[], store: PostStore): Promise<(PostView | undefined)[]> {
-  const posts = await loadLinked({ whole: ids, bare: [] }, store)
-  return ids.map((id) => viewOf(id, posts, store))
+  const loaded = await loadLinked({ whole: ids, bare: [] }, store)
+  return ids.map((id) => viewOf(id, loaded, store))
 }
 
 /** What each post shows, which for a repost is its original. */
 export async function loadContents(ids: readonly string[], store: PostStore): Promise<(Post | undefined)[]> {
-  const posts = await loadLinked({ whole: [], bare: ids }, store)
+  const { posts } = await loadLinked({ whole: [], bare: ids }, store)
   return ids.map((id) => chainOf(id, posts, MAX_ROUNDS).original)
 }
 
-async function loadLinked(first: Wanted, store: PostStore): Promise<ReadonlyMap<string, Post>> {
+async function loadLinked(first: Wanted, store: PostStore): Promise<Loaded> {
   const posts = new Map<string, Post>()
   let wanted = first
   for (let round = 0; round < MAX_ROUNDS && wanted.whole.length + wanted.bare.length > 0; round++) {
@@ -34,7 +40,7 @@ async function loadLinked(first: Wanted, store: PostStore): Promise<ReadonlyMap<
     for (const post of found.values()) posts.set(post.id, post)
     wanted = linksOf(wanted, found)
   }
-  return posts
+  return { posts, outOfReach: new Set([...wanted.whole, ...wanted.bare]) }
 }
 
 /** A repost stands for its original, which is wanted in the same way. */
@@ -50,7 +56,7 @@ function linksOf(wanted: Wanted, posts: ReadonlyMap<string, Post>): Wanted {
   return { whole, bare }
 }
 
-function viewOf(id: string, posts: ReadonlyMap<string, Post>, store: PostStore): PostView | undefined {
+function viewOf(id: string, { posts, outOfReach }: Loaded, store: PostStore): PostView | undefined {
   const post = posts.get(id)
   if (!post) return undefined
   if ((post.repostOf ?? post.quoteOf ?? post.replyTo) === undefined) return { post, content: post }
@@ -60,9 +66,10 @@ function viewOf(id: string, posts: ReadonlyMap<string, Post>, store: PostStore):
   if (!content) return undefined
   const quote = chainOf(content.quoteOf, posts, MAX_ROUNDS)
   const answered = chainOf(content.replyTo, posts, MAX_ROUNDS)
-  const deletedAuthorIds = [quote, answered].flatMap(
-    ({ missingId }) => (missingId && store.authorOfDeleted(missingId)) ?? [],
-  )
+  const missingIds = [quote, answered].flatMap(({ missingId }) => missingId ?? [])
+  // What could not be loaded cannot be checked, so the post that leads to it is not served.
+  if (missingIds.some((missingId) => outOfReach.has(missingId))) return undefined
+  const deletedAuthorIds = missingIds.flatMap((missingId) => store.authorOfDeleted(missingId) ?? [])
   return {
     post,
     content,

@@ -5,6 +5,11 @@ import { OPERATIONS, type Operation } from './operations.ts'
 
 type Json = Record<string, unknown>
 
+interface FeedParam {
+  readonly name: string
+  readonly isList: boolean
+}
+
 const SECURITY: Readonly<Record<Operation['caller'], Json[]>> = {
   anybody: [],
   reader: [{ bearer: [] }, {}],
@@ -15,9 +20,12 @@ const SECURITY: Readonly<Record<Operation['caller'], Json[]>> = {
 const CALLERS: Readonly<Record<Operation['caller'], string>> = {
   anybody: 'Takes no credential.',
   reader: "Takes a viewer's token or the API key. A public feed needs neither.",
-  viewer: "Takes the API key, or a viewer's token for that viewer's own events.",
+  viewer: "Takes the API key, or a viewer's token for what is that viewer's own.",
   backend: 'Takes the API key.',
 }
+
+/** A parameter's type stays a string, so that the apps that were generated before it became a list still compile. */
+const LIST_NOTE = ' Repeat it, or send a list in the `params` of a body, for several values.'
 
 const BEARER = { type: 'http', scheme: 'bearer', description: "A viewer's JWT, or the backend's API key." }
 
@@ -32,7 +40,10 @@ const FAILURE = {
  */
 export function openApiDocument(feeds: readonly Feed[]): Json {
   // Anybody may read the document, so it gives the names of parameters but not those of feeds.
-  const feedParams = [...new Set(feeds.flatMap(({ params }) => Object.keys(params)))].sort()
+  const declared = feeds.flatMap(({ params }) => Object.entries(params))
+  const feedParams = [...Map.groupBy(declared, ([name]) => name)]
+    .map(([name, uses]) => ({ name, isList: uses.some(([, { list }]) => list) }))
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
   const paths: Record<string, Json> = {}
   for (const operation of OPERATIONS) {
     paths[operation.path] = { ...paths[operation.path], [operation.method]: describe(operation, feedParams) }
@@ -51,7 +62,7 @@ export function openApiDocument(feeds: readonly Feed[]): Json {
   }
 }
 
-function describe(operation: Operation, feedParams: readonly string[]): Json {
+function describe(operation: Operation, feedParams: readonly FeedParam[]): Json {
   const { id, tag, summary, caller, body, answer } = operation
   return {
     operationId: id,
@@ -68,7 +79,7 @@ function describe(operation: Operation, feedParams: readonly string[]): Json {
   }
 }
 
-function parametersOf({ path, query }: Operation, feedParams: readonly string[]): Json[] {
+function parametersOf({ path, query }: Operation, feedParams: readonly FeedParam[]): Json[] {
   const text = { type: 'string' }
   const { properties = {}, required = [] } = query ? inlineSchemaOf(query) : {}
   const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => name)
@@ -80,12 +91,14 @@ function parametersOf({ path, query }: Operation, feedParams: readonly string[])
       required: required.includes(name),
       schema,
     })),
-    ...feedParams.map((name) => ({
-      name,
-      in: 'query',
-      description: 'A request parameter, for the feeds that declare it.',
-      schema: text,
-    })),
+    ...feedParams
+      .filter(({ name }) => !Object.hasOwn(properties, name))
+      .map(({ name, isList }) => ({
+        name,
+        in: 'query',
+        description: `A request parameter, for the feeds that declare it.${isList ? LIST_NOTE : ''}`,
+        schema: text,
+      })),
   ]
 }
 

@@ -4,6 +4,7 @@ import { explanationSchema } from '../../../common/api/explanation.ts'
 import * as page from '../../../common/api/page.ts'
 import * as status from '../../../common/api/status.ts'
 import { funnel, previewPage, templateWarning, tracedPage, traceRow } from '../../../common/api/trace.ts'
+import { profileViewer, userProfile } from '../../../common/api/user.ts'
 import { LIMITS } from '../../../common/events/limits.ts'
 import { eventSchema } from '../../../common/events/schema.ts'
 import { metaSchema } from '../../../engine/core/meta.ts'
@@ -24,6 +25,11 @@ export function namedSchemas(): Named {
     UserItem: page.userItem,
     OtherItem: page.otherItem,
     Author: page.author,
+    PostViewer: page.postViewer,
+    UserItemViewer: page.userItemViewer,
+    UserProfile: userProfile,
+    ProfileViewer: profileViewer,
+    NewCount: page.newCount,
     QuotedPost: page.quotedPost,
     RepostedPost: page.repostedPost,
     StoredPost: page.storedPost,
@@ -47,6 +53,7 @@ export function namedSchemas(): Named {
     ExplanationStep: steps.element,
     Scores: scores.unwrap(),
 
+    ChangePage: z.object({ events: z.array(event), cursor: z.string() }),
     ExportPage: z.object({ events: z.array(event), cursor: z.string().nullable() }),
     DeploymentStatus: status.status,
     ModelStatus: status.modelStatus,

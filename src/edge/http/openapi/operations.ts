@@ -1,6 +1,7 @@
 import type { z } from 'zod'
 import { exportParams } from '../../../common/api/export.ts'
-import { pageParams } from '../page-params.ts'
+import { countParams, feedParams, pageParams, viewerParams } from '../page-params.ts'
+import { changeParams } from '../routes/changes.ts'
 import { explainParams } from '../routes/explain.ts'
 
 export interface Operation {
@@ -27,7 +28,7 @@ export const OPERATIONS: readonly Operation[] = [
     tag: 'Feeds',
     summary: 'Read a page of a feed',
     caller: 'reader',
-    query: pageParams,
+    query: feedParams,
     hasFeedParams: true,
     answer: 'FeedPage',
   },
@@ -40,6 +41,27 @@ export const OPERATIONS: readonly Operation[] = [
     caller: 'reader',
     body: 'PageRequest',
     answer: 'FeedPage',
+  },
+  {
+    id: 'countNew',
+    method: 'get',
+    path: '/v1/feeds/{feed}/count',
+    tag: 'Feeds',
+    summary: 'Count what has arrived in a chronological feed since a first page',
+    caller: 'reader',
+    query: countParams,
+    hasFeedParams: true,
+    answer: 'NewCount',
+  },
+  {
+    id: 'getUser',
+    method: 'get',
+    path: '/v1/users/{id}',
+    tag: 'Feeds',
+    summary: 'Read the header of a profile',
+    caller: 'viewer',
+    query: viewerParams,
+    answer: 'UserProfile',
   },
   {
     id: 'sendEvents',
@@ -88,9 +110,20 @@ export const OPERATIONS: readonly Operation[] = [
     method: 'get',
     path: '/v1/posts/{id}',
     tag: 'Backend',
-    summary: 'Look up a stored post, whatever its label',
-    caller: 'backend',
+    summary: 'Read one post as a viewer may see it. Without a viewer, the backend gets it whatever its label',
+    caller: 'viewer',
+    query: viewerParams,
     answer: 'StoredPost',
+  },
+  {
+    id: 'getChanges',
+    method: 'get',
+    path: '/v1/changes',
+    tag: 'Backend',
+    summary: 'Read the events that phones have sent',
+    caller: 'backend',
+    query: changeParams,
+    answer: 'ChangePage',
   },
   {
     id: 'exportEvents',

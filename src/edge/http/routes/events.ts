@@ -23,6 +23,8 @@ const VIEWER_MAY_SEND: ReadonlySet<FeedEvent['type']> = new Set([
   'seen',
   'follow',
   'unfollow',
+  'follow.approve',
+  'follow.remove',
   'block',
   'unblock',
   'mute',

@@ -6,7 +6,8 @@ import { compositeTracer } from '../../../engine/core/tracing/tracer.ts'
 import { assignTemplate } from '../../../engine/templates/rollout.ts'
 import { explain } from '../../explain/explain.ts'
 import { FunnelTracer } from '../../explain/funnel.ts'
-import { type PageRequest, servePage } from '../../paging/page.ts'
+import type { PageRequest } from '../../paging/open-request.ts'
+import { servePage } from '../../paging/page.ts'
 import { NOTHING_SEEN } from '../../storage/seen/seen-set.ts'
 import { requireBackend } from '../auth.ts'
 import type { AppEnv } from '../deployment.ts'
@@ -64,7 +65,7 @@ function pageRequestOf(
     limit: query.limit ?? DEFAULT_LIMIT,
     cursor: query.cursor,
     seen: NOTHING_SEEN,
-    params: paramsOf(feed, c.req.query()),
+    params: paramsOf(feed, c.req.queries()),
     meta: feed.meta,
     templateFor: (viewerKey) => deployment.catalog.template(assignTemplate(feed, viewerKey)),
   }

@@ -1,11 +1,13 @@
 import { Hono } from 'hono'
 import { z } from 'zod'
+import { LIST_SEPARATOR } from '../../../engine/core/components/parameter.ts'
 import { metaSchema } from '../../../engine/core/meta.ts'
 import { TraceSummary } from '../../../engine/core/tracing/trace-summary.ts'
 import type { Catalog } from '../../../engine/templates/catalog.ts'
 import type { Template } from '../../../engine/templates/template.ts'
 import { TemplateError } from '../../../engine/templates/yaml-file.ts'
-import { type PageRequest, servePage } from '../../paging/page.ts'
+import type { PageRequest } from '../../paging/open-request.ts'
+import { servePage } from '../../paging/page.ts'
 import { NOTHING_SEEN } from '../../storage/seen/seen-set.ts'
 import { requireBackend } from '../auth.ts'
 import { readJson } from '../body.ts'
@@ -30,13 +32,14 @@ export const previewRoutes = new Hono<AppEnv>().post('/', async (c) => {
   const body = parse(previewBody, await readJson(c.req.raw))
   const template = compile(deployment.catalog, body.template)
   const tracer = new TraceSummary()
+  const given = Object.entries(body.params ?? {}).filter(([, values]) => values.length > 0)
   const request: PageRequest = {
     feed: PREVIEW_FEED,
     viewerId: body.viewer,
     limit: body.limit ?? DEFAULT_LIMIT,
     cursor: body.cursor,
     seen: NOTHING_SEEN,
-    params: new Map(Object.entries(body.params ?? {})),
+    params: new Map(given.map(([name, values]) => [name, [values].flat().join(LIST_SEPARATOR)])),
     meta: body.meta,
     isTrial: true,
     templateFor: () => template,

@@ -16,10 +16,12 @@ interface Additions {
   readonly seenIds?: readonly string[] | undefined
   /** Set on the few actions of a batch that the feed may learn from. */
   readonly isSampled?: boolean | undefined
-  /** Set where a phone acts on a post, or blocks an account, that Freshet has not heard of. */
+  /** Set where a phone names a post, an account to block or a request to approve that Freshet has not heard of. */
   readonly hasUnknownTarget?: boolean | undefined
   /** For an action: the id that it was sent with, which may be that of a repost. */
   readonly sentFor?: string | undefined
+  /** Set on the follow that stands for a `follow.approve`. */
+  readonly isApproval?: boolean | undefined
   /** For an action that is being moved to an original: the repost that it was stored on. */
   readonly movedFrom?: string | undefined
 }

@@ -3,6 +3,7 @@
 import { declaredActionNames, isListedAction } from '../../../common/events/actions.ts'
 import type { Shards } from '../posts/shards.ts'
 import type { Change } from './change.ts'
+import { markRequests } from './follow-requests.ts'
 import { notInFuture } from './last-write-wins.ts'
 import type { Links } from './links.ts'
 import { refuseIfAny } from './refusal.ts'
@@ -14,18 +15,20 @@ export async function checkPhoneChanges(
   shards: Shards,
 ): Promise<Change[]> {
   refuseUndeclaredActions(changes)
-  const accounts = await findKnownAccounts(changes, shards)
-  return changes.map((change) => {
-    const at = notInFuture(change.at, change)
+  const dated = changes.map((change) => ({ ...change, at: notInFuture(change.at, change) }))
+  const [accounts, marked] = await Promise.all([
+    findKnownAccounts(dated, shards),
+    markRequests(dated, shards),
+  ])
+  return marked.map((change) => {
     if (change.type === 'action') {
       return {
         ...change,
-        at,
         unlisted: !isListedAction(change.action),
         hasUnknownTarget: !links.isKnown(change.post_id),
       }
     }
-    return { ...change, at, hasUnknownTarget: change.type === 'block' && !accounts.has(change.target_id) }
+    return change.type === 'block' ? { ...change, hasUnknownTarget: !accounts.has(change.target_id) } : change
   })
 }
 

@@ -5,6 +5,7 @@ import type { Shards } from '../posts/shards.ts'
 import type { Sender } from '../viewer/quota.ts'
 import type { Change } from './change.ts'
 import { findWrongEmbeddings } from './embedding-length.ts'
+import { changesOfFollowers } from './follow-requests.ts'
 import { checkPhoneChanges } from './from-phone.ts'
 import { Links } from './links.ts'
 import { refuseIfAny } from './refusal.ts'
@@ -12,6 +13,7 @@ import { loadLinks, type ResolveOptions, resolveEvents } from './resolve.ts'
 import { isBlock, ownerOf } from './routing.ts'
 import { sampleActions } from './sample-actions.ts'
 import { joinThreads } from './threads.ts'
+import { writeChangeFeed } from './write-change-feed.ts'
 import { writeShards } from './write-shards.ts'
 import { confirmBlocksCopied, writeBlockTargets, writeOwners } from './write-viewers.ts'
 
@@ -46,7 +48,16 @@ export async function ingest(
 
   const resolved = resolveEvents(events, links, options)
   const checked = sender.isPhone ? await checkPhoneChanges(resolved, links, shards) : resolved
-  const examples = await store(learns ? sampleActions(checked, now) : checked, bindings, shards, sender)
+  const report = sender.isPhone ? () => writeChangeFeed(events, checked, shards) : undefined
+  const examples = await store(
+    learns ? sampleActions(checked, now) : checked,
+    bindings,
+    shards,
+    sender,
+    report,
+  )
+  const ofFollowers = await changesOfFollowers(checked, shards, sender.isPhone)
+  if (ofFollowers.length > 0) await store(ofFollowers, bindings, shards, { isPhone: false })
   await moveToOriginals(copiesOnReposts(checked, links), bindings, shards)
   return examples
 }
@@ -64,12 +75,13 @@ function copiesOnReposts(changes: readonly Change[], links: Links): Change<'acti
   })
 }
 
-/** The users' own objects go first, because they may still refuse the batch. */
+/** The users' own objects go first, because they may still refuse the batch. `onAccepted` runs once they have not. */
 async function store(
   changes: readonly Change[],
   bindings: Bindings,
   shards: Shards,
   sender: Sender,
+  onAccepted?: () => Promise<void>,
 ): Promise<ExampleAction[]> {
   const { blocks, copiedUpTo } = await writeOwners(changes, bindings, shards, sender)
   const viewerIds = new Set([
@@ -80,6 +92,7 @@ async function store(
     writeShards([...blocks, ...changes.filter((change) => !isBlock(change))], shards, viewerIds),
     writeBlockTargets(blocks, bindings),
     writeLearner(changes, shards),
+    onAccepted?.(),
   ])
   await Promise.all([joinThreads(changes, shards), confirmBlocksCopied(copiedUpTo, bindings)])
   await moveToOriginals(

@@ -25,3 +25,7 @@ export function ownerOf(change: Change): string[] {
 export function isBlock(change: Change): change is Change<'block' | 'unblock'> {
   return change.type === 'block' || change.type === 'unblock'
 }
+
+export function isFollowDecision(change: Change): change is Change<'follow.approve' | 'follow.remove'> {
+  return change.type === 'follow.approve' || change.type === 'follow.remove'
+}

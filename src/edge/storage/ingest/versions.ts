@@ -6,6 +6,10 @@ import type { Change } from './change.ts'
 /** Goes up whenever events gain something that an object must store. */
 export const EVENTS_VERSION = 2
 
+// An object of version 1 does not store these, or not everywhere that they are needed.
+const NEW_TYPES = ['preferences', 'block', 'unblock', 'follow.approve', 'follow.remove']
+const NEW_FIELDS = ['tags', 'alt_text', 'embedding', 'private', 'reposts', 'requested', 'expires_at']
+
 /** Fails a write that an older object has stored only in part. Sending the batch again completes it. */
 export function requireUnderstood(changes: readonly Change[], objectVersion = 1): void {
   if (changes.every((change) => versionOf(change) <= objectVersion)) return
@@ -13,7 +17,6 @@ export function requireUnderstood(changes: readonly Change[], objectVersion = 1)
 }
 
 function versionOf(change: Change): number {
-  if (change.type === 'post')
-    return (change.tags ?? change.alt_text ?? change.embedding) === undefined ? 1 : 2
-  return ['preferences', 'block', 'unblock'].includes(change.type) ? 2 : 1
+  const hasNewField = NEW_FIELDS.some((field) => Reflect.get(change, field) !== undefined)
+  return hasNewField || NEW_TYPES.includes(change.type) ? 2 : 1
 }

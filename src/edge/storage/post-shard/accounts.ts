@@ -45,7 +45,7 @@ const FOLLOWS_PER_FRIEND = 200
 export function readFollowed(db: Database, friendIds: readonly string[], count: number): FollowedAccount[] {
   const follows = friendIds.flatMap((friendId) =>
     db.all<{ id: string; followers: number }>(
-      'SELECT id, followers FROM follows CROSS JOIN users ON id = target_id WHERE user_id = ? AND active LIMIT ?',
+      'SELECT id, followers FROM follows CROSS JOIN users ON id = target_id WHERE user_id = ? AND active AND NOT requested ORDER BY at DESC LIMIT ?',
       friendId,
       FOLLOWS_PER_FRIEND,
     ),

@@ -4,7 +4,7 @@ import type { LearnerState } from '../../../common/learning/online-newton.ts'
 import type { SavedState } from '../../../common/learning/saved-state.ts'
 import type { EngagementStats } from '../../../common/model/activity.ts'
 import type { Towers } from '../../../common/model/types.ts'
-import type { FollowedAccount } from '../../../engine/core/ports.ts'
+import type { FollowedAccount, FollowKey, FollowListQuery } from '../../../engine/core/ports.ts'
 import type { Author } from '../../../engine/core/post.ts'
 import { type ExportedRows, exportRows, type ShardTable } from '../export/shard-rows.ts'
 import type { Change } from '../ingest/change.ts'
@@ -13,10 +13,20 @@ import { type Bindings, hotBudget } from '../objects/bindings.ts'
 import type { Remote } from '../objects/calls.ts'
 import { Database } from '../objects/database.ts'
 import { type FoundAccount, findAccounts, readAccounts, readFollowed } from './accounts.ts'
+import { appendToChangeFeed, type ChangeFeedPart, readChangeFeed } from './change-feed.ts'
 import { Embedder } from './embedder.ts'
 import { EngagementLog } from './engagement-log.ts'
+import {
+  type FollowPair,
+  findFollow,
+  listFollows,
+  type ProfilePart,
+  readProfilePart,
+  type StoredFollow,
+} from './follows.ts'
 import { WindowCache } from './hot-window/cache.ts'
 import { Learner, type LearningModel } from './learner.ts'
+import { backfillNextBatch, needsBackfill } from './post-index.ts'
 import {
   isDeleted,
   type PostLinks,
@@ -40,6 +50,8 @@ import { Write } from './writes/write.ts'
 export interface ShardConfig {
   readonly shardCount: number
   readonly model: string
+  /** The version of the events that the Worker understands. One of the first release does not say. */
+  readonly version?: number
   /** Set on a call to a replica: the name of the object that it copies. */
   readonly primary?: string
 }
@@ -108,9 +120,9 @@ export class PostShardObject extends DurableObject<Bindings> {
     }
   }
 
-  async posts(config: ShardConfig, ids: readonly string[]): Promise<PostsRead> {
+  async posts(config: ShardConfig, ids: readonly string[], actorId?: string): Promise<PostsRead> {
     await this.#catchUp(config)
-    return readPosts(this.#db, ids, readFor(config))
+    return readPosts(this.#db, ids, readFor(config, actorId))
   }
 
   async accounts(config: ShardConfig, ids: readonly string[]): Promise<Author[]> {
@@ -121,12 +133,40 @@ export class PostShardObject extends DurableObject<Bindings> {
   async search(config: ShardConfig, queries: Search): Promise<SearchAnswer> {
     await this.#catchUp(config)
     const isSameModel = config.model === this.#towers.version
-    return search({ ...readFor(config), db: this.#db, hot: () => this.#hot.current(), isSameModel }, queries)
+    return search(
+      { ...readFor(config, queries.actorId), db: this.#db, hot: () => this.#hot.current(), isSameModel },
+      queries,
+    )
   }
 
   followed(config: ShardConfig, friendIds: readonly string[], count: number): FollowedAccount[] {
     this.check(config)
     return readFollowed(this.#db, friendIds, count)
+  }
+
+  findFollows(config: ShardConfig, pairs: readonly FollowPair[]): StoredFollow[] {
+    this.check(config)
+    return pairs.map((pair) => findFollow(this.#db, pair))
+  }
+
+  listFollows(config: ShardConfig, query: FollowListQuery): FollowKey[] {
+    this.check(config)
+    return listFollows(this.#db, query)
+  }
+
+  profilePart(config: ShardConfig, userId: string, viewerId: string | undefined): ProfilePart {
+    this.check(config)
+    return readProfilePart(this.#db, userId, viewerId)
+  }
+
+  appendToChangeFeed(config: ShardConfig, userId: string, events: readonly string[]): void {
+    this.check(config)
+    appendToChangeFeed(this.#db, userId, events, Date.now())
+  }
+
+  readChangeFeed(config: ShardConfig, after: number | undefined, count: number): ChangeFeedPart {
+    this.check(config)
+    return readChangeFeed(this.#db, after, count, Date.now())
   }
 
   findAccounts(config: ShardConfig, ids: readonly string[]): FoundAccount[] {
@@ -258,7 +298,8 @@ export class PostShardObject extends DurableObject<Bindings> {
 
   override async alarm(): Promise<void> {
     try {
-      if (this.#needsSweep) await this.#embedder.sweep()
+      if (needsBackfill(this.#db)) backfillNextBatch(this.#db)
+      else if (this.#needsSweep) await this.#embedder.sweep()
       else if (this.#needsRecount) Write.run(this.#db, recountNextBatch)
       if (this.#hasBacklog) await this.ctx.storage.setAlarm(Date.now())
       else if (this.#hot.needsSnapshot) this.#hot.saveSnapshot()
@@ -301,7 +342,7 @@ export class PostShardObject extends DurableObject<Bindings> {
   }
 
   get #hasBacklog(): boolean {
-    return this.#needsSweep || this.#needsRecount
+    return needsBackfill(this.#db) || this.#needsSweep || this.#needsRecount
   }
 
   async #scheduleUpkeep(): Promise<void> {
@@ -311,6 +352,14 @@ export class PostShardObject extends DurableObject<Bindings> {
   }
 }
 
-function readFor({ model, shardCount }: ShardConfig): ReadOptions {
-  return { model, characters: CHARACTERS_PER_ROUND / shardCount }
+function readFor(
+  { model, shardCount, version, primary }: ShardConfig,
+  actorId: string | undefined,
+): ReadOptions {
+  return {
+    model,
+    characters: CHARACTERS_PER_ROUND / shardCount,
+    checksPrivacy: version !== undefined,
+    actorId: primary === undefined ? actorId : undefined,
+  }
 }

@@ -1,24 +1,29 @@
 import { type Database, unlessTooLarge } from '../objects/database.ts'
 import { POST_BATCH, type PostBatch } from '../posts/post-batch.ts'
 
-const POSTS = `SELECT ${POST_BATCH}
-  FROM json_each(?2) AS wanted CROSS JOIN posts LEFT JOIN users ON users.id = author_id WHERE body IS NOT NULL`
-
-const BY_ID = `${POSTS} AND posts.id = wanted.value`
-const BY_ROW = `${POSTS} AND posts.rowid = wanted.value`
+const BY_ID = 'json_each(?2) AS wanted CROSS JOIN posts ON posts.id = wanted.value'
+const BY_ROW = 'json_each(?2) AS wanted CROSS JOIN posts ON posts.rowid = wanted.value'
 
 export interface ReadOptions {
   /** Vectors come only from this model. */
   readonly model: string
   /** Reading stops once it has this much. */
   readonly characters: number
+  /** Whether the caller enforces private accounts. A Worker that does not is given their posts as dropped. */
+  readonly checksPrivacy: boolean
+  /** Set where the caller also wants this user's actions on the posts. */
+  readonly actorId?: string | undefined
 }
+
+export type PostAction = readonly [postId: string, action: string]
 
 export interface PostsRead {
   /** The batches of posts. Released Workers read them by this name. */
   readonly parcels: readonly PostBatch[]
   /** How many of the keys the batches answer, from the first on. */
   readonly answered: number
+  /** What `actorId` has done to those. A replica does not know, nor does a shard of the first stored format. */
+  readonly actions?: readonly PostAction[] | undefined
   /** Who wrote the deleted posts among those. A shard of the first stored format does not say. */
   readonly deletedAuthors?: readonly (readonly [postId: string, authorId: string])[]
 }
@@ -44,17 +49,19 @@ export function readRows(db: Database, rows: readonly number[], options: ReadOpt
 /** Reads posts in as few batches as fit SQLite's limit on a text. One is enough for posts of a usual size. */
 function readBatches(
   db: Database,
-  query: string,
+  posts: string,
   keys: readonly (string | number)[],
-  { model, characters }: ReadOptions,
+  { model, characters, checksPrivacy, actorId }: ReadOptions,
 ): PostsRead {
+  const query = `SELECT ${POST_BATCH} FROM ${posts} LEFT JOIN users ON users.id = author_id WHERE body IS NOT NULL`
   const batches: PostBatch[] = []
   let answered = 0
   let room = characters
   let step = keys.length
   while (answered < keys.length && room > 0) {
     const next = keys.slice(answered, answered + step)
-    const read = (): PostBatch | undefined => db.first<PostBatch>(query, model, JSON.stringify(next))
+    const read = (): PostBatch | undefined =>
+      db.first<PostBatch>(query, model, JSON.stringify(next), checksPrivacy)
     const batch = next.length > 1 ? unlessTooLarge(read) : read()
     if (batch === undefined) {
       step = Math.ceil(next.length / 4)
@@ -64,7 +71,23 @@ function readBatches(
     answered += next.length
     room -= batch.text.length
   }
-  return { parcels: batches, answered }
+  const actions = actorId === undefined ? undefined : readActions(db, posts, keys.slice(0, answered), actorId)
+  return { parcels: batches, answered, actions }
+}
+
+function readActions(
+  db: Database,
+  posts: string,
+  keys: readonly (string | number)[],
+  userId: string,
+): PostAction[] {
+  const rows = db.all<{ post_id: string; action: string }>(
+    `SELECT post_id, action FROM ${posts} CROSS JOIN actions INDEXED BY actions_by_user
+     WHERE user_id = ?1 AND post_id = posts.id AND active`,
+    userId,
+    JSON.stringify(keys),
+  )
+  return rows.map(({ post_id, action }) => [post_id, action])
 }
 
 export function isDeleted(db: Database, id: string): boolean {

@@ -71,6 +71,31 @@ export const SHARD_MIGRATIONS: readonly string[] = [
     PRIMARY KEY (user_id, target_id)
   ) WITHOUT ROWID;
 
+  -- A follow is requested until a private account approves it.
+  ALTER TABLE follows ADD COLUMN requested INTEGER NOT NULL DEFAULT 0;
+  DROP INDEX follows_by_user;
+  CREATE INDEX follows_by_user ON follows (user_id, at);
+  CREATE INDEX followers_by_time ON follows (target_id, requested, at) WHERE active;
+
+  -- arrival is the sequence number with which a post first became readable.
+  ALTER TABLE posts ADD COLUMN arrival INTEGER;
+  CREATE INDEX posts_by_arrival ON posts (arrival) WHERE arrival IS NOT NULL;
+
+  -- Posts by their tags and by what they answer. The rows below index_below are added in the background.
+  CREATE TABLE post_index (
+    term TEXT NOT NULL, time REAL NOT NULL, fingerprint INTEGER NOT NULL, row INTEGER NOT NULL,
+    PRIMARY KEY (term, time, fingerprint)
+  ) WITHOUT ROWID;
+  CREATE INDEX post_index_by_row ON post_index (row);
+  INSERT INTO meta SELECT 'index_below', rowid + 1 FROM posts ORDER BY rowid DESC LIMIT 1;
+
+  -- What the phones of this shard's users sent. number counts one user's events.
+  CREATE TABLE change_feed (
+    id INTEGER PRIMARY KEY, user_id TEXT NOT NULL, number INTEGER NOT NULL, arrived_at REAL NOT NULL,
+    event TEXT NOT NULL
+  );
+  CREATE INDEX change_feed_by_user ON change_feed (user_id, number);
+
   -- The users who lost a follower to a deletion, until every shard is known to have their new count.
   CREATE TABLE uncopied_counts (user_id TEXT PRIMARY KEY) WITHOUT ROWID;
   `,

@@ -1,4 +1,4 @@
-import type { AccountStore, FollowedAccount } from '../../../engine/core/ports.ts'
+import type { AccountStore, FollowedAccount, FollowKey } from '../../../engine/core/ports.ts'
 import { compareFollowed } from '../post-shard/accounts.ts'
 import type { Shards } from './shards.ts'
 
@@ -13,6 +13,15 @@ export function accountStore(primaries: Shards, readFrom: Shards): AccountStore 
       return new Map(accounts.map((account) => [account.id, account]))
     },
 
+    async list(query) {
+      // An account's followers are all in its own shard, and its follows are in the shards of those accounts.
+      const indexes = query.list === 'follows' ? primaries.indexes : [primaries.indexOf(query.userId)]
+      const parts = await Promise.all(
+        indexes.map((index) => primaries.call(index, (shard, config) => shard.listFollows(config, query))),
+      )
+      return parts.flat().sort(compareNewestFirst).slice(0, query.count)
+    },
+
     async followedBy(friendIds, count) {
       const answers = await primaries.callAll((shard, config) => shard.followed(config, friendIds, count))
       // Every shard knows the most followed, but only an account's own shard knows who follows it.
@@ -24,6 +33,12 @@ export function accountStore(primaries: Shards, readFrom: Shards): AccountStore 
       return [...accounts.values()].filter(({ id }) => published.has(id)).sort(compareFollowed)
     },
   }
+}
+
+/** Ids are compared by their UTF-8 bytes, as SQLite compares them. */
+function compareNewestFirst([timeA, idA]: FollowKey, [timeB, idB]: FollowKey): number {
+  const bytesOf = (id: string): string => new TextEncoder().encode(id).toHex()
+  return timeB - timeA || (bytesOf(idA) < bytesOf(idB) ? 1 : -1)
 }
 
 /** The accounts among these that have a profile or a post. Any shard may hold an account's only post. */

@@ -27,24 +27,26 @@ type Columns = [
   heat: number | null,
   burst: number | null,
   actedAt: number | null,
-  // A shard of the first stored format sends neither of these.
+  // A shard of the first stored format sends none of these.
   people?: number | null,
   audience?: number[] | null,
+  arrival?: number | null,
 ]
 
 type PostRow = [columns: Columns, profile: Profile | null, body: PostBody, counts: Post['counts']]
 
 /** A deleted user's posts are erased in pieces. Until their turn comes, they read as dropped. */
-const VISIBILITY = `iif(edited_at <= users.deleted_at AND (users.revived_at > users.deleted_at) IS NOT 1, 'drop', visibility)`
+const AWAITS_ERASURE = 'edited_at <= users.deleted_at AND (users.revived_at > users.deleted_at) IS NOT 1'
+const VISIBILITY = `iif((${AWAITS_ERASURE}) OR (NOT ?3 AND profile ->> 'isPrivate'), 'drop', visibility)`
 
 /** SQLite may print too few digits of a real, so a time goes as an integer. */
 const COLUMNS = `json_array(posts.rowid, posts.id, author_id, root_id, ${VISIBILITY},
   CAST(created_at AS INTEGER), CAST(time * ${TICKS_PER_MS} AS INTEGER), iif(model = ?1, length(vector), 0),
-  followers, heat, burst, CAST(acted_at AS INTEGER), people, json(audience))`
+  followers, heat, burst, CAST(acted_at AS INTEGER), people, json(audience), arrival)`
 
 const POST_ROW = `concat_ws(',', ${COLUMNS}, coalesce(profile, 'null'), body, coalesce(counts, '{}'))`
 
-/** Selects a `PostBatch`, with vectors only from the model in `?1`. */
+/** Selects a `PostBatch`, with vectors only from the model in `?1`. `?3` says whether the caller checks privacy. */
 export const POST_BATCH = `count(*) AS count, coalesce('[[' || group_concat(${POST_ROW}, '],[') || ']]', '[]') AS text,
   CAST(group_concat(iif(model = ?1, vector, NULL), '') AS BLOB) AS vectors`
 
@@ -76,6 +78,7 @@ function postOf([columns, profile, body, counts]: PostRow, vector: Int8Array | u
     actedAt,
     people,
     audience,
+    arrival,
   ] = columns
   return {
     id,
@@ -85,10 +88,12 @@ function postOf([columns, profile, body, counts]: PostRow, vector: Int8Array | u
       followers: followers ?? 0,
       handle: profile?.handle,
       name: profile?.name,
+      isPrivate: profile?.isPrivate,
       data: profile?.data,
     },
     createdAt,
     time: ticks / TICKS_PER_MS,
+    arrival: arrival ?? undefined,
     rootId: rootId ?? undefined,
     visibility: visibility ?? 'allow',
     counts,

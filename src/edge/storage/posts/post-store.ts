@@ -1,3 +1,4 @@
+import { UnavailableError } from '../../../common/errors.ts'
 import { fingerprint } from '../../../common/hash.ts'
 import { recentActions } from '../../../common/model/decayed-count.ts'
 import type {
@@ -7,11 +8,15 @@ import type {
   NewestHits,
   NewestQuery,
   PostStore,
+  RepliesQuery,
 } from '../../../engine/core/ports.ts'
 import type { Post } from '../../../engine/core/post.ts'
-import type { ShardNewestQuery } from '../post-shard/search/newest.ts'
+import { replyTerm, tagTerm } from '../post-shard/post-index.ts'
+import type { PostAction } from '../post-shard/reads.ts'
 import type { SearchAnswer } from '../post-shard/search/search.ts'
+import type { ShardNewestQuery } from '../post-shard/search/table.ts'
 import { NOTHING_SEEN, type SeenSet } from '../seen/seen-set.ts'
+import { type ArrivalMark, arrivedAfter, seqAt } from './arrivals.ts'
 import { LinkHints } from './link-hints.ts'
 import { decodeBatch, type PostBatch } from './post-batch.ts'
 import type { Shards } from './shards.ts'
@@ -28,7 +33,19 @@ interface PendingSearch extends Queries {
 }
 
 /** One shard's answer to a search. `hitAt` turns one of its row numbers into a hit. */
-type Answer = Omit<SearchAnswer, 'parcels'> & { hitAt(row: number): Hit }
+type Answer = Pick<SearchAnswer, 'newest' | 'best'> & { hitAt(row: number): Hit }
+
+interface Loaded {
+  readonly parcels: readonly PostBatch[]
+  readonly actions?: readonly PostAction[] | undefined
+}
+
+export interface StoreOptions {
+  /** Set where the shards should send this user's actions along with the posts. */
+  readonly actorId?: string | undefined
+  /** Limits the newest-first searches to what has arrived since. */
+  readonly since?: ArrivalMark | undefined
+}
 
 /** Shared by all requests in this isolate. */
 const linkHints = new LinkHints()
@@ -40,9 +57,15 @@ export class ShardedPostStore implements PostStore {
   /** Posts by id. The value is undefined for a deleted or unknown post, and a promise while it is being fetched. */
   readonly #cache = new Map<string, Post | undefined | Promise<void>>()
   readonly #deletedAuthors = new Map<string, string>()
+  readonly #options: StoreOptions
+  /** The actions of `actorId` by post, for the posts that came from a shard that knows them. */
+  readonly #actions = new Map<string, readonly string[]>()
   #pending: PendingSearch | undefined
+  /** How far the shards had got at this request's first search. */
+  #mark: ArrivalMark | undefined
 
-  constructor(shards: Shards, loadSeen: () => Promise<SeenSet>) {
+  constructor(shards: Shards, loadSeen: () => Promise<SeenSet>, options: StoreOptions = {}) {
+    this.#options = options
     this.#shards = shards
     this.#loadSeen = loadSeen
   }
@@ -68,16 +91,38 @@ export class ShardedPostStore implements PostStore {
     return this.#deletedAuthors.get(id)
   }
 
-  async newest({ authorIds, ...query }: NewestQuery): Promise<NewestHits> {
-    const search = this.#pendingSearch()
+  /** What `actorId` has done to a loaded post. Undefined where its shard did not say. */
+  actionsOn(postId: string): readonly string[] | undefined {
+    return this.#actions.get(postId)
+  }
+
+  /** The reposts that this request has come across. */
+  loadedReposts(): Post[] {
+    const loaded = [...this.#cache.values()].filter(
+      (entry): entry is Post => !(!entry || entry instanceof Promise),
+    )
+    return loaded.filter(({ repostOf }) => repostOf !== undefined)
+  }
+
+  isNew(post: Post): boolean {
+    const { since } = this.#options
+    return !since || arrivedAfter(since, post, this.#shards)
+  }
+
+  /** A mark from no later than this request's searches. Undefined while a shard runs the first release. */
+  async arrivalMark(): Promise<ArrivalMark | undefined> {
+    if (!this.#mark) await this.#pendingSearch().answers
+    return this.#mark
+  }
+
+  newest({ authorIds, ...query }: NewestQuery): Promise<NewestHits> {
     const authorKeys = authorIds && new Float64Array(authorIds.map(fingerprint))
-    const queryIndex =
-      search.newest.push({ ...query, authorKeys, count: this.#countPerShard(query.count) }) - 1
-    const answers = (await search.answers).map(({ newest, hitAt }) => {
-      const { rows = [], next } = newest[queryIndex] ?? {}
-      return { hits: rows.map(hitAt), next }
-    })
-    return mergeNewest(answers, query.count)
+    return this.#searchNewest({ ...query, authorKeys, terms: query.tags?.map(tagTerm) }, (hit) => hit)
+  }
+
+  replies({ postId, count, after }: RepliesQuery): Promise<NewestHits> {
+    const query = { terms: [replyTerm(postId)], count, below: after, range: {}, skipSeen: false }
+    return this.#searchNewest(query, ({ id, key }) => ({ id, key: [-key[0], key[1]] }))
   }
 
   async best(query: BestQuery): Promise<BestHits> {
@@ -96,13 +141,34 @@ export class ShardedPostStore implements PostStore {
     return { ...merged, hits: merged.hits.map((hit) => ({ ...hit, score: recentActions(hit.score, now) })) }
   }
 
+  async #searchNewest(query: ShardNewestQuery, inOrder: (hit: Hit) => Hit): Promise<NewestHits> {
+    const search = this.#pendingSearch()
+    const queryIndex = search.newest.push({ ...query, count: this.#countPerShard(query.count) }) - 1
+    const answers = (await search.answers).map(({ newest, hitAt }) => {
+      const { rows = [], next } = newest[queryIndex] ?? {}
+      return { hits: rows.map(hitAt).map(inOrder), next }
+    })
+    return mergeNewest(answers, query.count)
+  }
+
   #uncached(ids: readonly string[]): string[] {
     return ids.filter((id) => !this.#cache.has(id))
   }
 
-  #remember(post: Post): void {
-    this.#cache.set(post.id, post)
-    linkHints.remember(post)
+  /** Decodes and caches the posts of a shard's answer, and gives them by their rows. */
+  #remember({ parcels, actions }: Loaded): Map<number, Post> {
+    const posts = new Map<number, Post>()
+    const actionsByPost = actions && Map.groupBy(actions, ([postId]) => postId)
+    for (const batch of parcels) {
+      decodeBatch(batch, (post, row) => {
+        posts.set(row, post)
+        this.#cache.set(post.id, post)
+        linkHints.remember(post)
+        if (actionsByPost)
+          this.#actions.set(post.id, actionsByPost.get(post.id)?.map(([, name]) => name) ?? [])
+      })
+    }
+    return posts
   }
 
   #countPerShard(count: number): number {
@@ -111,18 +177,18 @@ export class ShardedPostStore implements PostStore {
 
   async #fetch(ids: readonly string[]): Promise<void> {
     const fetched = await this.#shards.scatter(ids, async (shard, config, shardIds) => {
-      const batches: PostBatch[] = []
+      const reads: Loaded[] = []
       // A shard answers only some of the ids when the posts are large, so ask again for the rest.
       for (let answered = 0; answered < shardIds.length; ) {
-        const read = await shard.posts(config, shardIds.slice(answered))
-        batches.push(...read.parcels)
+        const read = await shard.posts(config, shardIds.slice(answered), this.#options.actorId)
+        reads.push(read)
         for (const [id, authorId] of read.deletedAuthors ?? []) this.#deletedAuthors.set(id, authorId)
         answered += read.answered
       }
-      return batches
+      return reads
     })
     for (const id of ids) this.#cache.set(id, undefined)
-    for (const batch of fetched) decodeBatch(batch, (post) => this.#remember(post))
+    for (const read of fetched) this.#remember(read)
   }
 
   /**
@@ -140,9 +206,21 @@ export class ShardedPostStore implements PostStore {
     this.#pending = undefined
     const skipsSeen = [...newest, ...best].some(({ skipSeen }) => skipSeen)
     const seen = skipsSeen ? (await this.#loadSeen()).data : NOTHING_SEEN
-    const answers = await this.#shards.callAll((shard, config) =>
-      shard.search(config, { newest, best, seen }),
-    )
+    const { actorId, since: mark } = this.#options
+    const askedAt = Date.now()
+    const searches = this.#shards.indexes.map((index) => {
+      const since = mark && { time: mark[0], seq: seqAt(mark, index) }
+      return this.#shards.call(index, (shard, config) =>
+        shard.search(config, { newest, best, seen, actorId, since }),
+      )
+    })
+    const answers = await Promise.all(searches)
+    const seqs = answers.flatMap(({ seq }) => seq ?? [])
+    if (seqs.length === answers.length) this.#mark ??= [askedAt, ...seqs]
+    else if (mark || newest.some(({ terms }) => terms) || best.some(({ tags }) => tags)) {
+      // A shard of the first release would ignore these limits, and answer with all of its posts.
+      throw new UnavailableError('A shard still runs the release before this deploy')
+    }
     const decoded = answers.map((answer) => this.#decodeAnswer(answer))
     if (newest.length + best.length > 1) this.#prefetchLinks()
     return decoded
@@ -157,18 +235,12 @@ export class ShardedPostStore implements PostStore {
   }
 
   /** Decodes and caches the posts that came with a shard's hits, which saves the hydrators a round of calls. */
-  #decodeAnswer({ parcels, ...answer }: SearchAnswer): Answer {
-    const posts = new Map<number, Post>()
-    for (const batch of parcels) {
-      decodeBatch(batch, (post, row) => {
-        posts.set(row, post)
-        this.#remember(post)
-      })
-    }
+  #decodeAnswer(answer: SearchAnswer): Answer {
+    const posts = this.#remember(answer)
     function hitAt(row: number): Hit {
       const { id, time } = posts.get(row) as Post
       return { id, key: [time, fingerprint(id)] }
     }
-    return { ...answer, hitAt }
+    return { newest: answer.newest, best: answer.best, hitAt }
   }
 }

@@ -9,6 +9,7 @@ import { isBlock } from '../ingest/routing.ts'
 import { EVENTS_VERSION } from '../ingest/versions.ts'
 import type { Bindings } from '../objects/bindings.ts'
 import { Database } from '../objects/database.ts'
+import type { PostAction } from '../post-shard/reads.ts'
 import type { BloomFilter } from '../seen/bloom.ts'
 import { MemoryTable } from './memory-table.ts'
 import { PhoneLimits } from './phone-limits.ts'
@@ -21,6 +22,7 @@ import {
   relationWriteOf,
   type Sender,
 } from './quota.ts'
+import { endExpiredMutes } from './relation-details.ts'
 import { VIEWER_MIGRATIONS } from './schema.ts'
 import { STATE_LIFETIME, type StateEntries, type WrittenValue } from './scroll-state.ts'
 import { ScrollTable } from './scroll-table.ts'
@@ -64,6 +66,10 @@ export class ViewerObject extends DurableObject<Bindings> {
       seen: this.#seen.read(Date.now()),
       state: this.#scrolls.get(stateKeys),
     }
+  }
+
+  actionsOn(postIds: readonly string[]): PostAction[] {
+    return this.#tables.actionsOn(postIds)
   }
 
   latestState(pattern: string, since: number, count: number): WrittenValue[] {
@@ -121,12 +127,13 @@ export class ViewerObject extends DurableObject<Bindings> {
     changes: readonly Change[],
     sender?: Sender,
   ): Promise<ViewerReceipt | undefined> {
+    this.#tables.forgetLastRead()
+    if (additionsIn(changes).length > 0) endExpiredMutes(this.#db, Date.now())
     const refusal = sender && this.#refusalOf(changes, sender)
     if (refusal) {
       const awaitedPostIds = refusal.reason === 'invalid' ? this.#phoneLimits.awaitedPostIds() : []
       return { version: EVENTS_VERSION, refusal, awaitedPostIds }
     }
-    this.#tables.forgetLastRead()
     this.#db.transaction(() => {
       this.#phoneLimits.countUnknownBlocks(changes)
       this.#applyAll(userId, changes)

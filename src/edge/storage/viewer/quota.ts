@@ -3,6 +3,7 @@ import { USER_LIMITS } from '../../../common/events/limits.ts'
 import { keywordKey } from '../../../common/events/values.ts'
 import type { Relation } from '../../../engine/core/ports.ts'
 import type { Change } from '../ingest/change.ts'
+import { isFollowDecision } from '../ingest/routing.ts'
 import type { Database } from '../objects/database.ts'
 
 /** Who sent a batch. */
@@ -41,7 +42,8 @@ export function relationWriteOf(change: Change): RelationWrite | undefined {
   const { index, type } = change
   const isUndo = type.startsWith('un')
   if ('keyword' in change) return { index, isUndo, kind: 'keyword', target: keywordKey(change.keyword) }
-  if (!('target_id' in change)) return undefined
+  // A decision on a follower is stored as that follower's relation.
+  if (!('target_id' in change) || isFollowDecision(change)) return undefined
   return { index, isUndo, kind: type.replace(/^un/, '') as OwnRelation, target: change.target_id }
 }
 

@@ -29,6 +29,13 @@ export const VIEWER_MIGRATIONS: readonly string[] = [
   -- The undone relations that were once active, as opposed to an undo of what never was.
   CREATE TABLE once_active (kind TEXT NOT NULL, target TEXT NOT NULL, PRIMARY KEY (kind, target)) WITHOUT ROWID;
 
+  -- More about an active relation. Most have no row here.
+  CREATE TABLE relation_details (
+    kind TEXT NOT NULL, target TEXT NOT NULL,
+    requested INTEGER NOT NULL, hides_reposts INTEGER NOT NULL, expires_at REAL,
+    PRIMARY KEY (kind, target)
+  ) WITHOUT ROWID;
+
   -- An action is unlisted where a phone chose its name, and waiting until its post is known to exist.
   ALTER TABLE actions ADD COLUMN unlisted INTEGER NOT NULL DEFAULT 0;
   ALTER TABLE actions ADD COLUMN waiting INTEGER NOT NULL DEFAULT 0;

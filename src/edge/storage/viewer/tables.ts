@@ -13,7 +13,9 @@ import {
   wins,
 } from '../ingest/last-write-wins.ts'
 import type { Database } from '../objects/database.ts'
+import type { PostAction } from '../post-shard/reads.ts'
 import { Preferences } from './preferences.ts'
+import { putDetails, readDetails } from './relation-details.ts'
 import { readRelations } from './relations.ts'
 
 const BLOCKS_PER_COPY = 200
@@ -44,6 +46,7 @@ export class ViewerTables {
       const rest = JSON.stringify({
         actions: this.#actions(historyLength),
         birthDate: this.#account().birthDate,
+        details: readDetails(this.#db),
         ...this.preferences.read(),
       })
       this.#lastRead = { historyLength, text: `{"relations":${readRelations(this.#db)},${rest.slice(1)}` }
@@ -57,13 +60,20 @@ export class ViewerTables {
   }
 
   /** The user's tombstone, profile and preferences as events. The shards export actions, since they hold the values. */
-  exportAccount({ id, ...profile }: ListedViewer): ExportedEvent[] {
+  exportAccount({ id, isPrivate, ...profile }: ListedViewer): ExportedEvent[] {
     const { deletedAt, profileAt, birthDate } = this.#account()
     const events: ExportedEvent[] =
       deletedAt === null ? [] : [{ type: 'user.delete', id, at: exportedTime(deletedAt) }]
     if (profileAt !== undefined) {
       const birth_date = birthDate === undefined ? undefined : exportedTime(birthDate)
-      events.push({ type: 'user', id, ...profile, birth_date, at: exportedTime(profileAt) })
+      events.push({
+        type: 'user',
+        id,
+        ...profile,
+        private: isPrivate,
+        birth_date,
+        at: exportedTime(profileAt),
+      })
     }
     return [...events, ...this.preferences.export(id)]
   }
@@ -86,7 +96,7 @@ export class ViewerTables {
     })
   }
 
-  setRelation(kind: Relation, target: string, active: boolean, event: EventTime): void {
+  setRelation(kind: Relation, target: string, active: boolean, event: Change): void {
     const stored = this.#relation(kind, target)
     if (!wins(event, stored?.at, active === HIDING.has(kind))) return
     this.#db.run(
@@ -97,6 +107,7 @@ export class ViewerTables {
       event.at,
       event.stated,
     )
+    putDetails(this.#db, kind, target, event)
     if (stored?.active && !active && kind !== 'blocked_by') {
       this.#db.run('INSERT OR IGNORE INTO once_active VALUES (?, ?)', kind, target)
     }
@@ -142,6 +153,14 @@ export class ViewerTables {
     return rows.map(({ post_id }) => post_id)
   }
 
+  actionsOn(postIds: readonly string[]): PostAction[] {
+    const rows = this.#db.all<{ post_id: string; action: string }>(
+      'SELECT post_id, action FROM actions WHERE post_id IN (SELECT value FROM json_each(?)) AND active',
+      JSON.stringify(postIds),
+    )
+    return rows.map(({ post_id, action }) => [post_id, action])
+  }
+
   setAction(change: Change<'action'>): void {
     const { post_id, action, surface, undo = false, at, stated, unlisted = false, movedFrom } = change
     if (movedFrom !== undefined) {
@@ -180,7 +199,9 @@ export class ViewerTables {
       "DELETE FROM relations WHERE kind NOT IN ('block', 'blocked_by') AND NOT (stated AND at > ?)",
       cutoff,
     )
-    this.#db.run('DELETE FROM once_active WHERE (kind, target) NOT IN (SELECT kind, target FROM relations)')
+    for (const table of ['once_active', 'relation_details']) {
+      this.#db.run(`DELETE FROM ${table} WHERE (kind, target) NOT IN (SELECT kind, target FROM relations)`)
+    }
     this.#db.run('DELETE FROM actions WHERE NOT (stated AND at > ?)', cutoff)
     this.preferences.deleteUser(deletion)
     return account.revivedAt === null || account.revivedAt <= cutoff

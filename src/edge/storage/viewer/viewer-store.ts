@@ -2,7 +2,9 @@ import type { ViewerRecord } from '../../../engine/core/ports.ts'
 import type { Bindings } from '../objects/bindings.ts'
 import { callStorage } from '../objects/calls.ts'
 import { softTimeout, within } from '../objects/deadlines.ts'
+import type { PostAction } from '../post-shard/reads.ts'
 import type { BloomFilter } from '../seen/bloom.ts'
+import { applyDetails } from './relation-details.ts'
 import { STATE_LIFETIME, type StateEntries } from './scroll-state.ts'
 import { type SeenGenerations, storedFilter } from './seen-log.ts'
 import { callViewer } from './viewers.ts'
@@ -15,6 +17,7 @@ export interface ViewerStore {
   /** Whether a save that has been started is sure to be ahead of the next page's read. */
   readonly savesInOrder: boolean
   seenFilters(): Promise<readonly BloomFilter[]>
+  actionsOn(postIds: readonly string[]): Promise<readonly PostAction[]>
   save(entries: StateEntries): Promise<void>
   recall(key: string): Promise<string | undefined>
   remember(key: string, value: string): Promise<void>
@@ -38,10 +41,11 @@ async function openViewer(bindings: Bindings, id: string, query: ViewerQuery): P
     viewer.open(query.historyLength, query.stateKeys),
   )
   return {
-    record: { ...JSON.parse(record), id },
+    record: applyDetails({ ...JSON.parse(record), id }, Date.now()),
     state,
     savesInOrder: true,
     seenFilters: () => gatherSeen(bindings, id, seen),
+    actionsOn: (postIds) => callViewer(bindings, id, (viewer) => viewer.actionsOn(postIds)),
     save: (entries) => callViewer(bindings, id, (viewer) => viewer.saveState(entries)),
     recall: (key) => callViewer(bindings, id, (viewer) => viewer.recall(key)),
     remember: (key, value) => callViewer(bindings, id, (viewer) => viewer.remember(key, value)),
@@ -83,6 +87,7 @@ async function openSignedOut(kv: KVNamespace, stateKeys: readonly string[]): Pro
     state,
     savesInOrder: false,
     seenFilters: async () => [],
+    actionsOn: async () => [],
     save,
     recall: async () => undefined,
     remember: async () => {},

@@ -172,16 +172,19 @@ export async function hydrateElements(
   )
   return elements.map((element, index) => {
     const hydrated = { ...element }
-    for (const fields of results) Object.assign(hydrated, fields[index])
-    return withIdentityOf(hydrated, element)
+    for (const fields of results) addFields(hydrated, fields[index])
+    return hydrated
   })
 }
 
 /**
- * Restores the kind, id and cursor. A component may return whole elements, but it must not change those
- * three.
+ * Sets the fields that a component gave for an element. It may give the whole element back, but it cannot
+ * change the kind, id or cursor, nor remove what other components put in `extra`.
  */
-export function withIdentityOf(changed: Mutable<Element>, { kind, id, cursor }: Element): Element {
+export function addFields(changed: Mutable<Element>, fields: ElementFields | undefined): Mutable<Element> {
+  const { kind, id, cursor, extra } = changed
+  Object.assign(changed, fields)
+  if (extra && extra !== changed.extra) changed.extra = { ...extra, ...changed.extra }
   changed.kind = kind
   changed.id = id
   changed.cursor = cursor

@@ -3,6 +3,9 @@ import type { Context } from '../context.ts'
 
 const REFERENCE = /^\$(\w+)$/
 
+/** Joins the values of a list in `context.params`. No value can contain it. */
+export const LIST_SEPARATOR = '\0'
+
 /** A template value that a request may supply: `$author` is the request's parameter `author`. */
 export class Parameter {
   /** The name of the request parameter. It is undefined if the template gave a literal value. */
@@ -14,9 +17,15 @@ export class Parameter {
     this.#literal = text.replace(/^\$\$/, '$')
   }
 
-  /** Returns the value for this request, or undefined if it is an optional parameter that was not sent. */
-  in({ params }: Context): string | undefined {
-    return this.name === undefined ? this.#literal : params.get(this.name)
+  /** Returns the value for this request, the first of a list, or undefined if none was sent. */
+  in(context: Context): string | undefined {
+    return this.all(context)[0]
+  }
+
+  /** Returns every value for this request. There are several only where the feed declares a `list`. */
+  all({ params }: Context): string[] {
+    if (this.name === undefined) return [this.#literal]
+    return params.get(this.name)?.split(LIST_SEPARATOR) ?? []
   }
 }
 

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { defineFilter } from '../../core/components/filter.ts'
+import type { Context } from '../../core/context.ts'
 import { shownPosts } from '../../core/post.ts'
 import { CoreDataHydrator } from '../hydrators/core-data.ts'
 
@@ -16,22 +17,30 @@ export const ageGateKeys = z.object({
     .describe('Whether a signed-in viewer without a birth date sees sensitive posts.'),
 })
 
+export type AgePolicy = z.output<typeof ageGateKeys>
+
 export const AgeGatedFilter = defineFilter({
   name: 'AgeGatedFilter',
   description: 'Removes sensitive posts, and reposts and quotes of them, for minors and signed-out viewers.',
   config: ageGateKeys,
   needs: [CoreDataHydrator],
   safety: true,
-  reject({ view }, { viewer, now }, { minimum_age, unknown_age }) {
-    if (!view || !shownPosts(view).some(({ sensitive }) => sensitive)) return false
-    if (viewer.id === undefined) return 'sensitive, and the viewer is signed out'
-    if (viewer.birthDate === undefined) {
-      return unknown_age === 'hide' && "sensitive, and the viewer's age is unknown"
-    }
-    const isMinor = now < birthday(viewer.birthDate, minimum_age)
-    return isMinor && `sensitive, and the viewer is under ${minimum_age}`
-  },
+  reject: ({ view }, context, policy) =>
+    view && shownPosts(view).some(({ sensitive }) => sensitive) && ageGateReason(context, policy),
 })
+
+/** Says why the viewer may not see sensitive posts, or gives false where they may. */
+export function ageGateReason(
+  { viewer, now }: Context,
+  { minimum_age, unknown_age }: AgePolicy,
+): string | false {
+  if (viewer.id === undefined) return 'sensitive, and the viewer is signed out'
+  if (viewer.birthDate === undefined) {
+    return unknown_age === 'hide' && "sensitive, and the viewer's age is unknown"
+  }
+  const isMinor = now < birthday(viewer.birthDate, minimum_age)
+  return isMinor && `sensitive, and the viewer is under ${minimum_age}`
+}
 
 /** The time at which someone born on `birthDate` turns `years` old. */
 function birthday(birthDate: number, years: number): number {

@@ -14,8 +14,8 @@ export const LanguageFilter = defineFilter({
   }),
   needs: [CoreDataHydrator],
   reject({ view }, context, { lang, keep_unknown }) {
-    const wanted = lang.in(context)
-    if (!view || wanted === undefined) return false
+    const wanted = lang.all(context).join()
+    if (!view || wanted === '') return false
     const actual = view.content.lang
     if (!actual) return !keep_unknown && 'its language is unknown'
     const isWanted = wanted.split(',').some((one) => primaryTag(one) === primaryTag(actual))

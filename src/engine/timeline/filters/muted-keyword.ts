@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { defineFilter } from '../../core/components/filter.ts'
 import { involvedPosts, type Post, roleIn } from '../../core/post.ts'
+import { isOutsideAudience } from '../audience.ts'
 import { CoreDataHydrator } from '../hydrators/core-data.ts'
 import { featuresOf, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
 
@@ -17,7 +18,8 @@ export const MutedKeywordFilter = defineFilter({
     // The viewer's own words are never muted for them.
     if (!view || view.content.authorId === context.viewer.id) return false
     for (const post of involvedPosts(view)) {
-      if (post.authorId === context.viewer.id) continue
+      // Words that the viewer may not read are passed over, or muting a word would be a way to test for it.
+      if (post.authorId === context.viewer.id || isOutsideAudience(post, context)) continue
       const keyword = featuresOf(context).mutedKeywords.find(wordsOf(post))
       if (keyword !== undefined) return `${roleIn(view, post)} contains the muted keyword "${keyword}"`
     }

@@ -15,22 +15,14 @@ export const VisibilityHydrator = defineHydrator({
   hydrate: fromView((view, context) => ({ visibility: visibilityOf(view, context) })),
 })
 
-/**
- * A post labelled `no_recommend` reaches those who follow whoever posted or reposted it. Quoting does not
- * spread it, so a followed account's quote is served without it.
- */
+/** A post labelled `no_recommend` reaches those who follow whoever posted or reposted it. */
 function visibilityOf(view: PostView, context: Context): VisibilityResult {
-  const { post, quoted } = view
   const shown = shownPosts(view)
-  const isFollowed = isInNetwork(post.authorId, context)
+  const isFollowed = isInNetwork(view.post.authorId, context)
   const barred = shown.find(
     ({ visibility }) => visibility === 'drop' || (visibility === 'no_recommend' && !isFollowed),
   )
   if (barred) return { action: 'drop', reason: `${roleIn(view, barred)} is labelled ${barred.visibility}` }
 
-  const action = shown.some(({ visibility }) => visibility === 'interstitial') ? 'interstitial' : 'allow'
-  return {
-    action,
-    hidesQuote: quoted?.visibility === 'no_recommend' && !isInNetwork(quoted.authorId, context),
-  }
+  return { action: shown.some(({ visibility }) => visibility === 'interstitial') ? 'interstitial' : 'allow' }
 }

@@ -10,13 +10,14 @@ export const UserFeaturesHydrator = defineQueryHydrator({
     "Makes the viewer's follows, blocks, mutes, subscriptions and muted keywords available to other components.",
   config: z.object({}),
   safety: true,
-  hydrate: ({ viewer: { relations } }) => ({
+  hydrate: ({ viewer: { relations, withoutReposts } }) => ({
     features: {
       followed: new Set(relations.follow),
       blocked: new Set(relations.block),
       blockedBy: new Set(relations.blocked_by),
       muted: new Set(relations.mute),
       subscribed: new Set(relations.subscribe),
+      withoutReposts: new Set(withoutReposts),
       mutedKeywords: new KeywordMatcher(relations.keyword ?? []),
     },
   }),

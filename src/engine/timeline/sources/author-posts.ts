@@ -5,11 +5,8 @@ import { sourceKeys } from './source-keys.ts'
 
 export const AuthorPostsSource = defineStream({
   name: 'AuthorPostsSource',
-  description: "One account's posts, replies and reposts, newest first.",
+  description: 'The posts, replies and reposts of one account or a list of them, newest first.',
   config: sourceKeys.extend({ author_id: parameter }),
   candidateLimit: ({ limit }) => limit,
-  create: (config, node) =>
-    newestFirst('author', config, node, (context) =>
-      [config.author_id.in(context)].filter((id) => id !== undefined),
-    ),
+  create: (config, node) => newestFirst('author', config, node, (context) => config.author_id.all(context)),
 })

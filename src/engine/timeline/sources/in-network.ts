@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import type { Node } from '../../core/components/node.ts'
 import type { Context } from '../../core/context.ts'
-import { type PostView, threadRoot } from '../../core/post.ts'
+import { type Post, type PostView, threadRoot } from '../../core/post.ts'
 import { type FilterChain, fill } from '../../core/reading/fill.ts'
 import { defineStream } from '../../core/reading/stream.ts'
 import { featuresOf, isInNetwork, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
@@ -70,7 +70,7 @@ function exclusionReason(
   context: Context,
   config: Config,
 ): string | false {
-  if (post !== content) return content.authorId === context.viewer.id && "reposts the viewer's own post"
+  if (post !== content) return repostReason(post, content, context)
   if (post.replyTo === undefined || config.replies === 'all') return false
   if (config.replies === 'none') return 'is a reply'
   if (!parent) return 'replies to a post that is gone'
@@ -78,6 +78,12 @@ function exclusionReason(
   if (parent.replyTo === undefined) return false
   if (parent.replyTo !== threadRoot(post, parent)) return 'is deep in a thread'
   return !isInNetwork(parent.authorId, context) && "replies to a stranger's reply"
+}
+
+function repostReason(repost: Post, original: Post, context: Context): string | false {
+  if (original.authorId === context.viewer.id) return "reposts the viewer's own post"
+  const isTurnedOff = featuresOf(context).withoutReposts.has(repost.authorId)
+  return isTurnedOff && "the viewer has turned off this account's reposts"
 }
 
 function authorQuota({

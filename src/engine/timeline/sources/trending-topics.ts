@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { recentActions } from '../../../common/model/decayed-count.ts'
+import { tagsOf } from '../../../common/tags.ts'
 import { duration } from '../../core/components/duration.ts'
 import type { Context } from '../../core/context.ts'
 import type { Element } from '../../core/element.ts'
@@ -9,9 +10,6 @@ import { listedOnce } from '../../core/reading/queue.ts'
 import { defineStream } from '../../core/reading/stream.ts'
 import { lastGate } from '../gate.ts'
 
-const HASHTAG = /(?<![\p{L}\p{N}/&])#[\p{L}\p{M}\p{N}_]*\p{L}[\p{L}\p{M}\p{N}_]*/gu
-const MAX_TAG = 100
-
 /** How many of the most popular posts, and as many of the newest, are counted. */
 const SAMPLE = 300
 /** A topic stays for a viewer who may not see this many of its sampled posts. */
@@ -20,7 +18,7 @@ const SPARE_SAMPLES = 4
 export const TrendingTopicsStream = defineStream({
   name: 'TrendingTopicsStream',
   description:
-    'The hashtags that the most authors use in popular and new posts. Items have `data`: `topic`, `posts`, `authors`.',
+    'The tags and hashtags that the most authors use in popular and new posts. Items have `data`: `topic`, `posts`, `authors`.',
   config: z.object({
     limit: z.int().min(1).max(100).default(10).describe('The most topics in one scroll.'),
     max_age: duration.prefault('48h').describe('Older posts are not counted.'),
@@ -32,7 +30,7 @@ export const TrendingTopicsStream = defineStream({
     return listedOnce(node, async (request, context) => {
       const filtered = await gate(await sample(context, max_age), context, request)
       const posts = filtered.flatMap(({ element, reason }) => (reason ? [] : (element.view?.content ?? [])))
-      const uses = posts.flatMap((post) => hashtagsOf(post).map((tag) => ({ tag, post })))
+      const uses = posts.flatMap((post) => tagsOf(post).map((tag) => ({ tag, post })))
       return [...Map.groupBy(uses, ({ tag }) => tag)]
         .map(([tag, tagged]) =>
           topic(
@@ -59,11 +57,6 @@ async function sample({ posts, now }: Context, maxAge: number): Promise<Element[
   return [...ids].map((id) => ({ kind: 'post', id, cursor: STAY }))
 }
 
-function hashtagsOf({ text = '' }: Post): string[] {
-  const tags = text.normalize('NFKC').toLowerCase().match(HASHTAG) ?? []
-  return [...new Set(tags)].filter((tag) => tag.length <= MAX_TAG)
-}
-
 interface Topic extends Element {
   readonly score: number
   readonly data: { readonly topic: string; readonly posts: number; readonly authors: number }
@@ -75,12 +68,12 @@ function topic(tag: string, posts: readonly Post[], minAuthors: number, now: num
   const peopleOn = (written: readonly Post[]): number =>
     Math.max(...written.map(({ heat }) => recentActions(heat, now)))
   const score = byAuthor.reduce((sum, written) => sum + 1 + Math.log1p(peopleOn(written)), 0)
-  const data = { topic: tag.slice(1), posts: posts.length, authors: byAuthor.length }
+  const data = { topic: tag, posts: posts.length, authors: byAuthor.length }
   // The list may be cached and shared, so the last gate checks some of its posts again for each viewer.
   const samples = byAuthor.slice(0, minAuthors + SPARE_SAMPLES).flatMap(([first]) => first?.id ?? [])
   return {
     kind: 'item',
-    id: tag,
+    id: `#${tag}`,
     source: 'topic',
     score,
     data,

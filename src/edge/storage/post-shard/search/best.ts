@@ -36,11 +36,11 @@ export function searchBest(window: HotWindow, query: BestQuery, seen: SeenSet): 
   const isActive = (slot: number): boolean => (columns.actedAt[slot] ?? 0) >= by.activeSince && accepts(slot)
   const best = hottest(columns, count, isActive)
   const exhausted = best.length < count
-  return rowsOf(
-    columns,
-    query.spreadAuthors && !exhausted ? spread(columns, best, isActive) : best,
-    exhausted,
-  )
+  if (!query.spreadAuthors || exhausted) return rowsOf(columns, best, exhausted)
+  const authorOf = ({ slot }: Scored): number => columns.authorKey[slot] ?? 0
+  const bestOfOthers = (author: number, wanted: number): Scored[] =>
+    hottest(columns, wanted, (slot) => columns.authorKey[slot] !== author && isActive(slot))
+  return rowsOf(columns, spreadAuthors(best, authorOf, bestOfOthers), false)
 }
 
 function rowsOf({ row }: Columns, best: readonly Scored[], exhausted: boolean): BestRows {
@@ -48,20 +48,16 @@ function rowsOf({ row }: Columns, best: readonly Scored[], exhausted: boolean): 
 }
 
 /** Where one author has most of the best posts, gives half of the places to the best of everybody else. */
-function spread(
-  columns: Columns,
-  best: readonly Scored[],
-  accepts: (slot: number) => boolean,
-): readonly Scored[] {
+export function spreadAuthors<Hit extends { readonly score: number }>(
+  best: readonly Hit[],
+  authorOf: (hit: Hit) => number,
+  bestOfOthers: (author: number, count: number) => readonly Hit[],
+): readonly Hit[] {
   const half = Math.ceil(best.length / 2)
-  const byAuthor = Map.groupBy(best, ({ slot }) => columns.authorKey[slot])
-  const [author, posts] = [...byAuthor].find(([, { length }]) => length > half) ?? []
-  if (!posts) return best
-  const others = hottest(
-    columns,
-    best.length - half,
-    (slot) => columns.authorKey[slot] !== author && accepts(slot),
-  )
+  const largest = [...Map.groupBy(best, authorOf)].find(([, { length }]) => length > half)
+  if (!largest) return best
+  const [author, posts] = largest
+  const others = bestOfOthers(author, best.length - half)
   return [...posts.slice(0, best.length - others.length), ...others].sort((a, b) => b.score - a.score)
 }
 

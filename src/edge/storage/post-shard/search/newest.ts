@@ -1,32 +1,21 @@
-import { hashPair } from '../../../../common/hash.ts'
-import type { PostQuery, TimeKey } from '../../../../engine/core/ports.ts'
+import type { TimeKey } from '../../../../engine/core/ports.ts'
 import type { Database } from '../../objects/database.ts'
 import { compareNewestFirst } from '../../posts/time-key.ts'
 import type { SeenSet } from '../../seen/seen-set.ts'
 import { countOlder, keyAt, REPOST, VIDEO } from '../hot-window/columns.ts'
 import type { HotWindow } from '../hot-window/window.ts'
+import {
+  ABOVE_ALL_FINGERPRINTS,
+  hasFewAuthors,
+  type NewestRows,
+  type ShardNewestQuery,
+  searchTable,
+} from './table.ts'
 
-export interface ShardNewestQuery extends PostQuery {
-  /** Fingerprints of the authors' ids. */
-  readonly authorKeys?: Float64Array | undefined
-  /** Only posts that are older than this key are returned. */
-  readonly below?: TimeKey | undefined
-}
-
-/** The rowids of the posts found, newest first. */
-export interface NewestRows {
-  readonly rows: readonly number[]
-  /** The key to continue below. It is absent when there are no older posts. */
-  readonly next?: TimeKey | undefined
-}
-
-/** How many seen posts one query skips in SQLite before it stops and returns a key to continue from. */
-const MAX_SKIPPED = 5000
-
-/** Up to this many authors, SQLite's index by author is faster than a scan of the hot window. */
-const FEW_AUTHORS = 16
-
-const ABOVE_ALL_FINGERPRINTS = 2 ** 53
+/** A search for what has arrived reads at most this many arrivals. */
+const MAX_ARRIVALS = 10_000
+/** Where there are more, it goes by the posts' own times, and allows for those that came this much late. */
+const MAX_LATENESS = 24 * 3_600_000
 
 /** Finds the newest posts that match. It scans the hot window, and continues in SQLite where the window ends. */
 export function searchNewest(
@@ -35,9 +24,14 @@ export function searchNewest(
   query: ShardNewestQuery,
   seen: SeenSet,
 ): NewestRows {
+  const { since, range } = query
+  if (since && hasManyArrivals(db, since.seq)) {
+    const after = Math.max(since.time - MAX_LATENESS, range.after ?? Number.NEGATIVE_INFINITY)
+    return searchNewest(db, hot, { ...query, since: undefined, range: { ...range, after } }, seen)
+  }
   const top: TimeKey = [query.range.until ?? Number.MAX_SAFE_INTEGER, ABOVE_ALL_FINGERPRINTS]
   const below = older(query.below, top)
-  if (query.authorKeys && query.authorKeys.length <= FEW_AUTHORS) return searchTable(db, query, below, seen)
+  if (since || query.terms || hasFewAuthors(query)) return searchTable(db, query, below, seen)
 
   const window = hot()
   const found = searchWindow(window, query, below, seen)
@@ -48,6 +42,11 @@ export function searchNewest(
   const rest = { ...query, count: query.count - found.rows.length }
   const { rows, next } = searchTable(db, rest, older([floor[0], floor[1] + 1], below), seen)
   return { rows: [...found.rows, ...rows], next }
+}
+
+function hasManyArrivals(db: Database, seq: number): boolean {
+  if (db.seq - seq <= MAX_ARRIVALS) return false
+  return db.first('SELECT 1 FROM posts WHERE arrival > ? LIMIT 1 OFFSET ?', seq, MAX_ARRIVALS) !== undefined
 }
 
 function older(key: TimeKey | undefined, other: TimeKey): TimeKey {
@@ -96,50 +95,4 @@ function fingerprintSet(keys: Float64Array): (key: number) => boolean {
   }
   for (const key of keys) table[bucketOf(key)] = key
   return (key) => table[bucketOf(key)] === key
-}
-
-interface Row {
-  readonly row: number
-  readonly id: string
-  readonly time: number
-  readonly fingerprint: number
-}
-
-/** Searches SQLite. It reads ever larger batches, because it cannot know how many of the posts were seen. */
-function searchTable(db: Database, query: ShardNewestQuery, start: TimeKey, seen: SeenSet): NewestRows {
-  const rows: number[] = []
-  let below = start
-  let skipped = 0
-  let limit = query.count + 1
-  while (skipped < MAX_SKIPPED) {
-    const batch = tableRows(db, query, below, limit)
-    for (const { row, id, time, fingerprint } of batch) {
-      if (rows.length === query.count) return { rows, next: below }
-      below = [time, fingerprint]
-      if (query.skipSeen && seen.hasHashes(...hashPair(id))) skipped += 1
-      else rows.push(row)
-    }
-    if (batch.length < limit) return { rows }
-    limit = Math.min(limit * 4, query.count + MAX_SKIPPED)
-  }
-  return { rows, next: below }
-}
-
-function tableRows(
-  db: Database,
-  { authorKeys, range, videosOnly }: ShardNewestQuery,
-  below: TimeKey,
-  limit: number,
-): Row[] {
-  const scope = authorKeys
-    ? 'INDEXED BY posts_by_author WHERE author_key IN (SELECT value FROM json_each(?))'
-    : `INDEXED BY ${videosOnly ? 'videos_by_time' : 'posts_by_time'} WHERE repost_of IS NULL`
-  return db.all<Row>(
-    `SELECT rowid AS row, id, time, fingerprint FROM posts ${scope} ${videosOnly ? 'AND is_video' : ''}
-     AND time > ? AND (time, fingerprint) < (?, ?) ORDER BY time DESC, fingerprint DESC LIMIT ?`,
-    ...(authorKeys ? [`[${authorKeys.join()}]`] : []),
-    range.after ?? Number.MIN_SAFE_INTEGER,
-    ...below,
-    limit,
-  )
 }

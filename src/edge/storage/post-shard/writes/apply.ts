@@ -1,4 +1,5 @@
 import type { Change } from '../../ingest/change.ts'
+import { deleteChangesBy } from '../change-feed.ts'
 import { type ActionRow, deleteActionsBy, eventsOfAction, forgetMovedAction, putAction } from './actions.ts'
 import {
   completeTombstone,
@@ -47,7 +48,7 @@ export function applyChanges(
       continue
     }
     deleteProfile(write, change.id, change)
-    for (const erase of [deletePostsBy, deleteFollowsBy, deleteActionsBy])
+    for (const erase of [deletePostsBy, deleteFollowsBy, deleteActionsBy, deleteChangesBy])
       room -= erase(write, change.id, change, room)
     if (room === 0) return { applied: index, followerCounts }
   }

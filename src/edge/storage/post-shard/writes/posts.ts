@@ -75,6 +75,7 @@ export function putPost(write: Write, change: Change<'post'>, vector: PostVector
     author_id: change.author_id,
     author_key: fingerprint(change.author_id),
     former_author_id: null,
+    ...(stored.authorId === null && { arrival: write.seq + 1 }),
     body: JSON.stringify(bodyOf(change)),
     repost_of: change.repost_of,
     root_id: change.rootId,

@@ -43,7 +43,9 @@ export function acceptsFrom(write: Write, userId: string, event: EventTime): boo
 
 export function putProfile(write: Write, change: Change<'user'>): void {
   const stored = storedUser(write, change.id)
-  const profile: Profile = { handle: change.handle, name: change.name, data: change.json }
+  const isPrivate = change.private || undefined
+  if (isPrivate) write.mayHide = true
+  const profile: Profile = { handle: change.handle, name: change.name, isPrivate, data: change.json }
   const columns = { profile: JSON.stringify(profile), profile_at: change.at, profile_stated: change.stated }
   write.setUser(change.id, {
     revived_at: afterRevival(stored, change).revivedAt,
@@ -70,12 +72,13 @@ export function putFollow(write: Write, change: Change<'follow' | 'unfollow'>): 
   return countFollowersAround(write, target_id, user_id, () => {
     if (!wins(change, stored?.at, !active)) return
     write.db.run(
-      'INSERT OR REPLACE INTO follows VALUES (?, ?, ?, ?, ?)',
+      'INSERT OR REPLACE INTO follows VALUES (?, ?, ?, ?, ?, ?)',
       target_id,
       user_id,
       active,
       at,
       stated,
+      active && change.requested === true,
     )
   })
 }
@@ -148,8 +151,11 @@ function countFollowersAround(
 
 function follows({ db }: Write, userId: string, followerId: string): boolean {
   return (
-    db.first('SELECT 1 FROM follows WHERE target_id = ? AND user_id = ? AND active', userId, followerId) !==
-    undefined
+    db.first(
+      'SELECT 1 FROM follows WHERE target_id = ? AND user_id = ? AND active AND NOT requested',
+      userId,
+      followerId,
+    ) !== undefined
   )
 }
 

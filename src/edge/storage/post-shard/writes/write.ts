@@ -2,6 +2,7 @@ import { fingerprint } from '../../../../common/hash.ts'
 import type { EngagementStats } from '../../../../common/model/activity.ts'
 import type { Change } from '../../ingest/change.ts'
 import type { Database } from '../../objects/database.ts'
+import { reindexPost } from '../post-index.ts'
 
 export type Columns = Readonly<Record<string, Parameters<Database['run']>[1]>>
 
@@ -68,4 +69,5 @@ export function upsert(
      ON CONFLICT (id) DO UPDATE SET ${changed.map((name) => `${name} = excluded.${name}`).join()}`,
     ...Object.values(row),
   )
+  if (changed.includes('body') || changed.includes('time')) reindexPost(db, String(row.id))
 }

@@ -1,0 +1,57 @@
+import { Hono } from 'hono'
+import { base64url } from 'jose'
+import { z } from 'zod'
+import { CHANGE_FEED_LIMITS } from '../../../common/events/limits.ts'
+import { CHANGE_LIFETIME } from '../../storage/post-shard/change-feed.ts'
+import { requireBackend } from '../auth.ts'
+import type { AppEnv } from '../deployment.ts'
+import { ApiError, parse } from '../errors.ts'
+import { pageParams } from '../page-params.ts'
+
+export const changeParams = pageParams.pick({ cursor: true })
+
+/** When a cursor was given out, and where it goes on in each shard. Only the backend sees it, so it is not encrypted. */
+const placeSchema = z.strictObject({ at: z.number(), positions: z.array(z.int().nonnegative()) })
+type Place = z.output<typeof placeSchema>
+
+const EVENTS_PER_PAGE = 1000
+
+export const changeRoutes = new Hono<AppEnv>().get('/', async (c) => {
+  requireBackend(c.var.caller)
+  const { shards } = c.var.deployment
+  const { cursor } = parse(changeParams, c.req.query())
+  const place = cursor === undefined ? undefined : decodeCursor(cursor, shards.count)
+  const now = Date.now()
+  if (place && place.at < now - CHANGE_LIFETIME) throw expired()
+
+  const count = Math.floor(EVENTS_PER_PAGE / shards.count)
+  const parts = await Promise.all(
+    shards.indexes.map((index) =>
+      shards.call(index, (shard, config) => shard.readChangeFeed(config, place?.positions[index], count)),
+    ),
+  )
+  if (parts.some(({ hasExpired }) => hasExpired)) throw expired()
+  const events = parts.flatMap((part) => part.events).sort((a, b) => a.arrivedAt - b.arrivedAt)
+  const next: Place = { at: now, positions: parts.map(({ position }) => position) }
+  return c.json({
+    events: events.map(({ event }) => JSON.parse(event)),
+    cursor: base64url.encode(JSON.stringify(next)),
+  })
+})
+
+function decodeCursor(cursor: string, shardCount: number): Place {
+  try {
+    const text = new TextDecoder().decode(base64url.decode(cursor))
+    return placeSchema.refine(({ positions }) => positions.length === shardCount).parse(JSON.parse(text))
+  } catch {
+    throw new ApiError(400, 'invalid_cursor', 'The cursor is not one that the change feed gave')
+  }
+}
+
+function expired(): ApiError {
+  const { days, eventsPerShard } = CHANGE_FEED_LIMITS
+  const message =
+    `The cursor has expired: changes are kept for ${days} days, and at most ${eventsPerShard} in a shard. ` +
+    'Start again without a cursor, and use /v1/export for what is missing'
+  return new ApiError(410, 'cursor_expired', message)
+}

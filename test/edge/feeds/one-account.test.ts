@@ -57,7 +57,7 @@ describe('Trending', () => {
     expect(await trending()).toEqual(['p1', 'p0'])
   })
 
-  it.each([20, 300])(
+  it.each([20, 450, 700])(
     'gives at most half of a page to an account with the %i most liked posts',
     async (count) => {
       const [loud, others] = [posts('loud', count, { author_id: 'loud' }), posts('other', 30)]

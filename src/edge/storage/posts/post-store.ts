@@ -134,7 +134,9 @@ export class ShardedPostStore implements PostStore {
       const hits = rows.map(hitAt).map(({ id, key }, index) => ({ id, key, score: scores[index] ?? 0 }))
       return { hits, exhausted }
     })
-    const merged = mergeBest(answers, query.count, query.spreadAuthors)
+    // A hit's post came with it, so it is in the cache.
+    const authorOf = (id: string): string => (this.#cache.get(id) as Post).authorId
+    const merged = mergeBest(answers, query.count, query.spreadAuthors ? authorOf : undefined)
     if ('similarTo' in query.by) return merged
     // Shards rank by heat, which is a logarithm. Callers get the decayed count of actions that it stands for.
     const now = Date.now()

@@ -1,5 +1,7 @@
 import type { BestHits, NewestHits, TimeKey } from '../../../engine/core/ports.ts'
 
+type AuthorOf = (postId: string) => string
+
 export function compareNewestFirst(a: TimeKey, b: TimeKey): number {
   return b[0] - a[0] || b[1] - a[1]
 }
@@ -30,14 +32,25 @@ export function mergeNewest(answers: readonly NewestHits[], count: number): Newe
 
 /**
  * Merges the shards' hits, best first. It stops at the highest score at which any shard stopped, because that
- * shard may hold more posts just below it. Where shards have passed over posts on purpose, it takes all hits.
+ * shard may hold more posts just below it. Give `authorOf` for a search that spreads authors. The shards have
+ * then passed over posts on purpose, so all their hits are considered.
  */
-export function mergeBest(answers: readonly BestHits[], count: number, hasGaps = false): BestHits {
+export function mergeBest(answers: readonly BestHits[], count: number, authorOf?: AuthorOf): BestHits {
   const unfinished = answers.filter(({ exhausted }) => !exhausted)
   const cutoff = Math.max(...unfinished.flatMap(({ hits }) => hits.at(-1)?.score ?? []))
   const safeHits = answers
     .flatMap(({ hits }) => hits)
-    .filter(({ score }) => hasGaps || score >= cutoff)
+    .filter(({ score }) => authorOf !== undefined || score >= cutoff)
     .sort((a, b) => b.score - a.score || compareNewestFirst(a.key, b.key))
-  return { hits: safeHits.slice(0, count), exhausted: unfinished.length === 0 && safeHits.length <= count }
+  const hits = authorOf ? spreadAuthors(safeHits, count, authorOf) : safeHits.slice(0, count)
+  return { hits, exhausted: unfinished.length === 0 && safeHits.length <= count }
+}
+
+/** The best `count` hits, in their order. An author gets more than half of the places only if some are left over. */
+function spreadAuthors(hits: BestHits['hits'], count: number, authorOf: AuthorOf): BestHits['hits'] {
+  const byAuthor = Map.groupBy(hits, ({ id }) => authorOf(id))
+  const excess = new Set([...byAuthor.values()].flatMap((written) => written.slice(Math.ceil(count / 2))))
+  const excessLast = hits.toSorted((a, b) => Number(excess.has(a)) - Number(excess.has(b)))
+  const chosen = new Set(excessLast.slice(0, count))
+  return hits.filter((hit) => chosen.has(hit))
 }

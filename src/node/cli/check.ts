@@ -12,7 +12,7 @@ const HELP = `
 Without files it checks all of templates/, as every build does.
 
 Example:
-  freshet check templates/home/for_you.20261220.yml`
+  freshet check templates/home/for_you.20261221.yml`
 
 export function checkCommand(): Command {
   return new Command('check')

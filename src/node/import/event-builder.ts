@@ -2,7 +2,7 @@ import type { FeedEvent } from '../../common/events/schema.ts'
 import type { DataKind } from './options.ts'
 import { type Draft, toEvent } from './row-reader.ts'
 import { quoted, RowError } from './rows.ts'
-import type { Visibility } from './visibility.ts'
+import { isPrivateAccount, type Visibility } from './visibility.ts'
 
 const LINKS = ['reply_to', 'root_id', 'repost_of', 'quote_of']
 /** What a table has in place of null where a link cannot be null: 0, -1, or a UUID or ObjectId of zeros. */
@@ -47,6 +47,9 @@ export class EventBuilder {
       const deletion = toEvent({ type: 'user.delete', id: draft.id })
       this.#deletedUsers.add(idText(draft.id))
       return withheld(deletion)
+    }
+    if (kind === 'users' && isPrivateAccount(visibility)) {
+      return { events: [this.#validate({ ...draft, private: true })], isWithheld: false }
     }
     if (visibility === 'deleted' || visibility === 'private') return withheld()
     if (this.#isDeleted(draft.user_id) || this.#isDeleted(draft.target_id)) return withheld()

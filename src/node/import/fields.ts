@@ -53,6 +53,14 @@ const USERS = [
   optional('birth_date', 'day', 'birthday date_of_birth dob born'),
   optional('data', 'json'),
   DELETED,
+  optional(
+    'private',
+    'state',
+    'is_private private_account private_profile is_private_account protected is_protected locked is_locked ' +
+      'manually_approves_followers',
+  ),
+  optional('public', 'state', 'is_public public_profile'),
+  optional('visibility', 'state', 'privacy privacy_level profile_visibility account_visibility'),
 ]
 
 const POSTS = [
@@ -91,8 +99,15 @@ const FOLLOWS = [
     'followee_id followed_id following_id target_account_id followee followed following target to account_address',
   ),
   optional('at', 'time', `followed_at ${TIMES}`),
+  optional(
+    'reposts',
+    'flag',
+    'show_reposts show_reblogs showing_reblogs show_boosts show_retweets want_retweets',
+  ),
+  optional('requested', 'flag', 'is_requested pending is_pending'),
   DELETED,
   optional('follow_status', 'state', 'status state'),
+  optional('approved', 'state', 'is_approved accepted is_accepted'),
 ]
 
 const ACTIONS = [
@@ -130,7 +145,9 @@ const EVENTS = [
   required('type', 'name'),
   ...new Map(TABLE_FIELDS.map(({ name, type }) => [name, optional(name, type)])).values(),
   optional('visibility', 'name'),
+  optional('private', 'flag'),
   optional('keyword', 'text'),
+  optional('expires_at', 'time'),
   optional('post_ids', 'ids'),
   optional('sort_offset_ms', 'number'),
   optional('unlisted', 'flag'),

@@ -103,6 +103,7 @@ async function* eventsOf(
         yield* events
       } catch (error) {
         if (!(error instanceof RowError)) throw error
+        if (reader.mayBePrivateAccount(row)) throw privateAccountError(row.line, error)
         listener.onRejection({ file: file.path, line: row.line, reason: error.message, row: row.raw })
       }
     }
@@ -110,6 +111,13 @@ async function* eventsOf(
     throw errorIn(file.path, error)
   }
   if (withheld > 0) file.notify(`left out ${counted(withheld, 'row')} as deleted or private`)
+}
+
+/** Such a row stops the import, because without it the account would be public. */
+function privateAccountError(line: number, { message }: RowError): Error {
+  return new Error(
+    `line ${line}: ${message}. Mend the row, since it may be a private account, whose posts would be public without it`,
+  )
 }
 
 /** Puts the path of a file before an error's message, and replaces a system error's code with words. */

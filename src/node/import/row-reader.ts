@@ -6,7 +6,13 @@ import { type Notify, quoted, type Row, RowError } from './rows.ts'
 import type { Rules } from './rules.ts'
 import { fromExtendedJson } from './values/extended-json.ts'
 import { readValue, type ValueStyle } from './values/read-value.ts'
-import { type StateCell, type Visibility, visibilityOf } from './visibility.ts'
+import {
+  isPrivateAccount,
+  marksRequest,
+  type StateCell,
+  type Visibility,
+  visibilityOf,
+} from './visibility.ts'
 
 /** The fields of an event before the schema has checked them. */
 export type Draft = Record<string, unknown>
@@ -67,10 +73,27 @@ export class RowReader {
       else draft[field.name] = value
     }
     if (draft.type === 'action') draft.action = this.#actionName(draft.action)
-    return {
-      draft,
-      visibility: states.length > 0 ? visibilityOf(states, this.#rules.visibilities) : 'public',
-    }
+    const { visibilities } = this.#rules
+    const others = states.filter((cell) => !marksRequest(cell, visibilities))
+    if (others.length < states.length) draft.requested = true
+    return { draft, visibility: visibilityOf(others, visibilities) }
+  }
+
+  /** Whether a row that was rejected may be that of a private account. */
+  mayBePrivateAccount(row: Row): boolean {
+    if (this.#matcher.kind !== 'users') return false
+    const bindings = this.#bindings(row.columns).filter(
+      ({ field }) => field.type === 'state' && field.name !== 'deleted',
+    )
+    // The cells of a malformed row may stand under the wrong columns.
+    if (row.problem) return bindings.length > 0
+    const states = bindings.flatMap(({ field, index }) => {
+      const value = this.#value(row.cells[index], field)
+      return value === undefined
+        ? []
+        : { field: field.name, column: row.columns[index] ?? '', text: String(value) }
+    })
+    return isPrivateAccount(visibilityOf(states, this.#rules.visibilities))
   }
 
   /** Gives the cell of a row's `id`, without reading the rest of the row. */

@@ -17,5 +17,6 @@ export function shifted(event: FeedEvent, offset: number): FeedEvent {
   const moved = { ...event }
   if (moved.at !== undefined) moved.at += offset
   if (moved.type === 'post' && moved.created_at !== undefined) moved.created_at += offset
+  if ('expires_at' in moved && moved.expires_at !== undefined) moved.expires_at += offset
   return moved
 }

@@ -38,6 +38,7 @@ const MEANINGS = new Map(
 )
 /** These hide a blog's post, but not a listing or an event. */
 const UNCLEAR_STATUS = /^(pending|requested|rejected|scheduled|future|limited|protected)$/
+const AWAITS_APPROVAL = /^(pending|requested|request|waiting|(pending|awaiting)_approval)$/
 const DAY = 86_400_000
 
 /**
@@ -52,18 +53,34 @@ export function visibilityOf(
   return VISIBILITIES.findLast((visibility) => stated.includes(visibility)) ?? 'public'
 }
 
+/** An account is either public or private, so one that is for subscribers alone counts as private. */
+export function isPrivateAccount(visibility: Visibility): boolean {
+  return visibility === 'private' || visibility === 'subscribers'
+}
+
+/** Whether a cell of a follow says that it waits for approval. `--visibility` can give the value another meaning. */
+export function marksRequest(cell: StateCell, given: ReadonlyMap<string, Visibility>): boolean {
+  if (cell.field === 'approved') return !isSet(cell)
+  const value = cell.text.toLowerCase()
+  return cell.field === 'follow_status' && !given.has(value) && AWAITS_APPROVAL.test(withUnderscores(value))
+}
+
+function withUnderscores(value: string): string {
+  return value.replace(/[ -]/g, '_')
+}
+
 function statedBy(cell: StateCell, given: ReadonlyMap<string, Visibility>): Visibility {
   const { field, column, text } = cell
   if (field === 'deleted') return isSet(cell) ? 'deleted' : 'public'
   if (field === 'private') return isSet(cell) ? 'private' : 'public'
-  if (field === 'public') return isSet(cell) ? 'public' : 'private'
+  if (field === 'public' || field === 'approved') return isSet(cell) ? 'public' : 'private'
   const value = text.toLowerCase()
-  const meaning = given.get(value) ?? usualMeaning(field, value.replace(/[ -]/g, '_'))
+  const meaning = given.get(value) ?? usualMeaning(field, withUnderscores(value))
   if (meaning) return meaning
   throw new Error(
-    `the column ${quoted(column)} has the value ${quoted(text)}, and it is unclear who may see such a post. ` +
+    `the column ${quoted(column)} has the value ${quoted(text)}, and it is unclear who may see such a row. ` +
       `Pass --visibility ${shellWord(`${text}=public`)}, or =unlisted, =subscribers, =private or =deleted. ` +
-      `--ignore ${shellWord(column)} makes every post public`,
+      `--ignore ${shellWord(column)} makes every row public`,
   )
 }
 

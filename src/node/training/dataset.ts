@@ -86,7 +86,7 @@ function toLog(events: readonly Timed<FeedEvent>[]): Log {
   for (const event of events) {
     if (!('user_id' in event) || deletedUsers.has(event.user_id)) continue
     const { user_id: userId, at } = event
-    if (event.type === 'follow' || event.type === 'unfollow') follows.push(event)
+    if ((event.type === 'follow' && !event.requested) || event.type === 'unfollow') follows.push(event)
     if (event.type === 'seen') {
       impressions.push({ userId, at, posts: event.post_ids.flatMap((id) => originalOf(id) ?? []) })
     }

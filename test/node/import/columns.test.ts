@@ -113,10 +113,10 @@ describe('deleted and private rows', () => {
     )
   })
 
-  it('include actions, follow requests, and all that a deleted user did', async () => {
+  it('include actions, refused follows, and all that a deleted user did', async () => {
     const { events } = await read('users', 'id,deleted_at\ngone,2024-03-09\n', {
       posts: file('id,author_id\n1,gone\n2,u\n'),
-      follows: file('user_id,target_id,status\nv,u,pending\nv,gone,accepted\n'),
+      follows: file('user_id,target_id,status\nv,u,rejected\nv,gone,accepted\n'),
       actions: file('user_id,post_id,action,deleted\nv,2,like,1\ngone,2,like,0\n'),
     })
     expect(events).toEqual([{ type: 'user.delete', id: 'gone' }, post('2')])

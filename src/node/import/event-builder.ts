@@ -1,8 +1,8 @@
 import type { FeedEvent } from '../../common/events/schema.ts'
 import type { DataKind } from './options.ts'
-import { type Draft, toEvent } from './row-reader.ts'
+import { type Draft, type ReadRow, toEvent } from './row-reader.ts'
 import { quoted, RowError } from './rows.ts'
-import { isPrivateAccount, type Visibility } from './visibility.ts'
+import { isPrivateAccount, unknownStatusError, type Visibility } from './visibility.ts'
 
 const LINKS = ['reply_to', 'root_id', 'repost_of', 'quote_of']
 /** What a table has in place of null where a link cannot be null: 0, -1, or a UUID or ObjectId of zeros. */
@@ -18,6 +18,7 @@ export interface Built {
 export class EventBuilder {
   readonly #literalIds: boolean
   readonly #deletedUsers = new Set<string>()
+  readonly #privateUsers = new Set<string>()
   /** The ids that look like placeholders, but that a post really has. */
   readonly #realIds = new Set<string>()
   readonly #droppedLinks = new Set<string>()
@@ -40,7 +41,7 @@ export class EventBuilder {
   }
 
   /** Throws a `RowError` if the row is not valid. */
-  build(kind: DataKind, draft: Draft, visibility: Visibility): Built {
+  build(kind: DataKind, { draft, visibility, unknownStatus }: ReadRow): Built {
     if (kind === 'events') return { events: [this.#validate(draft)], isWithheld: false }
     if (kind === 'posts') return this.#buildPost(draft, visibility)
     if (kind === 'users' && visibility === 'deleted') {
@@ -49,10 +50,13 @@ export class EventBuilder {
       return withheld(deletion)
     }
     if (kind === 'users' && isPrivateAccount(visibility)) {
+      this.#privateUsers.add(idText(draft.id))
       return { events: [this.#validate({ ...draft, private: true })], isWithheld: false }
     }
     if (visibility === 'deleted' || visibility === 'private') return withheld()
     if (this.#isDeleted(draft.user_id) || this.#isDeleted(draft.target_id)) return withheld()
+    if (unknownStatus && this.#privateUsers.has(idText(draft.target_id)))
+      throw unknownStatusError(unknownStatus)
     return { events: [this.#validate(draft)], isWithheld: false }
   }
 

@@ -97,8 +97,7 @@ async function* eventsOf(
   try {
     for await (const row of file.rows) {
       try {
-        const { draft, visibility } = reader.read(row)
-        const { events, isWithheld } = builder.build(file.kind, draft, visibility)
+        const { events, isWithheld } = builder.build(file.kind, reader.read(row))
         if (isWithheld) withheld++
         yield* events
       } catch (error) {

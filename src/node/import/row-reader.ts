@@ -8,6 +8,7 @@ import { fromExtendedJson } from './values/extended-json.ts'
 import { readValue, type ValueStyle } from './values/read-value.ts'
 import {
   isPrivateAccount,
+  isUnknownStatus,
   marksRequest,
   type StateCell,
   type Visibility,
@@ -16,6 +17,13 @@ import {
 
 /** The fields of an event before the schema has checked them. */
 export type Draft = Record<string, unknown>
+
+export interface ReadRow {
+  readonly draft: Draft
+  readonly visibility: Visibility
+  /** A follow's status, where its meaning is not known. */
+  readonly unknownStatus: StateCell | undefined
+}
 
 const EVENT_TYPES = {
   users: 'user',
@@ -56,7 +64,7 @@ export class RowReader {
   }
 
   /** Throws a `RowError` that says what is wrong with a bad row. */
-  read(row: Row): { draft: Draft; visibility: Visibility } {
+  read(row: Row): ReadRow {
     if (row.problem) throw new RowError(row.problem)
     const { kind } = this.#matcher
     const bindings = this.#bindings(row.columns)
@@ -76,7 +84,8 @@ export class RowReader {
     const { visibilities } = this.#rules
     const others = states.filter((cell) => !marksRequest(cell, visibilities))
     if (others.length < states.length) draft.requested = true
-    return { draft, visibility: visibilityOf(others, visibilities) }
+    const unknownStatus = others.find((cell) => isUnknownStatus(cell, visibilities))
+    return { draft, visibility: visibilityOf(others, visibilities), unknownStatus }
   }
 
   /** Whether a row that was rejected may be that of a private account. */

@@ -39,6 +39,7 @@ const MEANINGS = new Map(
 /** These hide a blog's post, but not a listing or an event. */
 const UNCLEAR_STATUS = /^(pending|requested|rejected|scheduled|future|limited|protected)$/
 const AWAITS_APPROVAL = /^(pending|requested|request|waiting|(pending|awaiting)_approval)$/
+const IS_APPROVED = /^(accepted|approved|active|confirmed|following|followed|mutual)$/
 const DAY = 86_400_000
 
 /**
@@ -63,6 +64,21 @@ export function marksRequest(cell: StateCell, given: ReadonlyMap<string, Visibil
   if (cell.field === 'approved') return !isSet(cell)
   const value = cell.text.toLowerCase()
   return cell.field === 'follow_status' && !given.has(value) && AWAITS_APPROVAL.test(withUnderscores(value))
+}
+
+/** Whether a follow's status, such as a number, leaves it open if the follow was approved. */
+export function isUnknownStatus(cell: StateCell, given: ReadonlyMap<string, Visibility>): boolean {
+  const value = cell.text.toLowerCase()
+  if (cell.field !== 'follow_status' || given.has(value)) return false
+  return !IS_APPROVED.test(value) && !MEANINGS.has(withUnderscores(value))
+}
+
+export function unknownStatusError({ column, text }: StateCell): Error {
+  return new Error(
+    `the column ${quoted(column)} has the value ${quoted(text)} in a follow of a private account, ` +
+      `and it is unclear if that was approved. Pass --visibility ${shellWord(`${text}=public`)} if so, ` +
+      'or =private to leave such follows out',
+  )
 }
 
 function withUnderscores(value: string): string {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import { shifted } from '../../../src/node/import/shift.ts'
 import { readLog } from '../../../src/node/training/dataset.ts'
-import { read } from './files.ts'
+import { file, read } from './files.ts'
 
 const follow = (fields = {}) => ({ type: 'follow', user_id: 'v', target_id: 'u', ...fields })
 
@@ -62,6 +62,15 @@ describe('a follow', () => {
   it('is no request once it is deleted, or where --visibility says so', async () => {
     const content = 'user_id,target_id,status,deleted\nv,u,pending,1\nv,u,requested,0\n'
     expect((await read('follows', content, { visibility: ['requested=public'] })).events).toEqual([follow()])
+  })
+
+  it('stops the import at an unknown status, but only where the account is private', async () => {
+    const follows = file('user_id,target_id,status\nv,u,accepted\nv,u,0\n')
+    const withUser = (locked, visibility = []) =>
+      read('users', `id,locked\nu,${locked}\n`, { follows, visibility })
+    await expect(withUser(true)).rejects.toThrow('--visibility 0=public')
+    expect((await withUser(true, ['0=private'])).events.slice(1)).toEqual([follow()])
+    expect((await withUser(false)).events.slice(1)).toEqual([follow(), follow()])
   })
 
   it('is not trained on while it is a request', async () => {

@@ -1,5 +1,6 @@
 import { Command } from 'commander'
 import { DEMO_VIEWER, simulateCommunity } from '../demo/community.ts'
+import { privateAccounts } from '../demo/private-accounts.ts'
 import { sendEvents } from '../import/send.ts'
 import { parsePort } from './arguments.ts'
 import { startExampleApp } from './dev/example-app.ts'
@@ -73,7 +74,13 @@ async function serve(options: ServerOptions, demo: boolean): Promise<void> {
 /** Loads the community. Each start sends the same ids with new times, so that its posts are always recent. */
 async function seed(url: string): Promise<void> {
   console.log('Loading the simulated community...')
-  await sendEvents(simulateCommunity({ now: Date.now() }), { url, apiKey: apiKey() })
+  const now = Date.now()
+  const community = simulateCommunity({ now })
+  const { users, requests } = privateAccounts(community, now)
+  await sendEvents([...community, ...users], { url, apiKey: apiKey() })
+  for (const request of requests) {
+    await sendEvents([request], { url, apiKey: await mintToken(request.user_id, WEEK) })
+  }
 }
 
 async function readyMessage(url: string, demo: boolean): Promise<string> {

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import { type EventOf, eventSchema, type FeedEvent } from '../../../src/common/events/schema.ts'
 import { DEMO_VIEWER, simulateCommunity } from '../../../src/node/demo/community.ts'
+import { privateAccounts } from '../../../src/node/demo/private-accounts.ts'
 import { SUBJECTS } from '../../../src/node/demo/text.ts'
 import { toWire } from '../../../src/node/import/wire.ts'
 
@@ -110,6 +111,15 @@ describe('the demo reader', () => {
 
   it('has ten pages of unseen fresh posts, and more', () => {
     expect(fresh.filter((post) => !seen.has(post.id)).length).toBeGreaterThan(400)
+  })
+
+  it('turns private with a follower whom they do not follow, and gets requests from strangers', () => {
+    const { users, requests } = privateAccounts(events, now)
+    const followers = all('follow').flatMap((e) => (e.target_id === DEMO_VIEWER ? e.user_id : []))
+    const others = users.map(({ id }) => id).filter((id) => id !== DEMO_VIEWER)
+    expect(users).toMatchObject([{ private: true }, { private: true }])
+    expect(others.map((id) => [followers.includes(id), followed.has(id)])).toEqual([[true, false]])
+    expect(requests.map(({ user_id }) => followers.includes(user_id))).toEqual([false, false])
   })
 
   const original = (post: EventOf<'post'>): string => posts.get(post.repost_of ?? '')?.author_id ?? ''

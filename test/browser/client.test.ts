@@ -3,7 +3,7 @@ import { afterEach, describe, expect, it, vi } from 'vitest'
 import { createClient } from '../../src/browser/client/index.ts'
 import { call, ids, send, storedPost, token } from '../workerd/harness/api.ts'
 import { bundleClient } from '../workerd/harness/client-script.ts'
-import { follow, idsOf, posts, range } from '../workerd/harness/events.ts'
+import { ago, DAY, follow, idsOf, post, posts, range, repost, user } from '../workerd/harness/events.ts'
 
 const NEVER = 3_600_000
 const clients = []
@@ -89,6 +89,68 @@ describe('pages', () => {
     const unseen = await visitor.page('for-you', { seenIds: ['p0'] })
     expect([idsOf(byAuthor.items), idsOf(unseen.items)]).toEqual([['p0', 'p1'], ['p1']])
   })
+
+  it('pass a list as a parameter, in a query and in a body', async () => {
+    await send(post('a', 'a,&'), post('b', 'bob'), post('c', 'cat'))
+    const params = { author_id: ['a,&', 'bob'] }
+    for (const seenIds of [undefined, ['unrelated']]) {
+      const { items } = await phone(network()).page('list', { params, seenIds })
+      expect(idsOf(items).sort()).toEqual(['a', 'b'])
+    }
+  })
+})
+
+describe('since', () => {
+  it('counts and pages through what has arrived, and then starts from there', async () => {
+    await followed(2)
+    const client = phone(network())
+    const { since } = await client.page('following')
+    const late = posts('late', 3, { author_id: 'friend', from: DAY })
+    await send(late)
+    expect(await client.countSince('following', since)).toBe(3)
+
+    for (const seenIds of [undefined, ['unrelated']]) {
+      const pages = client.pages('following', { since, limit: 2, seenIds })
+      expect(idsOf((await Array.fromAsync(pages)).flatMap(({ items }) => items))).toEqual(idsOf(late))
+      expect(await client.countSince('following', pages.since)).toBe(0)
+    }
+  })
+
+  it("is kept from an empty first page, and counts with the feed's parameters", async () => {
+    const client = phone(network())
+    const params = { author_id: ['ann', 'bob'] }
+    const pages = client.pages('list', { params })
+    expect((await pages.next()).done).toBe(true)
+    await send(post('a', 'ann'), post('b', 'bob'), post('c', 'cat'))
+    expect(await client.countSince('list', pages.since, { params })).toBe(2)
+  })
+})
+
+describe('one post or account', () => {
+  it('is read after the queued reports, whatever its id holds', async () => {
+    await send(post('a/b?c', 'd#e%'), follow('d#e%', 'reader'))
+    const client = phone(network())
+    client.act('a/b?c', 'like')
+    expect((await client.post('a/b?c')).viewer).toEqual({ actions: ['like'], following: false })
+    client.report({ type: 'follow', target_id: 'd#e%' })
+    expect(await client.user('d#e%')).toMatchObject({
+      followers: 1,
+      following: 1,
+      viewer: { following: true, followed_by: true },
+    })
+  })
+
+  it('is a 404 that is not retried, until a private author approves the request', async () => {
+    await send(user('ann', { private: true }), post('secret', 'ann'))
+    const net = network()
+    const [reader, ann] = [phone(net), phone(network(), { viewer: 'ann' })]
+    reader.report({ type: 'follow', target_id: 'ann' })
+    await expect(reader.post('secret')).rejects.toMatchObject({ status: 404 })
+    expect(net.requests).toHaveLength(2)
+    ann.report({ type: 'follow.approve', target_id: 'reader' })
+    await ann.flush()
+    expect((await reader.post('secret')).id).toBe('secret')
+  })
 })
 
 describe('a token', () => {
@@ -161,6 +223,15 @@ describe('reports', () => {
     const client = phone(network())
     client.report({ type: 'block', target_id: 'friend' })
     expect((await client.page('following')).items).toEqual([])
+  })
+
+  it('can mute for a while, and follow without reposts', async () => {
+    await send(post('a', 'ann'), post('b', 'bob'), post('c', 'cat'), repost('r', 'ann', 'c'))
+    const client = phone(network())
+    for (const target_id of ['ann', 'bob']) client.report({ type: 'follow', target_id, reposts: false })
+    client.report({ type: 'mute', target_id: 'ann', expires_at: ago(1000) })
+    client.report({ type: 'mute', target_id: 'bob', expires_at: Date.now() + DAY })
+    expect(idsOf((await client.page('following')).items)).toEqual(['a'])
   })
 
   it('are not held up by an invalid one, or by storage that fails', async () => {

@@ -14,14 +14,15 @@ import { PostCard } from './post-card.tsx'
 interface Props {
   readonly feed: string
   readonly params?: PageOptions['params']
+  readonly limit?: number
   /** What to say if the feed has nothing. */
   readonly empty: string
   readonly renderItem?: (item: FeedItem) => ComponentChildren
 }
 
 /** An endless list of a feed's items. Every list in the app is one of these. */
-export function Feed({ feed, params, empty, renderItem = renderAnyItem }: Props): JSX.Element {
-  const { items, since, status, loadMore, loadNew } = useFeed(feed, params)
+export function Feed({ feed, params, limit, empty, renderItem = renderAnyItem }: Props): JSX.Element {
+  const { items, since, status, loadMore, loadNew } = useFeed(feed, { params, limit })
   const hasPosts = items.every(({ kind }) => kind === 'post')
   return (
     <div class="feed">

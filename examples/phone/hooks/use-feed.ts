@@ -17,8 +17,8 @@ export interface FeedState extends Omit<Scroll, 'pages'> {
 }
 
 /** One scroll through a feed. To read another feed, give the component another `key`. */
-export function useFeed(feed: string, params: PageOptions['params']): FeedState {
-  const start = (): Scroll => ({ pages: freshet.pages(feed, { params }), items: [], status: 'idle' })
+export function useFeed(feed: string, options: PageOptions): FeedState {
+  const start = (): Scroll => ({ pages: freshet.pages(feed, options), items: [], status: 'idle' })
   const [scroll, setScroll] = useState(start)
   const { pages, since } = scroll
 
@@ -42,7 +42,7 @@ export function useFeed(feed: string, params: PageOptions['params']): FeedState 
   }
 
   async function loadNew(): Promise<void> {
-    const page = await freshet.page(feed, { params, since })
+    const page = await freshet.page(feed, { ...options, since })
     // More than a page of new posts would leave a gap above the old ones, so start over instead.
     if (page.cursor !== null) setScroll(start)
     else update((current) => ({ items: unique([...page.items, ...current.items]), since: page.since }))

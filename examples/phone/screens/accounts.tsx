@@ -56,14 +56,14 @@ function FollowRequest({ account }: { account: UserItem }): JSX.Element {
       {outcome ? (
         <span class="quiet">{outcome}</span>
       ) : (
-        <>
+        <div class="answers">
           <button type="button" class="button" onClick={() => answer(false)}>
             Decline
           </button>
           <button type="button" class="button primary" onClick={() => answer(true)}>
             Approve
           </button>
-        </>
+        </div>
       )}
     </AccountRow>
   )

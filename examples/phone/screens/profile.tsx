@@ -95,7 +95,7 @@ function Controls({ user, reload }: HeaderProps): JSX.Element {
     <div class="controls">
       {!blocking && <FollowButton account={user} onChange={reload} />}
       <button type="button" class="button" onClick={toggleMute}>
-        {muting ? 'Unmute' : 'Mute for a day'}
+        {muting ? 'Unmute' : 'Mute 24 h'}
       </button>
       <button type="button" class="button" onClick={toggleBlock}>
         {blocking ? 'Unblock' : 'Block'}

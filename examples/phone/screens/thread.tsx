@@ -5,6 +5,9 @@ import { Feed } from '../components/feed.tsx'
 import { PostCard } from '../components/post-card.tsx'
 import { TopBar } from '../components/top-bar.tsx'
 
+/** A post can have 26 ancestors, and must be on the first page so that the screen can open at it. */
+const PAGE_SIZE = 40
+
 /** Each item's `source` is `ancestor`, `post` or `reply`, and the style sheet draws the three differently. */
 export function Thread({ postId }: { postId: string }): JSX.Element {
   return (
@@ -14,6 +17,7 @@ export function Thread({ postId }: { postId: string }): JSX.Element {
         <Feed
           feed="thread"
           params={{ post_id: postId }}
+          limit={PAGE_SIZE}
           empty="This post is unavailable."
           renderItem={(item) => item.kind === 'post' && <ThreadPost item={item} />}
         />

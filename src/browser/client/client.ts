@@ -22,7 +22,7 @@ export interface Client {
   countSince(feed: string, since: string, options?: FeedOptions): Promise<number>
   /** Reads one post. It throws with the status 404 if the post is gone, or hidden from the viewer. */
   post(id: string): Promise<PostItem>
-  /** Reads the header of a profile. It throws with the status 404 if the account is deleted, or blocks the viewer. */
+  /** Reads the header of a profile. It throws a 404 if the account is unknown, deleted or blocks the viewer. */
   user(id: string): Promise<UserProfile>
   /** Queues a report that the viewer has seen these posts. */
   seen(postIds: string | readonly string[]): void

@@ -44,13 +44,12 @@ function routes(freshetUrl: string): Hono {
   // The API is passed through, so that the project need not list this origin in FRESHET_CORS_ORIGINS.
   app.all('/v1/*', (c) => {
     const { pathname, search } = new URL(c.req.url)
-    return proxy(freshetUrl + pathname + search, { raw: c.req.raw })
+    // A browser that leaves a page cancels its requests. Passing that on would log each as a failure.
+    return proxy(freshetUrl + pathname + search, { raw: c.req.raw, signal: null })
   })
 
   app.onError((error, c) => {
-    // A browser that leaves a page cancels its requests, which is no failure.
-    if (!c.req.raw.signal.aborted)
-      console.error(`The example app could not serve ${c.req.path}: ${messageOf(error)}`)
+    console.error(`The example app could not serve ${c.req.path}: ${messageOf(error)}`)
     return c.text(messageOf(error), 500)
   })
   return app

@@ -3,7 +3,7 @@ import { seededRandom } from '../../src/common/random.ts'
 import { range } from './client.ts'
 
 const HOUR = 3_600_000
-/** Well inside For You's 48 hours, so that stored state can be measured again for a while. */
+/** For You searches the last 48 hours apart. This is well inside them, so that a stored load can be used again. */
 const SPAN = 36 * HOUR
 const [AUTHORS, SUBJECTS, WORDS_PER_SUBJECT, COMMON_WORDS] = [10_000, 300, 40, 5000]
 const [FOLLOWS, ACTIONS, SEEN] = [500, 128, 5000]
@@ -14,6 +14,8 @@ const word = (n) =>
 
 /** Low numbers far more often than high ones, as with words and fame. */
 const skewed = (random, count) => Math.floor(count ** random()) - 1
+/** The first hundredth of the authors write a tenth of the posts, and have a tenth of the followers. */
+const anAuthor = (random) => authorId(Math.floor(AUTHORS * random() ** 2))
 const uniform = (random, count) => Math.floor(random() * count)
 
 export const postId = (n) => `18672345${String(n).padStart(11, '0')}`
@@ -22,10 +24,10 @@ export const authorId = (n) => `author-${n}`
 
 export class Load {
   constructor({ posts, viewers, now }) {
-    Object.assign(this, { size: posts, viewers, now })
+    Object.assign(this, { size: posts, viewers, now, arrived: 0 })
   }
 
-  /** Higher numbers are newer. One in twenty is a reply, and one in fifty a quote. */
+  /** Higher numbers are newer. A tenth are reposts, a tenth are replies, and one in fifty is a quote. */
   post(n) {
     const random = seededRandom(n * 7919 + 1)
     const ownWord = () =>
@@ -34,28 +36,37 @@ export class Load {
       random() < 0.35 ? ownWord() : word(skewed(random, COMMON_WORDS)),
     )
     const earlier = n > 1000 ? postId(n - 1 - uniform(random, 1000)) : undefined
-    const link = random()
+    const link = earlier ? random() : 0.5
+    const isRepost = link < 0.1
     return {
       type: 'post',
       id: postId(n),
-      author_id: authorId(uniform(random, AUTHORS)),
-      text: text.join(' '),
+      author_id: anAuthor(random),
+      text: isRepost ? undefined : text.join(' '),
       created_at: Math.round(this.now - SPAN * (1 - Math.min(n, this.size) / this.size)),
-      reply_to: link < 0.05 ? earlier : undefined,
+      repost_of: isRepost ? earlier : undefined,
+      reply_to: !isRepost && link < 0.2 ? earlier : undefined,
       quote_of: link > 0.98 ? earlier : undefined,
     }
   }
 
-  /** Likes three subjects, and has seen posts from all over the last hours. */
+  /** The number of the post that a post shows, which for a repost is its original. */
+  original(n) {
+    const { repost_of } = this.post(n)
+    return repost_of ? this.original(postNumber(repost_of)) : n
+  }
+
+  /** Likes three subjects and a few posts that everybody likes, and has seen posts from all over the last hours. */
   viewer(n, followCount = FOLLOWS) {
     const random = seededRandom(-n - 1)
     const subjects = range(3).map(() => uniform(random, SUBJECTS))
     const recent = () => this.size - 1 - uniform(random, this.size / 4)
     const onSubject = () => Math.floor(recent() / SUBJECTS - 1) * SUBJECTS + subjects[uniform(random, 3)]
+    const famous = () => this.size - 1 - 7 * skewed(random, 1000)
     return {
       id: `viewer-${n}`,
-      follows: distinct(followCount, () => authorId(uniform(random, AUTHORS))),
-      liked: distinct(ACTIONS, () => postId(onSubject())),
+      follows: distinct(followCount, () => anAuthor(random)),
+      liked: distinct(ACTIONS, () => postId(this.original(random() < 0.25 ? famous() : onSubject()))),
       seen: distinct(SEEN, () => postId(recent())),
       blocked: distinct(5, () => authorId(uniform(random, AUTHORS))),
       keyword: word(200 + uniform(random, 1000)),

@@ -10,6 +10,7 @@ import { cursorBytes, timeEngine } from './engine.ts'
 import { measureMemory } from './memory.ts'
 import { timePages } from './pages.ts'
 import { recallOf, retrieve } from './recall.ts'
+import { countRounds } from './rounds.ts'
 import { copyOf, prepareLoad, startRuntime } from './runtime.ts'
 import { timeScan } from './scan.ts'
 import { ingestRate, settled, sustain, timeBigFollower, timeFirstPages, timeWake } from './stress.ts'
@@ -97,6 +98,7 @@ async function metered(worker, state, load, ms) {
   {
     await using runtime = await startRuntime(worker, copyOf(state))
     figures.usage = await measureUsage(runtime, load, ms)
+    figures.rounds = await countRounds(runtime, load)
     figures.likes_100000 = await measureViralPost(runtime)
   }
   await using runtime = await startRuntime(worker, copyOf(state), { FRESHET_REPLICAS: 'enam' })

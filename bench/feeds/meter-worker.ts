@@ -53,11 +53,15 @@ function metered(Base) {
 export const Viewer = metered(inspectable(worker.Viewer))
 export const PostShard = metered(worker.PostShard)
 
-function calls(target, note) {
+/** Milliseconds that each object call waits first, as it would for a network. */
+let delay = 0
+
+function calls(target, note, isDelayed = false) {
   return new Proxy(target, {
     get:
       (_, method) =>
       async (...input) => {
+        if (isDelayed && delay > 0) await scheduler.wait(delay)
         const start = performance.now()
         const result = await target[method](...input)
         note(method, performance.now() - start)
@@ -66,14 +70,16 @@ function calls(target, note) {
   })
 }
 
+function countCall(objectName, ms) {
+  count('objectCalls')
+  count('objectMs', ms)
+  if (/^shard-\d+$/.test(objectName)) count('primaryCalls')
+}
+
 function meteredEnv(env) {
   const objects = (namespace) => ({
     getByName: (name, options) =>
-      calls(namespace.getByName(name, options), (_, ms) => {
-        count('objectCalls')
-        count('objectMs', ms)
-        if (/^shard-\d+$/.test(name)) count('primaryCalls')
-      }),
+      calls(namespace.getByName(name, options), (_, ms) => countCall(name, ms), true),
   })
   const FRESHET_KV = calls(env.FRESHET_KV, (method) => count(method === 'get' ? 'kvReads' : 'kvWrites'))
   return { ...env, VIEWERS: objects(env.VIEWERS), POST_SHARDS: objects(env.POST_SHARDS), FRESHET_KV }
@@ -112,6 +118,10 @@ export default {
   async fetch(request, env, execution) {
     const { pathname } = new URL(request.url)
     if (pathname === '/meter') return Response.json(takeCounts())
+    if (pathname === '/delay') {
+      delay = (await request.json()).ms
+      return Response.json({})
+    }
     if (pathname === '/likes') return Response.json(await addLikes(env, await request.json()))
     if (pathname === '/viewer') return Response.json(await queryViewer(env, await request.json()))
     if (!envs.has(env)) envs.set(env, meteredEnv(env))

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
-import { call, median, percentile, range, tokenFor } from './client.ts'
-import { postNumber } from './load.ts'
+import { call, median, percentile, range, sendAll, tokenFor } from './client.ts'
+import { postId, postNumber } from './load.ts'
 
 export function readersOf(load) {
   return Promise.all(range(load.viewers).map((n) => summarizeViewer(load.viewer(n))))
@@ -17,13 +17,33 @@ export async function readPage(url, load, reader, feed, previous) {
   const ids = [...(previous?.ids ?? []), ...items.map(({ id }) => id)]
   assert.deepEqual([items.length, degraded, new Set(ids).size], [20, [], ids.length])
   for (const [index, item] of items.entries()) {
-    assert.equal(item.text, load.post(postNumber(item.id)).text)
-    assert(!reader.blocked.has(item.author_id) && !item.text.split(' ').includes(reader.keyword))
-    if (feed === 'for-you') assert(!reader.seen.has(item.id) && !reader.liked.has(item.id))
+    const shown = item.reposted ?? item
+    assert.equal(shown.text, load.post(load.original(postNumber(item.id))).text)
+    assert(!reader.blocked.has(item.author_id) && !reader.blocked.has(shown.author_id))
+    assert(!shown.text.split(' ').includes(reader.keyword))
+    if (feed === 'for-you') assert(!reader.seen.has(shown.id) && !reader.liked.has(shown.id))
     else
       assert(reader.follows.has(item.author_id) && item.created_at <= (items[index - 1] ?? item).created_at)
   }
   return { ...page, ids }
+}
+
+const POSTS_BETWEEN_PAGES = 5
+
+/** Some posts arrive and the reader likes one, so that the next ranking cannot reuse an earlier one's work. */
+export async function moveWorld(url, load, reader) {
+  const from = load.size + load.arrived
+  load.arrived += POSTS_BETWEEN_PAGES
+  const posts = [...load.postEvents(from, from + POSTS_BETWEEN_PAGES)]
+  await sendAll(
+    url,
+    posts.map((post) => ({ ...post, created_at: undefined })),
+  )
+  const post_id = postId(load.original(from))
+  const events = [{ type: 'action', action: 'like', user_id: reader.id, post_id }]
+  const like = await call(`${url}/v1/events`, { credential: reader.credential, body: { events } })
+  reader.liked.add(post_id)
+  return like
 }
 
 const WARM_UP = 100
@@ -37,7 +57,7 @@ export async function timePages({ url, floorUrl }, load, samples) {
   const sample = await readPage(url, load, readers[0], 'for-you')
   await call(floorUrl, { body: sample.json.items })
 
-  const times = { floor: [], first: [], next: [], following: [] }
+  const times = { like: [], floor: [], first: [], next: [], following: [] }
   let similar = 0
   let earlier = { reader: readers[0], page: sample }
   for (const round of range(WARM_UP + samples)) {
@@ -49,6 +69,7 @@ export async function timePages({ url, floorUrl }, load, samples) {
       return page
     }
     const reader = readers[(round + 1) % readers.length]
+    await timed('like', () => moveWorld(url, load, reader))
     await timed('floor', () => call(floorUrl))
     const page = await timed('first', () => readPage(url, load, reader, 'for-you'))
     await timed('next', () => readPage(url, load, earlier.reader, 'for-you', earlier.page))

@@ -73,9 +73,17 @@ export async function measureUsage(runtime, load, p50) {
     post: await each(
       runtime,
       1,
-      event((n) => ({ ...load.post(fresh + n), reply_to: null, quote_of: null })),
+      event((n) => ({ ...load.post(fresh + n), reply_to: null, repost_of: null, quote_of: null })),
     ),
     like: await each(runtime, 1, event(like)),
+    likeFromPhone: await each(runtime, 1, (n) =>
+      call(`${url}/v1/events`, { credential: readers[n].credential, body: { events: [like(n)] } }),
+    ),
+    follow: await each(
+      runtime,
+      1,
+      event((n) => ({ type: 'follow', user_id: `viewer-${n}`, target_id: `newcomer-${n}` })),
+    ),
     seen: await each(
       runtime,
       1,

@@ -1,6 +1,6 @@
 # The viewer's own posts and those of the accounts that they follow, newest first, through all stored history.
 _type: CursorlessFilteredStream
-overfetch_ratio: 0.1
+overfetch_ratio: 0.25
 stream: { _type: InNetworkSource, replies: network, include_own: true }
 stream_filter:
   _type: CompositeStreamFilter

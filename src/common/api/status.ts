@@ -42,6 +42,9 @@ export const shardStatus = z
     database_bytes: bytes,
     hot_posts: z.int(),
     hot_bytes: bytes,
+    hot_shrunk: z
+      .boolean()
+      .describe('Whether it keeps fewer posts in memory, as more than four shards share its isolate.'),
     packed: z.boolean(),
     reembedding: z.boolean(),
     error: z.string().describe('Takes the place of the figures.'),

@@ -73,10 +73,7 @@ export class VectorIndex {
     this.#checkLength(vector)
     this.reserve(slot + 1)
     const lane = slot % GROUP
-    const pairs = new Int8Array(
-      this.#kernel.memory.buffer,
-      this.#address(slot - lane) + HEADER_BYTES + lane * 2,
-    )
+    const pairs = this.#pairsOf(slot)
     for (let index = 0; index < vector.length; index += 2) {
       pairs[index * GROUP] = vector[index] ?? 0
       pairs[index * GROUP + 1] = vector[index + 1] ?? 0
@@ -84,6 +81,19 @@ export class VectorIndex {
     const square = dot(vector, vector)
     this.#inverseLengths(slot - lane)[lane] = square === 0 ? 0 : 1 / Math.sqrt(square)
     new Int32Array(this.#kernel.memory.buffer, this.#address(slot - lane))[GROUP + lane] = square
+  }
+
+  /** The vector in a reserved slot, or undefined if it is empty. */
+  get(slot: number): Int8Array | undefined {
+    const lane = slot % GROUP
+    if (Number.isNaN(this.#inverseLengths(slot - lane)[lane])) return undefined
+    const pairs = this.#pairsOf(slot)
+    const vector = new Int8Array(this.#dimensions)
+    for (let index = 0; index < vector.length; index += 2) {
+      vector[index] = pairs[index * GROUP] ?? 0
+      vector[index + 1] = pairs[index * GROUP + 1] ?? 0
+    }
+    return vector
   }
 
   clear(slot: number): void {
@@ -150,6 +160,12 @@ export class VectorIndex {
   /** The byte address of the group that starts at this slot. */
   #address(slot: number): number {
     return this.#groupsAt + (slot / GROUP) * this.#groupBytes
+  }
+
+  /** The memory from a slot's first pair of dimensions on. A group interleaves the pairs of its vectors. */
+  #pairsOf(slot: number): Int8Array {
+    const lane = slot % GROUP
+    return new Int8Array(this.#kernel.memory.buffer, this.#address(slot - lane) + HEADER_BYTES + lane * 2)
   }
 
   #inverseLengths(firstSlot: number): Float32Array {

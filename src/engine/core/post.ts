@@ -19,6 +19,8 @@ export interface PostBody {
   /** As the app sent them. */
   readonly tags?: readonly string[] | undefined
   readonly altText?: string | undefined
+  /** The posts beyond those that it names which are needed to show it, as far as that was known when it arrived. */
+  readonly furtherLinks?: readonly string[] | undefined
   /** The app's `embedding`, shrunk for the models. */
   readonly reducedEmbedding?: string | undefined
   /** JSON text, so that long numbers keep their digits. */

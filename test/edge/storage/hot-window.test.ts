@@ -17,8 +17,8 @@ import { startWorkerd } from '../../workerd/harness/server.ts'
 /** Room for a few hundred posts in each shard. */
 const SMALL = { FRESHET_HOT_MB: '0.3' }
 
-async function smallServer() {
-  const { miniflare, url } = await startWorkerd(inject('worker'), { bindings: SMALL })
+async function smallServer(settings) {
+  const { miniflare, url } = await startWorkerd(inject('worker'), { bindings: { ...SMALL, ...settings } })
   onTestFinished(() => miniflare.dispose())
   useServer(url)
   const names = range(4).map((index) => `${worldHeaders()['x-world']}shard-${index}`)
@@ -82,4 +82,21 @@ it('wakes from its snapshot with the changes that came after them', async () => 
   expect([before[0][0], before[1][0]]).toEqual(['late', 'p7'])
   await server.evict()
   expect([await similar(), await ids('trending', undefined)]).toEqual(before)
+})
+
+it('shrinks the windows when more than four full shards share an isolate, and loses no post', async () => {
+  await smallServer({ FRESHET_SHARDS: '6' })
+  const all = byAuthors(posts('p', 3600))
+  await send(
+    AUTHORS.map((author) => follow('reader', author)),
+    all,
+    post('seed', 'a', { text: 'rye bread' }),
+    post('alike', 'b', { text: 'dark rye bread' }),
+  )
+  expect(await ids('following', 'reader')).toEqual(idsOf(all))
+  expect((await page('similar', 'reader', { post_id: 'seed' })).items[0].id).toBe('alike')
+
+  const { shards } = (await call('/v1/status')).json
+  expect(shards.reduce((sum, { hot_bytes }) => sum + hot_bytes, 0)).toBeLessThanOrEqual(300_000)
+  expect(shards.filter(({ hot_shrunk, hot_posts }) => hot_shrunk && hot_posts >= 128)).toHaveLength(6)
 })

@@ -61,6 +61,7 @@ async function shardStatus({ shards, settings }: Deployment, index: number): Pro
       database_bytes: status.databaseBytes,
       hot_posts: status.hotPosts,
       hot_bytes: status.hotBytes,
+      hot_shrunk: status.isHotShrunk,
       packed: status.isPacked,
       reembedding: status.isReembedding,
     }

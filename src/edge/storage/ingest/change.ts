@@ -12,6 +12,8 @@ interface Additions {
   readonly json?: string | undefined
   /** For a reply: the top of its thread. */
   readonly rootId?: string | undefined
+  /** For a post: see `PostBody`. With them, a page loads a whole chain of links in one round. */
+  readonly furtherLinks?: readonly string[] | undefined
   /** The posts that this event marks as seen, with all that those repost. */
   readonly seenIds?: readonly string[] | undefined
   /** Set on the few actions of a batch that the feed may learn from. */

@@ -3,6 +3,7 @@ import type { Shards } from '../posts/shards.ts'
 
 /** Each link of a chain of reposts costs a round of calls. Feeds serve no longer chain than this either. */
 const MAX_ROUNDS = 5
+const MAX_FURTHER_LINKS = 8
 
 /** What some posts repost and which threads they are in. Posts of one chain or thread lie in different shards. */
 export class Links {
@@ -45,6 +46,21 @@ export class Links {
 
   originalOf(id: string): string {
     return this.repostChain(id).at(-1) ?? id
+  }
+
+  /** The posts that are needed to show a post, apart from those that it names itself. */
+  furtherLinksOf(id: string): string[] {
+    const [, reposted, ...further] = this.repostChain(id)
+    const { replyTo, quoteOf } = this.#links.get(this.originalOf(id)) ?? {}
+    const chains = [replyTo, quoteOf].map((link) => (link ? this.repostChain(link) : []))
+    const linked = chains.flatMap((chain) => (reposted === undefined ? chain.slice(1) : chain))
+    return [...further, ...linked].slice(0, MAX_FURTHER_LINKS)
+  }
+
+  /** What the originals of these posts answer or quote. */
+  linksOfOriginals(ids: readonly string[]): string[] {
+    const originals = ids.map((id) => this.#links.get(this.originalOf(id)))
+    return originals.flatMap((links) => [links?.replyTo, links?.quoteOf].flatMap((link) => link ?? []))
   }
 
   /** The reposts in a post's chain that may still hold actions of their own. */

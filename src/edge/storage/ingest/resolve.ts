@@ -13,20 +13,24 @@ export interface ResolveOptions {
   readonly snowflakeEpoch?: number | undefined
 }
 
-/** Looks up the posts that a batch answers, acts on or marks as seen. */
+/** Looks up the posts that a batch points at, acts on or marks as seen. */
 export async function loadLinks(events: readonly FeedEvent[], shards: Shards): Promise<Links> {
   const links = new Links(shards)
   for (const event of events) {
     if (event.type !== 'post') continue
     const rootId = event.reply_to === undefined ? null : (event.root_id ?? event.reply_to)
-    links.add({ id: event.id, repostOf: event.repost_of ?? null, rootId })
+    const { id, repost_of = null, reply_to, quote_of } = event
+    links.add({ id, repostOf: repost_of, rootId, replyTo: reply_to, quoteOf: quote_of })
   }
   await links.load(events.flatMap(postsNamedBy))
+  const reposted = events.flatMap((event) => (event.type === 'post' ? (event.repost_of ?? []) : []))
+  await links.load(links.linksOfOriginals(reposted))
   return links
 }
 
 function postsNamedBy(event: FeedEvent): readonly string[] {
-  if (event.type === 'post') return event.reply_to === undefined ? [] : [event.reply_to]
+  if (event.type === 'post')
+    return [event.reply_to, event.repost_of, event.quote_of].flatMap((id) => id ?? [])
   if (event.type === 'action') return [event.post_id]
   return event.type === 'seen' ? event.post_ids : []
 }
@@ -44,9 +48,11 @@ function withLinks(change: Change, links: Links, { snowflakeEpoch }: ResolveOpti
   switch (change.type) {
     case 'post': {
       const created_at = change.created_at ?? snowflakeTime(change.id, snowflakeEpoch)
+      const furtherLinks = links.furtherLinksOf(change.id)
       return {
         ...change,
         created_at,
+        furtherLinks: furtherLinks.length > 0 ? furtherLinks : undefined,
         rootId: change.reply_to && (change.root_id ?? links.rootOf(change.reply_to)),
       }
     }

@@ -78,6 +78,7 @@ export interface ShardStatus {
   readonly databaseBytes: number
   readonly hotPosts: number
   readonly hotBytes: number
+  readonly isHotShrunk?: boolean
   /** Whether its snapshot of the hot window is recent, so that it wakes quickly. */
   readonly isPacked: boolean
   readonly isReembedding: boolean
@@ -208,6 +209,7 @@ export class PostShardObject extends DurableObject<Bindings> {
       databaseBytes: this.ctx.storage.sql.databaseSize,
       hotPosts,
       hotBytes,
+      isHotShrunk: this.#hot.isShrunk,
       isPacked: !this.#hot.needsSnapshot,
       isReembedding: this.#needsSweep,
     }

@@ -96,11 +96,13 @@ export function isDeleted(db: Database, id: string): boolean {
   )
 }
 
-/** What a reply or a repost points at. */
+/** What a post points at. */
 export interface PostLinks {
   readonly id: string
   readonly repostOf: string | null
   readonly rootId: string | null
+  readonly replyTo?: string | null | undefined
+  readonly quoteOf?: string | null | undefined
   /** 1 where any action was ever stored under this id. */
   readonly hadActions?: number
 }
@@ -108,7 +110,8 @@ export interface PostLinks {
 /** The links of the posts among `ids` that are stored or were deleted. */
 export function readLinks(db: Database, ids: readonly string[]): PostLinks[] {
   return db.all<PostLinks>(
-    `SELECT id, repost_of AS repostOf, root_id AS rootId, counts IS NOT NULL AS hadActions FROM posts
+    `SELECT id, repost_of AS repostOf, root_id AS rootId, counts IS NOT NULL AS hadActions,
+            body ->> 'replyTo' AS replyTo, body ->> 'quoteOf' AS quoteOf FROM posts
      WHERE id IN (SELECT value FROM json_each(?)) AND (body IS NOT NULL OR deleted_at IS NOT NULL)`,
     JSON.stringify(ids),
   )

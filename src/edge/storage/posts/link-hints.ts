@@ -12,13 +12,13 @@ export class LinkHints {
   #newer = new Map<string, readonly string[]>()
   #older = new Map<string, readonly string[]>()
 
-  remember({ id, repostOf, quoteOf, replyTo }: Post): void {
+  remember({ id, repostOf, quoteOf, replyTo, furtherLinks = [] }: Post): void {
     if ((repostOf ?? quoteOf ?? replyTo) === undefined) return
     if (this.#newer.size === MAX_POSTS) {
       this.#older = this.#newer
       this.#newer = new Map()
     }
-    const links = [repostOf, quoteOf, replyTo].filter((link) => link !== undefined)
+    const links = [repostOf, quoteOf, replyTo, ...furtherLinks].filter((link) => link !== undefined)
     this.#newer.set(id, links)
   }
 

@@ -107,6 +107,7 @@ function postOf([columns, profile, body, counts]: PostRow, vector: Int8Array | u
     replyTo: body.replyTo,
     repostOf: body.repostOf,
     quoteOf: body.quoteOf,
+    furtherLinks: body.furtherLinks,
     videoMs: body.videoMs,
     sensitive: body.sensitive,
     subscribersOnly: body.subscribersOnly,

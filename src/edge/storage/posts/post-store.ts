@@ -224,13 +224,13 @@ export class ShardedPostStore implements PostStore {
       throw new UnavailableError('A shard still runs the release before this deploy')
     }
     const decoded = answers.map((answer) => this.#decodeAnswer(answer))
-    if (newest.length + best.length > 1) this.#prefetchLinks()
+    this.#prefetchLinks()
     return decoded
   }
 
   /**
-   * Starts fetching the posts that the hits link to, so that each source does not spend a round of calls on
-   * its own links. A failure is ignored here, because it reaches whoever later asks for those posts.
+   * Starts fetching the posts that the hits link to, so that neither each source nor each step of a chain
+   * spends a round of calls. A failure is ignored here, because it reaches whoever later asks for those posts.
    */
   #prefetchLinks(): void {
     this.get(linkHints.linksOf([...this.#cache.keys()])).catch(() => {})

@@ -15,6 +15,7 @@ import {
 import type { Database } from '../objects/database.ts'
 import type { PostAction } from '../post-shard/reads.ts'
 import { Preferences } from './preferences.ts'
+import { cachedRecord, cacheRecord, forgetRecord } from './record-cache.ts'
 import { putDetails, readDetails } from './relation-details.ts'
 import { readRelations } from './relations.ts'
 
@@ -33,7 +34,7 @@ interface Account extends Tombstone {
 export class ViewerTables {
   readonly preferences: Preferences
   readonly #db: Database
-  #lastRead: { readonly historyLength: number; readonly text: string } | undefined
+  readonly #cacheKey = Symbol()
 
   constructor(db: Database) {
     this.#db = db
@@ -42,21 +43,15 @@ export class ViewerTables {
 
   /** A `ViewerRecord` without its id, as JSON text, which crosses RPC faster than its objects would. */
   read(historyLength: number): string {
-    if (this.#lastRead?.historyLength !== historyLength) {
-      const rest = JSON.stringify({
-        actions: this.#actions(historyLength),
-        birthDate: this.#account().birthDate,
-        details: readDetails(this.#db),
-        ...this.preferences.read(),
-      })
-      this.#lastRead = { historyLength, text: `{"relations":${readRelations(this.#db)},${rest.slice(1)}` }
-    }
-    return this.#lastRead.text
+    const cached = cachedRecord(this.#cacheKey)
+    const text = cached?.historyLength === historyLength ? cached.text : this.#readTables(historyLength)
+    cacheRecord(this.#cacheKey, { historyLength, text })
+    return text
   }
 
   /** Drops the cached answer of `read`. Call it before any change. */
   forgetLastRead(): void {
-    this.#lastRead = undefined
+    forgetRecord(this.#cacheKey)
   }
 
   /** The user's tombstone, profile and preferences as events. The shards export actions, since they hold the values. */
@@ -205,6 +200,16 @@ export class ViewerTables {
     this.#db.run('DELETE FROM actions WHERE NOT (stated AND at > ?)', cutoff)
     this.preferences.deleteUser(deletion)
     return account.revivedAt === null || account.revivedAt <= cutoff
+  }
+
+  #readTables(historyLength: number): string {
+    const rest = JSON.stringify({
+      actions: this.#actions(historyLength),
+      birthDate: this.#account().birthDate,
+      details: readDetails(this.#db),
+      ...this.preferences.read(),
+    })
+    return `{"relations":${readRelations(this.#db)},${rest.slice(1)}`
   }
 
   #relation(kind: Relation, target: string): { active: number; at: number; stated: number } | undefined {

@@ -32,6 +32,8 @@ export interface FillOptions {
   readonly freeEmptyRounds?: boolean
   /** How much extra to read, as a share of what is wanted. */
   readonly overfetch?: number
+  /** The share of the request that is enough, so that a few missing elements do not cost another read. */
+  readonly enough?: number
   /** Whether to return all that a read keeps, even if that is more than was asked for. */
   readonly keepSurplus?: boolean
 }
@@ -46,8 +48,15 @@ export async function fill(
   filter: FilterChain,
   request: ReadRequest,
   context: Context,
-  { retries = Number.POSITIVE_INFINITY, freeEmptyRounds, overfetch = 0, keepSurplus }: FillOptions = {},
+  options: FillOptions = {},
 ): Promise<Batch> {
+  const {
+    retries = Number.POSITIVE_INFINITY,
+    freeEmptyRounds,
+    overfetch = 0,
+    enough = 1,
+    keepSurplus,
+  } = options
   const output = new BatchBuilder(request)
   let retriesLeft = retries
   let grownCount = 0
@@ -57,6 +66,7 @@ export async function fill(
     // A read that has grown can be very large, so it is always cut to what is wanted.
     const tookAll = keepSurplus && grownCount === 0 ? takeWithSurplus(output, kept) : output.take(kept)
     if (kept.exhausted || output.wanted === 0) return output.build(kept.exhausted && tookAll)
+    if (output.wanted <= request.count * (1 - enough)) return output.build(false)
 
     const isEmpty = kept.elements.length === 0
     if (!(isEmpty && freeEmptyRounds)) retriesLeft -= 1

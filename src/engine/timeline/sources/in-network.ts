@@ -2,7 +2,7 @@ import { z } from 'zod'
 import type { Node } from '../../core/components/node.ts'
 import type { Context } from '../../core/context.ts'
 import { type Post, type PostView, threadRoot } from '../../core/post.ts'
-import { type FilterChain, fill } from '../../core/reading/fill.ts'
+import { type FillOptions, type FilterChain, fill } from '../../core/reading/fill.ts'
 import { defineStream } from '../../core/reading/stream.ts'
 import { featuresOf, isInNetwork, UserFeaturesHydrator } from '../query-hydrators/user-features.ts'
 import { viewsOf } from '../views.ts'
@@ -31,8 +31,11 @@ const config = sourceKeys.extend({
 
 type Config = z.output<typeof config>
 
-/** Most reads lose a few posts to the rules, so reading a little more saves calling every shard again. */
-const FILLING = { overfetch: 0.1, retries: 2, freeEmptyRounds: true }
+/** Most reads lose some posts to the rules, so reading more than a page needs saves calling every shard again. */
+const PAGE_FILLING: FillOptions = { overfetch: 0.4, retries: 2, freeEmptyRounds: true }
+/** A read of more than a page is for a ranking, which is as good with somewhat fewer candidates. */
+const RANKING_FILLING: FillOptions = { ...PAGE_FILLING, overfetch: 0.1, enough: 0.75 }
+const MAX_PAGE_READ = 150
 
 export const InNetworkSource = defineStream({
   name: 'InNetworkSource',
@@ -47,7 +50,10 @@ export const InNetworkSource = defineStream({
       const followed = relations.follow ?? []
       return config.include_own && id !== undefined ? [...followed, id] : followed
     })
-    return (request, context) => fill(read, networkRules(config, node), request, context, FILLING)
+    return (request, context) => {
+      const filling = request.count > MAX_PAGE_READ ? RANKING_FILLING : PAGE_FILLING
+      return fill(read, networkRules(config, node), request, context, filling)
+    }
   },
 })
 

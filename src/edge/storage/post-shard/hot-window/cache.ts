@@ -1,5 +1,6 @@
 import type { Towers } from '../../../../common/model/types.ts'
 import type { Database } from '../../objects/database.ts'
+import { fullShare, type LoadedWindow, loadedWindows, shareBudget } from './budget.ts'
 import { type HotRow, HotWindow, type WindowShape } from './window.ts'
 
 /** Increase this when the layout of a window changes, so that stored snapshots are rebuilt. */
@@ -9,25 +10,8 @@ const CHUNK_BYTES = 256 * 1024
 /** A shard that wakes replays the changes made since its snapshot. After this many, it saves a new snapshot. */
 const MAX_CHANGES_SINCE_SNAPSHOT = 2000
 
-/** One window may use the isolate's budget divided by this, so that this many shards fit in one isolate. */
-const WINDOWS_PER_ISOLATE = 4
-
 const HOT_ROWS = `SELECT rowid AS row, id, fingerprint, time, author_key, repost_of IS NOT NULL AS is_repost,
   is_video, heat, acted_at, iif(model = ?, vector, NULL) AS vector FROM posts`
-
-interface LoadedWindow {
-  readonly window: HotWindow
-  /** The sequence number of the last change that the window includes. */
-  seq: number
-  /**
-   * Identifies the instance of the Durable Object that loaded the window. An object that restarts may have
-   * lost its last writes, so it must not reuse a window that includes them.
-   */
-  readonly owner: symbol
-}
-
-/** The windows of all shards in this isolate, least recently used first. They share one memory budget. */
-const loadedWindows = new Map<string, LoadedWindow>()
 
 interface SnapshotHeader extends WindowShape {
   readonly format: string
@@ -42,6 +26,8 @@ interface SnapshotHeader extends WindowShape {
  * meta key `packed`.
  */
 export class WindowCache {
+  /** Whether, as of its last read, the window had less room than usual, as more shards share the isolate. */
+  isShrunk = false
   readonly #db: Database
   readonly #towers: Towers
   readonly #shardId: string
@@ -62,8 +48,8 @@ export class WindowCache {
   /** Returns the window, after loading it if necessary and applying every change that it lacks. */
   current(): HotWindow {
     const found = loadedWindows.get(this.#shardId)
-    loadedWindows.delete(this.#shardId)
     const loaded = found?.owner === this.#owner ? found : this.#load()
+    loaded.readAt = Date.now()
     if (loaded.seq < this.#db.seq) {
       const changed = this.#db.each<HotRow>(
         `${HOT_ROWS} WHERE seq > ? ORDER BY seq`,
@@ -73,8 +59,8 @@ export class WindowCache {
       for (const post of changed) loaded.window.put(post)
       loaded.seq = this.#db.seq
     }
-    evictDownTo(this.#budget - loaded.window.bytes)
     loadedWindows.set(this.#shardId, loaded)
+    this.isShrunk = shareBudget(this.#budget) < fullShare(this.#budget)
     return loaded.window
   }
 
@@ -106,11 +92,11 @@ export class WindowCache {
   }
 
   #load(): LoadedWindow {
-    const window = new HotWindow(this.#towers.dimensions, this.#budget / WINDOWS_PER_ISOLATE)
+    const window = new HotWindow(this.#towers.dimensions, fullShare(this.#budget))
     const header = this.#snapshotHeader()
     if (header) this.#restore(window, header)
     else this.#build(window)
-    return { window, seq: header?.seq ?? this.#db.seq, owner: this.#owner }
+    return { window, seq: header?.seq ?? this.#db.seq, readAt: 0, owner: this.#owner }
   }
 
   #restore(window: HotWindow, shape: WindowShape): void {
@@ -140,14 +126,4 @@ function chunksOf(window: HotWindow): Uint8Array[] {
       bytes.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES),
     ),
   )
-}
-
-/** Evicts the least recently used windows until the rest fit. A shard restores its window when it is next read. */
-function evictDownTo(maxBytes: number): void {
-  let bytes = loadedWindows.values().reduce((sum, { window }) => sum + window.bytes, 0)
-  for (const [shardId, { window }] of loadedWindows) {
-    if (bytes <= maxBytes) return
-    loadedWindows.delete(shardId)
-    bytes -= window.bytes
-  }
 }

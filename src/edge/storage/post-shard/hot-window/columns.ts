@@ -52,6 +52,17 @@ export function growColumns(columns: Columns, slots: number): Columns {
   return larger
 }
 
+/** Copies the given slots, oldest first, into the first slots of new columns. */
+export function pickSlots(columns: Columns, picked: Uint32Array, slots: number): Columns {
+  const smaller = allocate(slots)
+  for (const name of Object.keys(smaller) as (keyof Columns)[]) {
+    const [from, to] = [columns[name], smaller[name]]
+    for (let slot = 0; slot < picked.length; slot++)
+      to[slot] = name === 'order' ? slot : (from[picked[slot] ?? 0] ?? 0)
+  }
+  return smaller
+}
+
 export function fingerprintAt({ firstHash, secondHash }: Columns, slot: number): number {
   return joinHashes(firstHash[slot] ?? 0, secondHash[slot] ?? 0)
 }

@@ -10,6 +10,7 @@ import {
   growColumns,
   keyAt,
   NO_COLUMNS,
+  pickSlots,
   REPOST,
   VIDEO,
 } from './columns.ts'
@@ -56,11 +57,12 @@ const MAP_BYTES_PER_SLOT = 28
  * post has a slot, which is its index in the columns and in the vector index. SQLite is the source of truth.
  */
 export class HotWindow {
-  readonly vectors: VectorIndex
-  readonly capacity: number
+  vectors: VectorIndex
+  capacity = 0
   columns: Columns = NO_COLUMNS
   size = 0
   floor: TimeKey | null = null
+  readonly #dimensions: number
   readonly #bytesPerSlot: number
   /** Built on first use, because only writes need it and a shard often wakes just to be read. */
   #slotIndex: SlotIndex | undefined
@@ -68,7 +70,14 @@ export class HotWindow {
   constructor(dimensions: number, maxBytes: number) {
     this.vectors = new VectorIndex(kernel, dimensions)
     this.#bytesPerSlot = COLUMN_BYTES_PER_SLOT + MAP_BYTES_PER_SLOT + VectorIndex.bytesPerSlot(dimensions)
+    this.#dimensions = dimensions
+    this.limitTo(maxBytes)
+  }
+
+  /** Sets how large the window may grow. One that is larger already keeps its newest posts and frees the rest. */
+  limitTo(maxBytes: number): void {
     this.capacity = Math.max(1, Math.floor(maxBytes / this.#bytesPerSlot / SLOT_STEP)) * SLOT_STEP
+    if (this.columns.row.length > this.capacity) this.#shrink()
   }
 
   get shape(): WindowShape {
@@ -105,6 +114,23 @@ export class HotWindow {
     const key: TimeKey = [post.time, post.fingerprint]
     if (this.size === this.capacity && this.#isAboveFloor(key)) this.#evictOldest()
     if (this.#isAboveFloor(key)) this.#insert(post, key)
+  }
+
+  /** WebAssembly memory cannot shrink, so the vectors move to a new index. */
+  #shrink(): void {
+    const { columns, vectors, size, capacity } = this
+    const dropped = Math.max(0, size - capacity)
+    if (dropped > 0) this.floor = keyAt(columns, columns.order[dropped - 1] ?? 0)
+    const kept = columns.order.subarray(dropped, size)
+    this.columns = pickSlots(columns, kept, capacity)
+    this.size = kept.length
+    this.#slotIndex = undefined
+    this.vectors = new VectorIndex(kernel, this.#dimensions)
+    this.vectors.reserve(capacity)
+    for (const [slot, formerSlot] of kept.entries()) {
+      const vector = vectors.get(formerSlot)
+      if (vector) this.vectors.set(slot, vector)
+    }
   }
 
   #isAboveFloor(key: TimeKey): boolean {

@@ -216,6 +216,7 @@ export function bodyOf(change: Change<'post'>): PostBody {
     replyTo: change.reply_to,
     repostOf: change.repost_of,
     quoteOf: change.quote_of,
+    furtherLinks: change.furtherLinks,
     videoMs: change.video_ms,
     sensitive: change.sensitive,
     subscribersOnly: change.subscribers_only,

@@ -76,13 +76,13 @@ export function isDuration(head: string): boolean {
  * score on another scale, so all of those are scaled down, to rank below every candidate whose sum is not
  * negative.
  */
-export function weigh(candidates: readonly Predicted[], weighing: ActionWeights): Weighed[] {
-  const withOffset = offsetFor(weighing.weights)
+export function weigh(candidates: readonly Predicted[], actionWeights: ActionWeights): Weighed[] {
+  const withOffset = offsetFor(actionWeights.weights)
   const results = candidates.map((candidate): WeightedSum | undefined => {
     if (!candidate.predictions) return undefined
-    const contributions = contributionsOf(candidate, weighing)
+    const contributions = contributionsOf(candidate, actionWeights)
     const sum = Object.values(contributions).reduce((total, { product }) => total + product, 0)
-    const edgeFactor = (candidate.edgeScore ?? 1) ** weighing.edgePower
+    const edgeFactor = (candidate.edgeScore ?? 1) ** actionWeights.edgePower
     return { sum, contributions, score: withOffset(sum) * edgeFactor }
   })
   const predicted = results.filter((result) => result !== undefined)
@@ -116,11 +116,11 @@ function scaleToRankBelow(predicted: readonly WeightedSum[], unpredicted: readon
 
 function contributionsOf(
   { predictions = {}, videoMs = 0 }: Predicted,
-  weighing: ActionWeights,
+  actionWeights: ActionWeights,
 ): Record<string, Contribution> {
   const entries = Object.entries(predictions).map(([action, probability]) => {
-    const counts = action !== 'video_view' || videoMs > weighing.minVideoMs
-    const weight = counts ? weightOf(action, weighing) : 0
+    const counts = action !== 'video_view' || videoMs > actionWeights.minVideoMs
+    const weight = counts ? weightOf(action, actionWeights) : 0
     return [action, { probability, weight, product: probability * weight }]
   })
   return Object.fromEntries(entries)

@@ -246,12 +246,12 @@ export class PostShardObject extends DurableObject<Bindings> {
     return receipt
   }
 
-  copyFollowerCounts(config: ShardConfig, counts: readonly FollowerCount[]): void {
-    this.#writeEach(config, counts, copyFollowerCount)
+  copyFollowerCounts(config: ShardConfig, counts: readonly FollowerCount[]): Promise<void> {
+    return this.#writeEach(config, counts, copyFollowerCount)
   }
 
-  confirmCopied(config: ShardConfig, counts: readonly FollowerCount[]): void {
-    this.#writeEach(config, counts, confirmCopied)
+  confirmCopied(config: ShardConfig, counts: readonly FollowerCount[]): Promise<void> {
+    return this.#writeEach(config, counts, confirmCopied)
   }
 
   /** Deletes actions from the reposts that they were moved from, and gives the next that those reposts hold. */
@@ -260,8 +260,8 @@ export class PostShardObject extends DurableObject<Bindings> {
     return Write.run(this.#db, (write) => forgetMovedActions(write, actions))
   }
 
-  moveRoots(config: ShardConfig, moves: readonly (readonly [from: string, to: string])[]): void {
-    this.#writeEach(config, moves, moveRoot)
+  moveRoots(config: ShardConfig, moves: readonly (readonly [from: string, to: string])[]): Promise<void> {
+    return this.#writeEach(config, moves, moveRoot)
   }
 
   engagementBefore(config: ShardConfig, time: number): [postId: string, stats: EngagementStats][] {
@@ -311,11 +311,16 @@ export class PostShardObject extends DurableObject<Bindings> {
     }
   }
 
-  #writeEach<T>(config: ShardConfig, items: readonly T[], writeOne: (write: Write, item: T) => void): void {
+  async #writeEach<T>(
+    config: ShardConfig,
+    items: readonly T[],
+    writeOne: (write: Write, item: T) => void,
+  ): Promise<void> {
     this.check(config)
     Write.run(this.#db, (write) => {
       for (const item of items) writeOne(write, item)
     })
+    await this.#scheduleUpkeep()
   }
 
   /** On a replica, waits until it is recent enough to answer, or throws so that the primary is asked. */

@@ -16,7 +16,9 @@ export const RankerScorer = defineScorer({
   config: z.object({
     timeout: duration
       .prefault('200ms')
-      .pipe(z.number().positive().max(30_000))
+      .pipe(
+        z.number().positive().max(30_000, 'must be at most 30s. A bare number is in seconds, so write 200ms'),
+      )
       .describe('How long to wait for the ranker. After that, the page is served without its predictions.'),
     surface: z
       .string()

@@ -35,7 +35,9 @@ export async function viewerStateOf(
   const actions = hasOlderActions(record, historyLength)
     ? await actionsFromShards(postIds, posts, viewerStore)
     : byPost(record.actions.map(({ postId, action }) => [postId, action]))
-  const reposts = posts.loadedReposts().filter((repost) => isShownAsReposter(repost, record, followed))
+  const reposts = posts
+    .loadedRepostsOf(new Set(postIds))
+    .filter((repost) => isShownAsReposter(repost, record, followed))
   return {
     followed,
     requested: new Set(record.requested),

@@ -22,7 +22,7 @@ export interface PostsRead {
   readonly parcels: readonly PostBatch[]
   /** How many of the keys the batches answer, from the first on. */
   readonly answered: number
-  /** What `actorId` has done to those. A replica does not know, nor does a shard of the first stored format. */
+  /** What `actorId` has done to those, and perhaps to others. A replica does not know, nor does a shard of the first stored format. */
   readonly actions?: readonly PostAction[] | undefined
   /** Who wrote the deleted posts among those. A shard of the first stored format does not say. */
   readonly deletedAuthors?: readonly (readonly [postId: string, authorId: string])[]
@@ -75,19 +75,20 @@ function readBatches(
   return { parcels: batches, answered, actions }
 }
 
+/** Reads all of the user's actions where those are fewer than the posts, and otherwise looks up each post. */
 function readActions(
   db: Database,
   posts: string,
   keys: readonly (string | number)[],
   userId: string,
 ): PostAction[] {
-  const rows = db.all<{ post_id: string; action: string }>(
-    `SELECT post_id, action FROM ${posts} CROSS JOIN actions INDEXED BY actions_by_user
-     WHERE user_id = ?1 AND post_id = posts.id AND active`,
-    userId,
-    JSON.stringify(keys),
-  )
-  return rows.map(({ post_id, action }) => [post_id, action])
+  type Row = { post_id: string; action: string; active: number }
+  const columns = 'post_id, action, active'
+  const few = db.all<Row>(`SELECT ${columns} FROM actions WHERE user_id = ? LIMIT ?`, userId, keys.length)
+  const byPost = `SELECT ${columns} FROM ${posts} CROSS JOIN actions INDEXED BY actions_by_user
+                  WHERE user_id = ?1 AND post_id = posts.id`
+  const rows = few.length < keys.length ? few : db.all<Row>(byPost, userId, JSON.stringify(keys))
+  return rows.filter(({ active }) => active).map(({ post_id, action }) => [post_id, action])
 }
 
 export function isDeleted(db: Database, id: string): boolean {

@@ -57,6 +57,7 @@ export class ShardedPostStore implements PostStore {
   /** Posts by id. The value is undefined for a deleted or unknown post, and a promise while it is being fetched. */
   readonly #cache = new Map<string, Post | undefined | Promise<void>>()
   readonly #deletedAuthors = new Map<string, string>()
+  readonly #reposts = new Map<string, Post>()
   readonly #options: StoreOptions
   /** The actions of `actorId` by post, for the posts that came from a shard that knows them. */
   readonly #actions = new Map<string, readonly string[]>()
@@ -96,12 +97,9 @@ export class ShardedPostStore implements PostStore {
     return this.#actions.get(postId)
   }
 
-  /** The reposts that this request has come across. */
-  loadedReposts(): Post[] {
-    const loaded = [...this.#cache.values()].filter(
-      (entry): entry is Post => !(!entry || entry instanceof Promise),
-    )
-    return loaded.filter(({ repostOf }) => repostOf !== undefined)
+  /** The reposts of these posts that this request has come across. */
+  loadedRepostsOf(postIds: ReadonlySet<string>): Post[] {
+    return [...this.#reposts.values()].filter(({ repostOf = '' }) => postIds.has(repostOf))
   }
 
   isNew(post: Post): boolean {
@@ -166,6 +164,7 @@ export class ShardedPostStore implements PostStore {
         posts.set(row, post)
         this.#cache.set(post.id, post)
         linkHints.remember(post)
+        if (post.repostOf !== undefined) this.#reposts.set(post.id, post)
         if (actionsByPost)
           this.#actions.set(post.id, actionsByPost.get(post.id)?.map(([, name]) => name) ?? [])
       })

@@ -10,7 +10,11 @@ interface Tagged {
 
 /** The form in which tags are compared, so that `#Café`, `café` and `CAFÉ` are one tag. */
 export function normalizeTag(tag: string): string {
-  return tag.normalize('NFKC').toLowerCase().trim().replace(/^#/, '')
+  return tag
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/^[#\s]+/, '')
+    .trimEnd()
 }
 
 /** A post's distinct, normalized tags: its `tags`, and the first hashtags of its text. */

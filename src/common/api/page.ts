@@ -57,14 +57,20 @@ export const storedOriginal = quotedPost.extend({
   parent: quotedPost.optional(),
 })
 
-/** A feed leaves out a repost whose original is gone, but the backend can still look it up. */
-export const storedPost = repostedPost.extend({ reposted: storedOriginal.optional() })
-
 const placement = {
   source: z.string().describe('What found it, such as in_network, two_tower or popular.'),
   component: z.string().optional().describe("The template's `_component` tag."),
   extra: z.record(z.string(), z.unknown()).optional().describe("What the project's own components added."),
 }
+
+/**
+ * A feed leaves out a repost whose original is gone, but the backend can still look it up. Read for a viewer,
+ * the post is a feed item, and so has a `source`.
+ */
+export const storedPost = repostedPost.extend({
+  reposted: storedOriginal.optional(),
+  source: placement.source.optional(),
+})
 
 export const postItem = post.extend({
   ...placement,

@@ -27,6 +27,9 @@ export interface Page {
   readonly causes?: readonly string[]
 }
 
+/** Stands in `degraded` where the items may lack some of the viewer's older actions. */
+const VIEWER_ACTIONS = 'ViewerActions'
+
 /** The most that `countNew` counts. */
 const MAX_COUNT = 100
 
@@ -39,7 +42,9 @@ export async function servePage(request: PageRequest, services: Services): Promi
     viewerStateOf(page.elements, open.viewerStore, open.posts, historyLength),
     sinceTokenOf(open),
   ])
-  return { ...page, viewer, since }
+  if (viewer?.failure === undefined) return { ...page, viewer, since }
+  const causes = [...(page.causes ?? []), `${VIEWER_ACTIONS}: ${viewer.failure}`]
+  return { ...page, viewer, since, degraded: [...page.degraded, VIEWER_ACTIONS], causes }
 }
 
 /** Counts the items that a request with `since` would get. It stores nothing. */
@@ -57,7 +62,8 @@ async function sinceTokenOf({
   posts,
 }: OpenRequest): Promise<string | undefined> {
   if (request.cursor !== undefined || !isChronological(template)) return undefined
-  const mark = await posts.arrivalMark()
+  // A page that needed no search, such as one of a pinned post, does not fail for want of a token.
+  const mark = await posts.arrivalMark().catch(() => undefined)
   return mark && sealSince(mark, audienceOf(request), services.tokens)
 }
 

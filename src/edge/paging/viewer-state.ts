@@ -1,4 +1,5 @@
 // What the reader has to do with the items of a page, which an app needs in order to draw their buttons.
+import { messageOf } from '../../common/errors.ts'
 import type { Element } from '../../engine/core/element.ts'
 import type { ViewerRecord } from '../../engine/core/ports.ts'
 import { type Author, involvedPosts, type Post } from '../../engine/core/post.ts'
@@ -10,6 +11,8 @@ export interface ViewerState {
   readonly requested: ReadonlySet<string>
   /** The viewer's actions, by post. */
   readonly actions: ReadonlyMap<string, readonly string[]>
+  /** Set where the older actions could not be read, so that `actions` has only those of the history. */
+  readonly failure?: string | undefined
   /** By original post, the followed accounts whose reposts of it were folded into its item. */
   readonly reposters: ReadonlyMap<string, readonly Author[]>
 }
@@ -33,17 +36,25 @@ export async function viewerStateOf(
   const followed = new Set(record.relations.follow)
   const postIds = elements.flatMap(({ view }) => (view ? involvedPosts(view) : [])).map(({ id }) => id)
   const actions = hasOlderActions(record, historyLength)
-    ? await actionsFromShards(postIds, posts, viewerStore)
-    : byPost(record.actions.map(({ postId, action }) => [postId, action]))
+    ? await actionsFromShards(postIds, posts, viewerStore).then(
+        (actions) => ({ actions }),
+        // A Viewer of the first release cannot be asked, and a page is worth more than its oldest likes.
+        (error) => ({ actions: actionsInHistory(record), failure: messageOf(error) }),
+      )
+    : { actions: actionsInHistory(record) }
   const reposts = posts
     .loadedRepostsOf(new Set(postIds))
     .filter((repost) => isShownAsReposter(repost, record, followed))
   return {
     followed,
     requested: new Set(record.requested),
-    actions,
+    ...actions,
     reposters: repostersOf(elements, reposts),
   }
+}
+
+function actionsInHistory({ actions }: ViewerRecord): Map<string, string[]> {
+  return byPost(actions.map(({ postId, action }) => [postId, action]))
 }
 
 /** A replica has no table of actions, so only for posts that came from one is the viewer's own object asked. */

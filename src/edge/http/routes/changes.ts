@@ -51,7 +51,7 @@ function decodeCursor(cursor: string, shardCount: number): Place {
 function expired(): ApiError {
   const { days, eventsPerShard } = CHANGE_FEED_LIMITS
   const message =
-    `The cursor has expired: changes are kept for ${days} days, and at most ${eventsPerShard} in a shard. ` +
-    'Start again without a cursor, and use /v1/export for what is missing'
+    `The cursor has expired: changes are kept for ${days} days, at most ${eventsPerShard} in a shard, ` +
+    'and a backup does not restore them. Start again without a cursor, and use /v1/export for what is missing'
   return new ApiError(410, 'cursor_expired', message)
 }

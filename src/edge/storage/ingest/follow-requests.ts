@@ -11,11 +11,13 @@ type Decision = Change<'follow.approve' | 'follow.remove'>
 export async function markRequests(changes: readonly Change[], shards: Shards): Promise<Change[]> {
   const follows = await loadFollows(changes, shards)
   const unfollowed = new Set<string>()
+  const removed = new Set<string>()
   return changes.map((change) => {
     if (change.type === 'unfollow') unfollowed.add(change.target_id)
+    if (change.type === 'follow.remove') removed.add(change.target_id)
     const stored = follows.get(change)
     if (change.type === 'follow.approve')
-      return { ...change, hasUnknownTarget: stored?.state !== 'requested' }
+      return { ...change, hasUnknownTarget: stored?.state !== 'requested' || removed.has(change.target_id) }
     if (change.type !== 'follow') return change
     if (!stored?.isPrivate) return { ...change, requested: undefined }
     if (stored.state === 'none' || unfollowed.has(change.target_id)) return { ...change, requested: true }

@@ -15,7 +15,7 @@ export interface ChangeFeedPart {
   readonly events: readonly { readonly arrivedAt: number; readonly event: string }[]
   /** Where the next read goes on. */
   readonly position: number
-  /** Set where events after the given position have been deleted unread. */
+  /** Set where events after the given position have been deleted unread, or this shard never had that position. */
   readonly hasExpired: boolean
 }
 
@@ -61,10 +61,11 @@ export function readChangeFeed(
     after === undefined ? now - CHANGE_LIFETIME : 0,
     count,
   )
+  const lastPruned = db.meta<number>('last_pruned_change') ?? 0
   return {
     events,
     position: events[count - 1]?.id ?? lastId(db),
-    hasExpired: after !== undefined && after < (db.meta<number>('last_pruned_change') ?? 0),
+    hasExpired: after !== undefined && (after < lastPruned || after > lastId(db)),
   }
 }
 

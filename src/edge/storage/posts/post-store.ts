@@ -97,7 +97,7 @@ export class ShardedPostStore implements PostStore {
     return this.#actions.get(postId)
   }
 
-  /** The reposts of these posts that this request has come across. */
+  /** The reposts of these posts that this request's searches found, and not those that a link led to. */
   loadedRepostsOf(postIds: ReadonlySet<string>): Post[] {
     return [...this.#reposts.values()].filter(({ repostOf = '' }) => postIds.has(repostOf))
   }
@@ -164,7 +164,6 @@ export class ShardedPostStore implements PostStore {
         posts.set(row, post)
         this.#cache.set(post.id, post)
         linkHints.remember(post)
-        if (post.repostOf !== undefined) this.#reposts.set(post.id, post)
         if (actionsByPost)
           this.#actions.set(post.id, actionsByPost.get(post.id)?.map(([, name]) => name) ?? [])
       })
@@ -238,6 +237,7 @@ export class ShardedPostStore implements PostStore {
   /** Decodes and caches the posts that came with a shard's hits, which saves the hydrators a round of calls. */
   #decodeAnswer(answer: SearchAnswer): Answer {
     const posts = this.#remember(answer)
+    for (const post of posts.values()) if (post.repostOf !== undefined) this.#reposts.set(post.id, post)
     function hitAt(row: number): Hit {
       const { id, time } = posts.get(row) as Post
       return { id, key: [time, fingerprint(id)] }

@@ -50,5 +50,9 @@ async function loadAncestors(reply: Post, depth: number, store: PostStore): Prom
     parentId = parent.replyTo
   }
   if (top && !met.has(top.id)) met.set(top.id, top)
-  return [...met.values()].slice(1).reverse()
+  // In a circle of replies, one of these also answers the reply. It is left for the list of replies.
+  return [...met.values()]
+    .slice(1)
+    .filter(({ replyTo }) => replyTo !== reply.id)
+    .reverse()
 }

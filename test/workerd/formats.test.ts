@@ -12,6 +12,7 @@ import {
   newWorld,
   page,
   pages,
+  scrollIds,
   send,
   storedPost,
 } from './harness/api.ts'
@@ -43,6 +44,7 @@ const OBJECTS = {
   author: viewerObject('author'),
   troll: viewerObject('troll'),
 }
+const POLLING = { timeout: 60_000 }
 const FEEDS = ['following', 'following-ranked', 'for-you']
 
 const PLAIN = range(12).map((n) => `p${n}`)
@@ -116,11 +118,36 @@ describe.each(readdirSync(FOLDER))('what %s stored', (file) => {
     expect(await ids('following', 'reader')).toEqual(['new', ...FOLLOWING])
   })
 
+  it('gains its replies in threads, and its follows in lists', async () => {
+    await restore()
+    await expect
+      .poll(() => scrollIds('thread', 'reader', { post_id: 'p0' }), POLLING)
+      .toEqual(['p0', 'reply'])
+    expect(await scrollIds('followers', 'author', { user_id: 'author' })).toEqual(['reader'])
+    const { since } = await page('following', 'reader')
+    await send(post('p3', 'author', { text: 'edited' }), post('new', 'author'))
+    expect(await scrollIds('following', 'reader', { since })).toEqual(['new'])
+  })
+
   it.each(FEEDS)('carries on from its cursor of %s', async (feed) => {
     await restore()
     const { cursor, rest } = scrolls[feed]
     expect(idsIn(await pages(feed, 'reader', 100, cursor)).sort()).toEqual(rest.toSorted())
   })
+})
+
+it('gives the posts of the first format their hashtags, a batch at a time', async () => {
+  newWorld(SETTINGS)
+  const { objects } = JSON.parse(readFileSync(join(FOLDER, 'v1.json'), 'utf8'))
+  const shard = OBJECTS['shard-0']
+  const copies = `WITH RECURSIVE copies (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM copies WHERE n < 600)
+    INSERT INTO posts (id, fingerprint, seq, author_id, author_key, body, created_at, time, edited_at, model)
+    SELECT 'old' || n, n, 0, 'author', 1, json_object('text', iif(n % 200 = 1, 'so #Rare', 'plain')), n, n, n, 'x'
+    FROM copies`
+  await shard.load([...objects['shard-0'], copies])
+  await shard.restart()
+  const tagged = () => scrollIds('tag', undefined, { tag: 'rare' })
+  await expect.poll(tagged, POLLING).toEqual(['old401', 'old201', 'old1'])
 })
 
 describe('what a newer release stored', () => {

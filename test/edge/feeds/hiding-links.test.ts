@@ -50,6 +50,13 @@ describe.each(['following', 'for-you'])('%s', (feed) => {
   })
 })
 
+it('does not serve a reply whose parent lies too many links away to be checked', async () => {
+  await send(post('t', 'troll'), repost('x', 'b', 't'), reply('c', 'c', 'x'))
+  await send(repost('r1', 'd', 'c'), repost('r2', 'e', 'r1'), repost('r3', 'friend', 'r2'))
+  await send(follow('reader', 'friend'), block('reader', 'troll'))
+  expect(await ids('following', 'reader')).toEqual([])
+})
+
 it.each(['p', 'r', 'rr'])('takes a whole chain of reposts as seen once %s is', async (id) => {
   await send(
     post('p', 'ann'),

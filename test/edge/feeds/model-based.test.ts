@@ -17,6 +17,8 @@ function arrivalsSince(start, posts) {
   return new Map(places.filter(([, time]) => time >= start && time <= Date.now()))
 }
 
+const availableId = (link) => (link?.unavailable ? undefined : link?.id)
+
 function expectDetails(item, viewer, model) {
   const content = item.reposted ?? item
   const original = model.originalOf(item.id)
@@ -28,7 +30,9 @@ function expectDetails(item, viewer, model) {
       text: content.text,
       counts: content.counts,
       followers: content.author.followers,
-      quoted: content.quoted?.unavailable ? undefined : content.quoted?.id,
+      quoted: availableId(content.quoted),
+      parent: availableId(content.parent),
+      viewer: content.viewer,
     },
     `${item.id} for ${viewer}`,
   ).toEqual({
@@ -37,7 +41,9 @@ function expectDetails(item, viewer, model) {
     text: original.text,
     counts: model.countsOf(original.id),
     followers: model.followersOf(original.author_id),
-    quoted: model.quotedIn(viewer, item.id),
+    quoted: model.linkedIn(viewer, item.id, 'quote_of'),
+    parent: model.linkedIn(viewer, item.id, 'reply_to'),
+    viewer: model.viewerOf(viewer, original.id),
   })
 }
 
@@ -57,6 +63,7 @@ it.each(seeds(3))('agrees with the reference model, whatever the order of events
     expect(idsOf(items), viewer).toEqual(model.following(viewer))
     for (const item of items) expectDetails(item, viewer, model)
     compared += items.length
+    expect(idsOf(await itemsOf('follow-requests', viewer, 2)), viewer).toEqual(model.requestsTo(viewer))
   }
   expect(compared).toBeGreaterThan(30)
 

@@ -53,6 +53,7 @@ describe('who to follow', () => {
       name: 'M',
       followers: 2,
       source: 'who_to_follow',
+      viewer: { following: false, requested: false },
     })
   })
 

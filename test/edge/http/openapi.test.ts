@@ -1,6 +1,6 @@
 import Ajv from 'ajv/dist/2020.js'
 import { beforeEach, describe, expect, it } from 'vitest'
-import { call, send } from '../../workerd/harness/api.ts'
+import { call, page, send, token } from '../../workerd/harness/api.ts'
 import {
   ago,
   follow,
@@ -101,7 +101,7 @@ describe('the OpenAPI document', () => {
 
   it('gives each value of a discriminator a schema of its own', () => {
     const unions = Object.values(document.components.schemas).filter(({ discriminator }) => discriminator)
-    expect(unions.map(({ oneOf }) => oneOf.length)).toEqual([3, 20])
+    expect(unions.map(({ oneOf }) => oneOf.length)).toEqual([3, 22])
     for (const { oneOf, discriminator } of unions) {
       expect(Object.values(discriminator.mapping)).toEqual(oneOf.map(({ $ref }) => $ref))
     }
@@ -117,8 +117,9 @@ describe('the OpenAPI document', () => {
   })
 
   it('says truly which operations need a credential', async () => {
+    const { since } = await page('tag', undefined, { tag: 'x' })
     for (const { path, method, security, operationId } of operations()) {
-      const filled = path.replace('{feed}', 'trending').replace('{id}', 'x')
+      const filled = `${path.replace('{feed}', 'tag').replace('{id}', 'x')}?tag=x&since=${since}`
       const { status } = await call(filled, { method: method.toUpperCase(), credential: null })
       const isOpen = security.length === 0 || security.some((way) => !way.bearer)
       expect([operationId, status]).toEqual([operationId, isOpen ? 200 : 401])
@@ -139,6 +140,27 @@ describe('real answers match the document', () => {
     expect(items.some(({ quoted }) => quoted?.unavailable)).toBe(true)
     const body = { limit: 2, seen_ids: ['p0'], bloom_filters: [{ bits: 'AAAA', hashes: 2 }] }
     expect((await perform('queryFeed', { params: { feed: 'for-you' }, body })).cursor).toBeTypeOf('string')
+  })
+
+  it("for a phone's screens, and the changes that it makes", async () => {
+    await sendCommunity()
+    await send(
+      user('other', { private: true }),
+      repost('folded', 'friend', 'p0'),
+      repost('again', 'friend', 'p0'),
+    )
+    const credential = await token('reader')
+    const events = [follow('reader', 'other', { reposts: false }), like('reader', 'full')]
+    await perform('sendEvents', { body: { events }, credential })
+    const read = (id, params) => perform(id, { params, credential })
+    const { since, items } = await read('getFeed', { feed: 'following' })
+    expect(['reposted_by', 'parent', 'viewer'].filter((key) => !items.some((item) => item[key]))).toEqual([])
+    await read('countNew', { feed: 'following', since })
+    await read('getPost', { id: 'answer' })
+    await read('getUser', { id: 'other' })
+    await read('getFeed', { feed: 'thread', post_id: 'full' })
+    await read('getFeed', { feed: 'follows', user_id: 'friend' })
+    expect((await perform('getChanges')).events).toHaveLength(2)
   })
 
   it('for every type of event that the document lists', async () => {

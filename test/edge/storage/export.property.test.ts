@@ -1,30 +1,27 @@
 import { expect, it } from 'vitest'
 import { seededRandom } from '../../../src/common/random.ts'
-import { exported, newWorld, page, send, walk } from '../../workerd/harness/api.ts'
+import { exported, newWorld, scrollItems, send } from '../../workerd/harness/api.ts'
 import { importEvents, sortedLines } from '../../workerd/harness/backups.ts'
 import { range, seen } from '../../workerd/harness/events.ts'
 import { deliver, pickFrom, randomHistory, seeds, USERS } from '../../workerd/harness/random-history.ts'
 
-async function itemsOf(feed, viewer, params) {
-  const read = await walk((cursor) => page(feed, viewer, { ...params, limit: 100, cursor }))
-  return read.flatMap(({ items }) => items)
-}
-
 /** For You explores at random and its scores move with the clock, so only what it holds is compared. */
 async function forYou(viewer) {
-  const items = await itemsOf('for-you', viewer)
+  const items = await scrollItems('for-you', viewer)
   return items.map((item) => ({ ...item, source: undefined })).sort((a, b) => a.id.localeCompare(b.id))
 }
 
 async function everyFeed() {
   const feeds = {}
   for (const viewer of [...USERS, undefined]) {
-    feeds[`trending of ${viewer}`] = await itemsOf('trending', viewer)
-    feeds[`who-to-follow of ${viewer}`] = await itemsOf('who-to-follow', viewer)
+    feeds[`trending of ${viewer}`] = await scrollItems('trending', viewer)
+    feeds[`who-to-follow of ${viewer}`] = await scrollItems('who-to-follow', viewer)
     feeds[`for-you of ${viewer}`] = await forYou(viewer)
     if (viewer === undefined) continue
-    feeds[`following of ${viewer}`] = await itemsOf('following', viewer)
-    feeds[`profile of ${viewer}`] = await itemsOf('author', USERS[0], { author_id: viewer })
+    feeds[`following of ${viewer}`] = await scrollItems('following', viewer)
+    feeds[`requests of ${viewer}`] = await scrollItems('follow-requests', viewer)
+    feeds[`follows of ${viewer}`] = await scrollItems('follows', viewer, { user_id: viewer })
+    feeds[`profile of ${viewer}`] = await scrollItems('author', USERS[0], { author_id: viewer })
   }
   return feeds
 }

@@ -62,8 +62,11 @@ export async function send(...events) {
   }
 }
 
+/** A list is sent as one parameter for each of its values. */
 export function feedPath(feed, params) {
-  const given = Object.entries(params).filter(([, value]) => value !== undefined)
+  const given = Object.entries(params).flatMap(([name, values = []]) =>
+    [values].flat().map((value) => [name, value]),
+  )
   return `/v1/feeds/${feed}?${new URLSearchParams(given)}`
 }
 
@@ -98,6 +101,14 @@ export const pages = (feed, viewer, limit = 20, from) =>
   walk((cursor) => page(feed, viewer, { limit, cursor }), from)
 
 export const ids = async (feed, viewer, limit = 100) => idsIn(await pages(feed, viewer, limit))
+
+/** Every item of a scroll through a feed that takes parameters. */
+export async function scrollItems(feed, viewer, params) {
+  const read = await walk((cursor) => page(feed, viewer, { limit: 100, ...params, cursor }))
+  return read.flatMap(({ items }) => items)
+}
+
+export const scrollIds = async (feed, viewer, params) => idsOf(await scrollItems(feed, viewer, params))
 
 export const previewIds = async (template, body) =>
   idsIn(await walk((cursor) => preview(template, { ...body, cursor })))

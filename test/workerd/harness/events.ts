@@ -27,6 +27,7 @@ export const like = (user_id, post_id, more) => act(user_id, post_id, 'like', mo
 export const relation = (type) => (user_id, target_id, more) => ({ type, user_id, target_id, ...more })
 export const [follow, unfollow, block, unblock, mute, subscribe] =
   'follow unfollow block unblock mute subscribe'.split(' ').map(relation)
+export const [approve, removeFollower] = ['follow.approve', 'follow.remove'].map(relation)
 
 /** Posts a second apart, newest first, each by an author of its own unless `more` says otherwise. */
 export function posts(prefix, count, { from = MINUTE, ...more } = {}) {

@@ -2,6 +2,8 @@
 
 export function inspectable(Base) {
   return class extends Base {
+    #cursors
+
     sql(query) {
       return this.ctx.storage.sql.exec(query).toArray()
     }
@@ -26,6 +28,30 @@ export function inspectable(Base) {
 
     runAlarm() {
       return this.alarm()
+    }
+
+    /** Calls a method with any arguments, as a Worker of another release would. */
+    invoke([method, ...input]) {
+      return this[method](...input)
+    }
+
+    /** The rows that SQLite has read and written since the last call. The first call starts the counting. */
+    countRows() {
+      if (!this.#cursors) this.#keepCursors()
+      const cursors = this.#cursors.splice(0)
+      const total = (field) => cursors.reduce((sum, cursor) => sum + cursor[field], 0)
+      return { read: total('rowsRead'), written: total('rowsWritten') }
+    }
+
+    #keepCursors() {
+      const { sql } = this.ctx.storage
+      const exec = sql.exec.bind(sql)
+      this.#cursors = []
+      sql.exec = (...input) => {
+        const cursor = exec(...input)
+        this.#cursors.push(cursor)
+        return cursor
+      }
     }
 
     #inserts(table) {

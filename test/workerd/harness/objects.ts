@@ -16,6 +16,8 @@ function object(binding, name) {
     dump: checked('dump'),
     load: checked('load'),
     runAlarm: checked('runAlarm'),
+    invoke: (...input) => checked('invoke')(input),
+    countRows: checked('countRows'),
     // An object that aborts cannot answer.
     restart: () => send('restart'),
   }
@@ -24,6 +26,16 @@ function object(binding, name) {
 export const viewerObject = (id) => object('VIEWERS', id)
 export const shardObject = (name) => object('POST_SHARDS', name)
 export const shardObjects = (count = 4) => range(count).map((index) => shardObject(`shard-${index}`))
+
+/** The rows that some objects read and write while `work` runs. */
+export async function rowsDuring(objects, work) {
+  const count = () => Promise.all(objects.map(({ countRows }) => countRows()))
+  await count()
+  await work()
+  const counts = await count()
+  const total = (field) => counts.reduce((sum, rows) => sum + rows[field], 0)
+  return { read: total('read'), written: total('written') }
+}
 
 /** Sends this test's later requests to a workerd that nothing else uses. */
 export async function ownServer() {

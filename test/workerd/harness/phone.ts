@@ -12,6 +12,14 @@ export async function sendFromPhone(...events) {
   expect(status, text).toBe(200)
 }
 
+const getOnPhone = async (viewer, path, options) =>
+  call(path, { credential: await token(viewer), ...options })
+
+export const postOnPhone = (viewer, id, options) =>
+  getOnPhone(viewer, `/v1/posts/${encodeURIComponent(id)}`, options)
+
+export const profileOnPhone = (viewer, id) => getOnPhone(viewer, `/v1/users/${encodeURIComponent(id)}`)
+
 /** The `counts` of a post as a phone reads them, which is without what only the backend may see. */
 export async function countsOnPhone(id, author_id) {
   const path = feedPath('author', { author_id, pinned_id: id, limit: 1 })

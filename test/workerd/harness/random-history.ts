@@ -2,7 +2,7 @@
 import { expect } from 'vitest'
 import { shuffled } from '../../../src/common/random.ts'
 import { call, send } from './api.ts'
-import { act, DAY, deletePost, HOUR, label, post, range, relation, user } from './events.ts'
+import { act, DAY, deletePost, HOUR, label, post, range, relation, removeFollower, user } from './events.ts'
 import { ADULT, MINOR } from './reference-model.ts'
 
 export const USERS = range(9).map((n) => `u${n}`)
@@ -54,6 +54,10 @@ export function randomHistory(random) {
   const links = randomLinks(random)
   const authors = new Map()
   const deleted = new Set()
+  const details = {
+    follow: [{}, {}, {}, {}, { requested: true }, { reposts: false }],
+    mute: [{}, { expires_at: start + 3 * DAY }, { expires_at: start + 30 * DAY }],
+  }
   const anyPost = () => pick(links).id
   const activeUser = () => pick(USERS.filter((id) => !deleted.has(id)))
 
@@ -80,7 +84,8 @@ export function randomHistory(random) {
   function relate(type, undoShare) {
     const id = activeUser()
     const targets = USERS.filter((other) => type === 'follow' || other !== id)
-    return relation(random() < undoShare ? `un${type}` : type)(id, pick(targets))
+    if (random() < undoShare) return relation(`un${type}`)(id, pick(targets))
+    return relation(type)(id, pick(targets), pick(details[type] ?? [{}]))
   }
   function muteWord() {
     const type = pick(['mute_keyword', 'unmute_keyword'])
@@ -88,7 +93,7 @@ export function randomHistory(random) {
   }
   function writeProfile(id) {
     deleted.delete(id)
-    return user(id, { birth_date: pick([ADULT, MINOR]) })
+    return user(id, { birth_date: pick([ADULT, MINOR]), private: random() < 0.3 })
   }
   function deleteUser() {
     const id = pick(USERS.slice(-3))
@@ -101,6 +106,7 @@ export function randomHistory(random) {
     [5, () => deletePost(anyPost())],
     [6, () => label(anyPost(), pick(['allow', 'interstitial', 'no_recommend', 'drop']))],
     [30, () => relate('follow', 0.2)],
+    [2, () => removeFollower(activeUser(), activeUser())],
     [7, () => relate(pick(['block', 'block', 'mute']), 0.65)],
     [5, () => relate('subscribe', 0.3)],
     [4, muteWord],

@@ -6,6 +6,12 @@ export const MINOR = new Date().toISOString()
 
 const NEGATIVE_ACTIONS = ['report', 'not_interested', 'downvote']
 
+/** The removal of a follower is their unfollow. */
+function asOwnEvent(event) {
+  if (event.type !== 'follow.remove') return event
+  return { ...event, type: 'unfollow', user_id: event.target_id, target_id: event.user_id }
+}
+
 export class ReferenceModel {
   #log
   #arrivals
@@ -13,7 +19,7 @@ export class ReferenceModel {
   /** Some posts sort by their arrival, which the log does not show. `arrivals` gives it by post id. */
   constructor(events, arrivals = new Map()) {
     this.#arrivals = arrivals
-    const inOrder = events.toSorted((a, b) => a.at - b.at)
+    const inOrder = events.map(asOwnEvent).sort((a, b) => a.at - b.at)
     this.#log = Map.groupBy(inOrder, ({ type }) => type.replace(/^un|\.delete$/, ''))
   }
 
@@ -26,13 +32,9 @@ export class ReferenceModel {
   /** What the backend reads in a post's `counts`. */
   countsOf(postId) {
     const author = this.post(postId).author_id
-    const onPost = this.#events('action').filter(({ post_id }) => this.#creditedFor(post_id) === postId)
-    const standing = [...Map.groupBy(onPost, ({ user_id, action }) => `${user_id} ${action}`).values()]
-      .map((events) => events.at(-1))
-      .filter((event) => !event.undo && this.#outlivesDeletions(event.user_id, event))
-      .filter(
-        ({ user_id, action }) => NEGATIVE_ACTIONS.includes(action) || !this.#has(author, 'block', user_id),
-      )
+    const standing = this.#standingActions(postId).filter(
+      ({ user_id, action }) => NEGATIVE_ACTIONS.includes(action) || !this.#has(author, 'block', user_id),
+    )
     const byName = [...Map.groupBy(standing, ({ action }) => action)]
     return Object.fromEntries(byName.map(([name, actions]) => [name, actions.length]))
   }
@@ -61,10 +63,13 @@ export class ReferenceModel {
     if (!chain) return false
     const { quote_of, reply_to, author_id } = chain.at(-1)
     const shown = [...chain, ...this.#storedLinks(quote_of)]
-    const read = [...shown, this.originalOf(reply_to)].filter(Boolean)
+    const read = [...shown, this.originalOf(reply_to)].filter(
+      (post) => post && this.#isWrittenFor(viewer, post),
+    )
     const isInNetwork = this.#isInNetwork(viewer, chain[0].author_id)
     return (
       chain.every((post) => isInNetwork || this.#labelOf(post) !== 'no_recommend') &&
+      ![chain[0], chain.at(-1)].some((post) => this.#isPrivateTo(viewer, post)) &&
       shown.every((post) => this.#isOpenTo(viewer, post)) &&
       (viewer === author_id || !read.some((post) => this.#hasMutedWord(viewer, post))) &&
       ![postId, quote_of, reply_to]
@@ -73,13 +78,31 @@ export class ReferenceModel {
     )
   }
 
-  /** The id of the post that is served inside a quote, or undefined where it is unavailable. */
-  quotedIn(viewer, postId) {
-    const quoted = this.originalOf(this.originalOf(postId).quote_of)
-    if (!quoted) return undefined
+  /** The id of the post that an item carries for its `quote_of` or `reply_to`, or undefined where it is unavailable. */
+  linkedIn(viewer, postId, link) {
+    const linked = this.originalOf(this.originalOf(postId)[link])
+    if (!linked || !this.#isOpenTo(viewer, linked) || this.#isPrivateTo(viewer, linked)) return undefined
     const isHeldBack =
-      this.#labelOf(quoted) === 'no_recommend' && !this.#isInNetwork(viewer, quoted.author_id)
-    return isHeldBack ? undefined : quoted.id
+      this.#labelOf(linked) === 'no_recommend' && !this.#isInNetwork(viewer, linked.author_id)
+    return isHeldBack ? undefined : linked.id
+  }
+
+  /** The `viewer` of a post. */
+  viewerOf(viewer, postId) {
+    const own = this.#standingActions(postId).filter(({ user_id }) => user_id === viewer)
+    const following = this.#has(viewer, 'follow', this.post(postId).author_id)
+    return { actions: own.map(({ action }) => action).sort(), following }
+  }
+
+  /** The accounts that wait for a user's approval, newest first. */
+  requestsTo(userId) {
+    if (this.#events('user', { id: userId }).at(-1)?.type === 'user.delete') return []
+    const follows = this.#events('follow', { target_id: userId }).filter(({ user_id }) => user_id !== userId)
+    return follows
+      .filter((event) => event.requested && event === this.#standing(event.user_id, 'follow', userId))
+      .map(({ user_id }) => user_id)
+      .filter((id) => !this.#avoids(userId, id))
+      .reverse()
   }
 
   /** The ids of a whole scroll of Following. */
@@ -91,8 +114,18 @@ export class ReferenceModel {
     return [...byOriginal.values()].map(([newest]) => newest.id)
   }
 
+  #standingActions(postId) {
+    const onPost = this.#events('action').filter(({ post_id }) => this.#creditedFor(post_id) === postId)
+    return [...Map.groupBy(onPost, ({ user_id, action }) => `${user_id} ${action}`).values()]
+      .map((events) => events.at(-1))
+      .filter((event) => !event.undo && this.#outlivesDeletions(event.user_id, event))
+  }
+
   #suitsFollowing(viewer, post) {
-    if (post.repost_of) return this.originalOf(post.id).author_id !== viewer
+    if (post.repost_of) {
+      const isTurnedOff = this.#standing(viewer, 'follow', post.author_id)?.reposts === false
+      return !isTurnedOff && this.originalOf(post.id).author_id !== viewer
+    }
     if (!post.reply_to) return true
     const parent = this.originalOf(post.reply_to)
     return parent !== undefined && this.#isInNetwork(viewer, parent.author_id)
@@ -142,8 +175,19 @@ export class ReferenceModel {
   #isOpenTo(viewer, post) {
     if (this.#labelOf(post) === 'drop') return false
     if (post.sensitive && (viewer === undefined || this.#isMinor(viewer))) return false
-    const isSubscriber = viewer === post.author_id || this.#has(viewer, 'subscribe', post.author_id)
-    return isSubscriber || !post.subscribers_only
+    return !this.#lacksSubscription(viewer, post)
+  }
+
+  #isWrittenFor(viewer, post) {
+    return !this.#lacksSubscription(viewer, post) && !this.#isPrivateTo(viewer, post)
+  }
+
+  #lacksSubscription(viewer, { author_id, subscribers_only }) {
+    return subscribers_only && viewer !== author_id && !this.#has(viewer, 'subscribe', author_id)
+  }
+
+  #isPrivateTo(viewer, { author_id }) {
+    return this.#events('user', { id: author_id }).at(-1)?.private && !this.#isInNetwork(viewer, author_id)
   }
 
   #avoids(viewer, other) {
@@ -170,11 +214,18 @@ export class ReferenceModel {
     return viewer === authorId || this.#has(viewer, 'follow', authorId)
   }
 
+  /** Neither a request to follow nor a mute that has run out holds. */
   #has(user_id, relation, target) {
+    const event = this.#standing(user_id, relation, target)
+    return event !== undefined && !event.requested && (event.expires_at ?? Infinity) > Date.now()
+  }
+
+  /** The event that made a relation, unless it was undone or erased. */
+  #standing(user_id, relation, target) {
     const targetField = relation === 'mute_keyword' ? 'keyword' : 'target_id'
     const latest = this.#events(relation, { user_id, [targetField]: target }).at(-1)
-    if (latest?.type !== relation) return false
-    return relation === 'block' || this.#outlivesDeletions(user_id, latest)
+    if (latest?.type !== relation) return undefined
+    return relation === 'block' || this.#outlivesDeletions(user_id, latest) ? latest : undefined
   }
 
   /** Whether the user has never been deleted, or came back from the last deletion before this event. */

@@ -7,10 +7,11 @@
 // Routes under /test/ reach past the API.
 import bundle from 'freshet-bundle'
 import { createWorker } from '../../../src/index.ts'
+import { COMPONENTS } from './components.ts'
 import { Watch } from './faults.ts'
 import { inspectable } from './inspectable.ts'
 
-const worker = createWorker(bundle)
+const worker = createWorker({ ...bundle, components: COMPONENTS })
 
 export const PostShard = inspectable(worker.PostShard)
 export const Viewer = inspectable(worker.Viewer)

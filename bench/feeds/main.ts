@@ -5,9 +5,9 @@ import { join } from 'node:path'
 import { Command } from 'commander'
 import { startLocalRanker } from '../../src/node/cli/local-ranker.ts'
 import { bundleWorker } from '../../test/workerd/harness/server.ts'
-import { call, median, range } from './client.ts'
+import { timeColdStart } from './cold.ts'
 import { cursorBytes, timeEngine } from './engine.ts'
-import { measureMemory } from './memory.ts'
+import { measureCrowd, measureMemory } from './memory.ts'
 import { timePages } from './pages.ts'
 import { recallOf, retrieve } from './recall.ts'
 import { countRounds } from './rounds.ts'
@@ -80,18 +80,6 @@ async function withRanker(worker, state, load) {
   }
 }
 
-/** From launching workerd to the first answer, which is more than the start-up that Cloudflare limits. */
-async function startUp(worker) {
-  const times = []
-  for (const _ of range(5)) {
-    const start = performance.now()
-    await using runtime = await startRuntime(worker)
-    await call(`${runtime.url}/health`)
-    times.push(performance.now() - start)
-  }
-  return { startup_ms: median(times) }
-}
-
 async function metered(worker, state, load, ms) {
   step('Counting calls and rows')
   const figures = {}
@@ -100,6 +88,11 @@ async function metered(worker, state, load, ms) {
     figures.usage = await measureUsage(runtime, load, ms)
     figures.rounds = await countRounds(runtime, load)
     figures.likes_100000 = await measureViralPost(runtime)
+  }
+  {
+    // Looking at the heap stops the runtime for seconds, which must not count against the pages' deadline.
+    await using runtime = await startRuntime(worker, copyOf(state), { FRESHET_TIMEOUT_MS: '60000' })
+    figures.crowd_mb = await measureCrowd(runtime, load)
   }
   await using runtime = await startRuntime(worker, copyOf(state), { FRESHET_REPLICAS: 'enam' })
   return { ...figures, replicas: await measureReplicas(runtime, load) }
@@ -146,7 +139,7 @@ async function measure() {
     scan_ms: scan,
     posts_per_second: postsPerSecond,
     engine_us: await timeEngine(),
-    ...(await startUp(worker)),
+    ...(await timeColdStart(worker, copyOf(state), load)),
     ...(await withRanker(worker, state, load)),
     ...(await metered(meter, state, load, usual.ms)),
     ...(options.quick ? {} : await largeLoad(worker, meter, { state, load })),

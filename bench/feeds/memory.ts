@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
-import { call } from './client.ts'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { call, range } from './client.ts'
 import { readersOf, readPage } from './pages.ts'
 import { inspect } from './runtime.ts'
 import { meter } from './usage.ts'
@@ -14,6 +15,32 @@ export async function megabytes(runtime, inspector) {
     total: (usedSize + backingStorageSize + embedderHeapUsedSize + wasmBytes) / 1e6,
     wasm: wasmBytes / 1e6,
   }
+}
+
+const CROWD = 200
+
+/** The most memory seen while 200 first pages are asked for at once, with each object call delayed by 50 ms. */
+export async function measureCrowd(runtime, load) {
+  const { url } = runtime
+  using inspector = await inspect(runtime)
+  const readers = await readersOf(load)
+  await readPage(url, load, readers[0], 'for-you')
+  const before = (await megabytes(runtime, inspector)).total
+  await call(`${url}/delay`, { body: { ms: 50 } })
+  // These go through `fetch`, since `call` keeps to a few connections.
+  const pages = range(CROWD).map(async (n) => {
+    const headers = { authorization: `Bearer ${readers[n % readers.length].credential}` }
+    const { items } = await (await fetch(`${url}/v1/feeds/for-you`, { headers })).json()
+    assert.equal(items?.length, 20)
+  })
+  const samples = []
+  for (const _ of range(3)) {
+    await sleep(700)
+    samples.push((await megabytes(runtime, inspector)).total)
+  }
+  await Promise.all(pages)
+  await call(`${url}/delay`, { body: { ms: 0 } })
+  return { before, during: Math.max(...samples) }
 }
 
 export async function measureMemory(runtime, load) {

@@ -2,6 +2,7 @@ import { messageOf } from '../../common/errors.ts'
 import { type Element, restore } from '../../engine/core/element.ts'
 import { type FilterChain, fill } from '../../engine/core/reading/fill.ts'
 import { type Batch, wholeCursor } from '../../engine/core/reading/stream.ts'
+import { CandidatePipeline } from '../../engine/pipeline/candidate-pipeline.ts'
 import {
   audienceOf,
   digestOf,
@@ -11,6 +12,7 @@ import {
   type Services,
 } from './open-request.ts'
 import type { PageRecord } from './page-record.ts'
+import { inRankingSlot } from './ranking-slots.ts'
 import { recordIdOf } from './scroll.ts'
 import { isChronological, sealSince } from './since.ts'
 import { type ViewerState, viewerStateOf } from './viewer-state.ts'
@@ -35,6 +37,13 @@ const MAX_COUNT = 100
 
 export async function servePage(request: PageRequest, services: Services): Promise<Page> {
   const open = await openRequest(request, services)
+  const ranks = open.template.components.some(({ type }) => type === CandidatePipeline.name)
+  // The slot is taken after the viewer's own object has answered, so that one slow account cannot hold the slots.
+  return ranks && request.cursor === undefined ? inRankingSlot(() => serve(open)) : serve(open)
+}
+
+async function serve(open: OpenRequest): Promise<Page> {
+  const { request, services } = open
   const earlier = request.isTrial ? undefined : open.scroll.earlierAnswer(digestOf(request))
   const page = earlier ? await answerAgain(earlier, open) : await answer(open)
   const { historyLength } = services.context.towers

@@ -126,7 +126,7 @@ export class ReferenceModel {
       const isTurnedOff = this.#standing(viewer, 'follow', post.author_id)?.reposts === false
       return !isTurnedOff && this.originalOf(post.id).author_id !== viewer
     }
-    if (!post.reply_to) return true
+    if (!post.reply_to || post.author_id === viewer) return true
     const parent = this.originalOf(post.reply_to)
     return parent !== undefined && this.#isInNetwork(viewer, parent.author_id)
   }

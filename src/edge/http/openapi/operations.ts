@@ -109,6 +109,7 @@ export const OPERATIONS: readonly Operation[] = [
     id: 'getPost',
     method: 'get',
     path: '/v1/posts/{id}',
+    // Generators name a class after the tag, so this one stays although phones call the route too.
     tag: 'Backend',
     summary: 'Read one post as a viewer may see it. Without a viewer, the backend gets it whatever its label',
     caller: 'viewer',

@@ -20,7 +20,7 @@ const config = sourceKeys.extend({
   include_own: z
     .boolean()
     .default(false)
-    .describe("Whether the viewer's own posts and reposts are included."),
+    .describe("Whether the viewer's own posts, reposts and replies are included."),
   originals_per_author: z.int().min(1).optional().describe("The most of one author's own posts per read."),
   others_per_author: z
     .int()
@@ -79,6 +79,7 @@ function exclusionReason(
   if (post !== content) return repostReason(post, content, context)
   if (post.replyTo === undefined || config.replies === 'all') return false
   if (config.replies === 'none') return 'is a reply'
+  if (post.authorId === context.viewer.id) return false
   if (!parent) return 'replies to a post that is gone'
   if (config.replies === 'network') return !isInNetwork(parent.authorId, context) && 'replies to a stranger'
   if (parent.replyTo === undefined) return false

@@ -4,6 +4,7 @@ import type { Meta } from '../../engine/core/meta.ts'
 import type { FilterChain } from '../../engine/core/reading/fill.ts'
 import { compositeTracer, FailureTracer, type Tracer } from '../../engine/core/tracing/tracer.ts'
 import type { Template } from '../../engine/templates/template.ts'
+import { ActionLoader } from '../storage/posts/action-loader.ts'
 import type { ShardedPostStore, StoreOptions } from '../storage/posts/post-store.ts'
 import type { SeenData, SeenSet } from '../storage/seen/seen-set.ts'
 import type { ViewerQuery, ViewerStore } from '../storage/viewer/viewer-store.ts'
@@ -11,7 +12,6 @@ import { type CursorPayload, type CursorTokens, InvalidCursorError } from './cur
 import { contextFor, seenLoader } from './request-context.ts'
 import { firstPagePayload, Scroll, stateKeys } from './scroll.ts'
 import { isChronological, onlyNew, openSince } from './since.ts'
-import { hasOlderActions } from './viewer-state.ts'
 
 export interface PageRequest {
   /** A cursor opens only for the feed and the viewer that it was made for. */
@@ -53,6 +53,8 @@ export interface OpenRequest {
   readonly template: Template
   readonly viewerStore: ViewerStore
   readonly posts: ShardedPostStore
+  /** Set where the viewer's history does not hold all of their actions. */
+  readonly actions: ActionLoader | undefined
   readonly scroll: Scroll
   readonly gate: FilterChain
   readonly context: Context
@@ -82,8 +84,9 @@ export async function openRequest(request: PageRequest, services: Services): Pro
   const failures = new FailureTracer()
   const tracer = request.tracer ? compositeTracer(failures, request.tracer) : failures
   const loadSeen = seenLoader(request, viewerStore)
-  const actorId = hasOlderActions(viewerStore.record, historyLength) ? viewerId : undefined
-  const posts = services.postStore(loadSeen, { actorId, since })
+  const hasOlderActions = viewerId !== undefined && viewerStore.record.actions.length >= historyLength
+  const actions = hasOlderActions ? new ActionLoader(viewerId, viewerStore.actionsOn) : undefined
+  const posts = services.postStore(loadSeen, { actions, since })
   const context = contextFor(request, services, {
     viewerStore,
     posts,
@@ -94,7 +97,7 @@ export async function openRequest(request: PageRequest, services: Services): Pro
     variant,
   })
   const gate = since ? onlyNew(services.gate, posts) : services.gate
-  return { request, services, template, viewerStore, posts, scroll, gate, context, failures }
+  return { request, services, template, viewerStore, posts, actions, scroll, gate, context, failures }
 }
 
 async function payloadOf(request: PageRequest, tokens: CursorTokens, now: number): Promise<CursorPayload> {

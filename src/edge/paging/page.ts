@@ -43,14 +43,15 @@ export async function servePage(request: PageRequest, services: Services): Promi
 }
 
 async function serve(open: OpenRequest): Promise<Page> {
-  const { request, services } = open
-  const earlier = request.isTrial ? undefined : open.scroll.earlierAnswer(digestOf(request))
-  const page = earlier ? await answerAgain(earlier, open) : await answer(open)
-  const { historyLength } = services.context.towers
+  const { request, scroll, services } = open
+  const earlier = request.isTrial ? undefined : scroll.earlierAnswer(digestOf(request))
+  const { page, save } = earlier ? { page: await answerAgain(earlier, open) } : await answer(open)
   const [viewer, since] = await Promise.all([
-    viewerStateOf(page.elements, open.viewerStore, open.posts, historyLength),
+    viewerStateOf(page.elements, open),
     sinceTokenOf(open),
+    save?.isAwaited && save.run(),
   ])
+  if (save && !save.isAwaited) services.context.defer(nextTurn().then(save.run))
   if (viewer?.failure === undefined) return { ...page, viewer, since }
   const causes = [...(page.causes ?? []), `${VIEWER_ACTIONS}: ${viewer.failure}`]
   return { ...page, viewer, since, degraded: [...page.degraded, VIEWER_ACTIONS], causes }
@@ -76,8 +77,13 @@ async function sinceTokenOf({
   return mark && sealSince(mark, audienceOf(request), services.tokens)
 }
 
-/** Reads a page, and stores what the next page and a retry of this one need. */
-async function answer(open: OpenRequest): Promise<Page> {
+interface Answer {
+  readonly page: Page
+  /** Stores what the next page and a retry of this one need. */
+  readonly save?: { run(): Promise<void>; readonly isAwaited: boolean } | undefined
+}
+
+async function answer(open: OpenRequest): Promise<Answer> {
   const { request, services, template, viewerStore, scroll, failures } = open
   const batch = await readPage(open)
 
@@ -90,17 +96,16 @@ async function answer(open: OpenRequest): Promise<Page> {
     ? undefined
     : scroll.advance(scroll.positions.after(wholeCursor(batch)), recordId)
   const cursor = next ? await services.tokens.seal(next.payload, audienceOf(request)) : null
-  if (next || request.cursor) {
-    const save = (): Promise<void> => {
-      const record = scroll.recordOf(recordId, batch.elements, { digest, isTrial, cursor })
-      return viewerStore.save(new Map([...record, ...(next?.state ?? [])]))
-    }
-    // A cursor is no use without its stored positions, so those are waited for. The record alone is not.
-    if (next?.state.size || !viewerStore.savesInOrder) await save()
-    else services.context.defer(nextTurn().then(save))
-  }
   const causes = new Set([...failures.failures].map(([error, { path }]) => `${path}: ${messageOf(error)}`))
-  return { elements: batch.elements, cursor, template: template.name, degraded, causes: [...causes] }
+  const page = { elements: batch.elements, cursor, template: template.name, degraded, causes: [...causes] }
+  if (!next && !request.cursor) return { page }
+
+  function run(): Promise<void> {
+    const record = scroll.recordOf(recordId, batch.elements, { digest, isTrial, cursor })
+    return viewerStore.save(new Map([...record, ...(next?.state ?? [])]))
+  }
+  // A cursor is no use without its stored positions, so those are waited for. The record alone is not.
+  return { page, save: { run, isAwaited: Boolean(next?.state.size) || !viewerStore.savesInOrder } }
 }
 
 /** Waits for the next turn of the event loop. The response has left by then, and no later request has come. */

@@ -3,8 +3,8 @@ import { messageOf } from '../../common/errors.ts'
 import type { Element } from '../../engine/core/element.ts'
 import type { ViewerRecord } from '../../engine/core/ports.ts'
 import { type Author, involvedPosts, type Post } from '../../engine/core/post.ts'
-import type { ShardedPostStore } from '../storage/posts/post-store.ts'
-import type { ViewerStore } from '../storage/viewer/viewer-store.ts'
+import { type ActionLoader, actionsByPost } from '../storage/posts/action-loader.ts'
+import type { OpenRequest } from './open-request.ts'
 
 export interface ViewerState {
   readonly followed: ReadonlySet<string>
@@ -19,58 +19,39 @@ export interface ViewerState {
 
 const MAX_REPOSTERS = 5
 
-/** Whether the record lacks some of the viewer's actions, so that the shards must be asked for them. */
-export function hasOlderActions({ actions }: ViewerRecord, historyLength: number): boolean {
-  return actions.length >= historyLength
-}
-
 /** Gathers the state from what the request has loaded anyway. Gives undefined for a signed-out reader. */
 export async function viewerStateOf(
   elements: readonly Element[],
-  viewerStore: ViewerStore,
-  posts: ShardedPostStore,
-  historyLength: number,
+  { viewerStore: { record }, posts, actions }: OpenRequest,
 ): Promise<ViewerState | undefined> {
-  const { record } = viewerStore
   if (record.id === undefined) return undefined
   const followed = new Set(record.relations.follow)
   const postIds = elements.flatMap(({ view }) => (view ? involvedPosts(view) : [])).map(({ id }) => id)
-  const actions = hasOlderActions(record, historyLength)
-    ? await actionsFromShards(postIds, posts, viewerStore).then(
-        (actions) => ({ actions }),
-        // A Viewer of the first release cannot be asked, and a page is worth more than its oldest likes.
-        (error) => ({ actions: actionsInHistory(record), failure: messageOf(error) }),
-      )
-    : { actions: actionsInHistory(record) }
   const reposts = posts
     .loadedRepostsOf(new Set(postIds))
     .filter((repost) => isShownAsReposter(repost, record, followed))
   return {
     followed,
     requested: new Set(record.requested),
-    ...actions,
     reposters: repostersOf(elements, reposts),
+    ...(await actionsOn(postIds, record, actions)),
   }
 }
 
-function actionsInHistory({ actions }: ViewerRecord): Map<string, string[]> {
-  return byPost(actions.map(({ postId, action }) => [postId, action]))
-}
-
-/** A replica has no table of actions, so only for posts that came from one is the viewer's own object asked. */
-async function actionsFromShards(
+/** Without a loader, the viewer's history holds all of their actions. */
+async function actionsOn(
   postIds: readonly string[],
-  posts: ShardedPostStore,
-  viewerStore: ViewerStore,
-): Promise<Map<string, readonly string[]>> {
-  const unanswered = postIds.filter((id) => !posts.actionsOn(id))
-  const asked = byPost(unanswered.length > 0 ? await viewerStore.actionsOn(unanswered) : [])
-  return new Map(postIds.map((id) => [id, posts.actionsOn(id) ?? asked.get(id) ?? []]))
-}
-
-function byPost(actions: readonly (readonly [postId: string, action: string])[]): Map<string, string[]> {
-  const groups = Map.groupBy(actions, ([postId]) => postId)
-  return new Map([...groups].map(([postId, group]) => [postId, group.map(([, action]) => action)]))
+  record: ViewerRecord,
+  loader: ActionLoader | undefined,
+): Promise<Pick<ViewerState, 'actions' | 'failure'>> {
+  const inHistory = (): ViewerState['actions'] =>
+    actionsByPost(record.actions.map(({ postId, action }) => [postId, action]))
+  try {
+    return { actions: loader ? await loader.load(postIds) : inHistory() }
+  } catch (error) {
+    // A Viewer of the first release cannot be asked, and a page is worth more than its oldest likes.
+    return { actions: inHistory(), failure: messageOf(error) }
+  }
 }
 
 function isShownAsReposter(repost: Post, record: ViewerRecord, followed: ReadonlySet<string>): boolean {

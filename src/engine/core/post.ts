@@ -10,6 +10,8 @@ export type VisibilityResult =
 export interface PostBody {
   readonly text?: string | undefined
   readonly replyTo?: string | undefined
+  /** Set in storage where `replyTo` is a repost, so that the reply is listed under the original. */
+  readonly replyToOriginal?: string | undefined
   readonly repostOf?: string | undefined
   readonly quoteOf?: string | undefined
   readonly videoMs?: number | undefined

@@ -156,3 +156,21 @@ it('makes no follower and no object of an id that never asked', async () => {
   await sendFromPhone(follow('bob', 'ann'))
   await expectState('requested')
 })
+
+describe('a follow of an id without a profile', () => {
+  it('becomes a request when the account is created as private, unless the backend sent it', async () => {
+    await sendFromPhone(follow('guesser', '1001'))
+    await send(follow('friend', '1001'))
+    await send(user('1001', { private: true }), post('secret', '1001'))
+    expect((await postOnPhone('guesser', 'secret')).status).toBe(404)
+    expect((await postOnPhone('friend', 'secret')).status).toBe(200)
+    expect(await ids('follow-requests', '1001')).toEqual(['guesser'])
+  })
+
+  it('holds where the account had posted in public', async () => {
+    await send(post('open', '1002'))
+    await sendFromPhone(follow('fan', '1002'))
+    await send(user('1002', { private: true }))
+    expect((await postOnPhone('fan', 'open')).status).toBe(200)
+  })
+})

@@ -1,5 +1,15 @@
 import { describe, expect, it } from 'vitest'
-import { ids, idsIn, page, previewIds, send, walk } from '../../workerd/harness/api.ts'
+import {
+  call,
+  feedPath,
+  ids,
+  idsIn,
+  newWorld,
+  page,
+  previewIds,
+  send,
+  walk,
+} from '../../workerd/harness/api.ts'
 import {
   block,
   follow,
@@ -103,4 +113,20 @@ it.each(['en,de', 'EN-gb, de'])('keeps both languages of discover?lang=%s', asyn
       .filter((id) => !id.startsWith('author'))
       .sort(),
   ).toEqual(['de', 'en'])
+})
+
+it('loads a repost of an answer to a repost in one round after the search', async () => {
+  newWorld({ FRESHET_SHARDS: 1 })
+  const suffix = crypto.randomUUID()
+  const [top, shared, answer, again] = ['top', 'shared', 'answer', 'again'].map((id) => `${id}-${suffix}`)
+  await send(post(top, 'a'), repost(shared, 'b', top), reply(answer, 'c', shared))
+  await send(repost(again, 'friend', answer), follow('reader', 'friend'))
+  const { json, calls } = await call(feedPath('following', { viewer: 'reader' }))
+  expect(json.items).toMatchObject([{ id: again, reposted: { id: answer, parent: { id: top } } }])
+  expect(calls).toEqual(['VIEWERS.open', 'POST_SHARDS.search', 'POST_SHARDS.posts'])
+})
+
+it("keeps the reader's own answer to a stranger", async () => {
+  await send(post('question', 'stranger'), reply('mine', 'asker', 'question'))
+  expect(await ids('following', 'asker')).toEqual(['mine'])
 })

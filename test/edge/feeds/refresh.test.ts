@@ -6,14 +6,13 @@ import {
   DAY,
   deletePost,
   follow,
-  HOUR,
   idsOf,
   like,
   muteKeyword,
   post,
   posts,
 } from '../../workerd/harness/events.ts'
-import { rowsDuring, shardObject, shardObjects, viewerObject } from '../../workerd/harness/objects.ts'
+import { rowsDuring, shardObjects, viewerObject } from '../../workerd/harness/objects.ts'
 
 const sinceOf = async (feed = 'following', params = {}) => (await page(feed, 'reader', params)).since
 const countPath = (feed, params) => feedPath(`${feed}/count`, { viewer: 'reader', ...params })
@@ -73,18 +72,20 @@ it('works through replicas', async () => {
   await expect.poll(read, { timeout: 60_000 }).toEqual(['late'])
 })
 
-it('allows for a day of lateness after more than 10,000 arrivals in a shard', async () => {
-  newWorld({ FRESHET_SHARDS: 1 })
-  await sendOldPosts()
-  const since = await sinceOf()
-  await send(post('new', 'ann'), post('late', 'ann', { created_at: ago(20 * HOUR) }))
-  const shard = shardObject('shard-0')
-  await shard.sql(`WITH RECURSIVE others (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM others WHERE n < 10001)
-    INSERT INTO posts (id, fingerprint, seq, arrival) SELECT 'other' || n, n, 1000 + n, 1000 + n FROM others`)
-  await shard.sql("UPDATE meta SET value = 20000 WHERE key = 'seq'")
-  await shard.restart()
-  expect(await newIds(since)).toEqual(['new', 'late'])
-})
+it.each([
+  ['following', {}],
+  ['tag', { tag: 'cats' }],
+])(
+  'reads fewer rows for a poll of %s than for a page, however much others have posted',
+  async (feed, params) => {
+    const since = await sinceOf(feed, params)
+    await send(posts('other', 900, { author_id: 'stranger' }), post('new', 'ann', { tags: ['cats'] }))
+    expect(await newIds(since, feed, params)).toEqual(['new'])
+    const forPage = await rowsDuring(shardObjects(), () => page(feed, 'reader', params))
+    const forPoll = await rowsDuring(shardObjects(), () => call(countPath(feed, { ...params, since })))
+    expect(forPoll.read).toBeLessThan(forPage.read / 2)
+  },
+)
 
 it('has a token only on the first page of a chronological feed', async () => {
   const first = await page('following', 'reader', { limit: 5 })

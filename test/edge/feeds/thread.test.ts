@@ -80,3 +80,8 @@ it.each([
   await send(chain(3), hiding)
   expect(await thread('c1')).toEqual([])
 })
+
+it('lists an answer to a repost under the original', async () => {
+  await send(post('original', 'ann'), repost('shared', 'bob', 'original'), reply('answer', 'cy', 'shared'))
+  expect(await thread('original')).toEqual(['original', 'answer'])
+})

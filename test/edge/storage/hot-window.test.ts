@@ -6,12 +6,14 @@ import {
   DAY,
   deletePost,
   follow,
+  HOUR,
   idsOf,
   like,
   post,
   posts,
   range,
 } from '../../workerd/harness/events.ts'
+import { shardObject } from '../../workerd/harness/objects.ts'
 import { startWorkerd } from '../../workerd/harness/server.ts'
 
 /** Room for a few hundred posts in each shard. */
@@ -99,4 +101,25 @@ it('shrinks the windows when more than four full shards share an isolate, and lo
   const { shards } = (await call('/v1/status')).json
   expect(shards.reduce((sum, { hot_bytes }) => sum + hot_bytes, 0)).toBeLessThanOrEqual(300_000)
   expect(shards.filter(({ hot_shrunk, hot_posts }) => hot_shrunk && hot_posts >= 128)).toHaveLength(6)
+})
+
+it('finds a new post that is older than the window, up to a day late after 10,000 arrivals', async () => {
+  await smallServer({ FRESHET_SHARDS: '1' })
+  const recent = range(500).map((n) => post(`p${n}`, 'ann', { created_at: ago(1000 + n) }))
+  await send(follow('reader', 'ann'), recent)
+  const { since } = await page('following', 'reader')
+  const newIds = async () => idsOf((await page('following', 'reader', { since })).items)
+  await send(
+    post('new', 'ann'),
+    post('late', 'ann', { created_at: ago(20 * HOUR) }),
+    post('ancient', 'ann', { created_at: ago(9 * DAY) }),
+  )
+  expect(await newIds()).toEqual(['new', 'late', 'ancient'])
+
+  const shard = shardObject('shard-0')
+  await shard.sql(`WITH RECURSIVE others (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM others WHERE n < 10001)
+    INSERT INTO posts (id, fingerprint, seq, arrival) SELECT 'other' || n, n, 1000 + n, 1000 + n FROM others`)
+  await shard.sql("UPDATE meta SET value = 20000 WHERE key = 'seq'")
+  await shard.restart()
+  expect(await newIds()).toEqual(['new', 'late'])
 })

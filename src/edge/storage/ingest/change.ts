@@ -12,13 +12,15 @@ interface Additions {
   readonly json?: string | undefined
   /** For a reply: the top of its thread. */
   readonly rootId?: string | undefined
+  /** For a reply to a repost: its original. */
+  readonly replyToOriginal?: string | undefined
   /** For a post: see `PostBody`. With them, a page loads a whole chain of links in one round. */
   readonly furtherLinks?: readonly string[] | undefined
   /** The posts that this event marks as seen, with all that those repost. */
   readonly seenIds?: readonly string[] | undefined
   /** Set on the few actions of a batch that the feed may learn from. */
   readonly isSampled?: boolean | undefined
-  /** Set where a phone names a post, an account to block or a request to approve that Freshet has not heard of. */
+  /** Set where a phone names a post, an account or a request to approve that Freshet has not heard of. */
   readonly hasUnknownTarget?: boolean | undefined
   /** For an action: the id that it was sent with, which may be that of a repost. */
   readonly sentFor?: string | undefined

@@ -1,6 +1,7 @@
 // A private account decides who follows it. Its own shard has its profile and its followers, so one call
 // there tells what a phone's follow, an approval or a removal means.
 import type { FollowPair, StoredFollow } from '../post-shard/follows.ts'
+import { findPublished } from '../posts/account-store.ts'
 import type { Shards } from '../posts/shards.ts'
 import { type Change, TICKS_PER_MS } from './change.ts'
 import { isFollowDecision } from './routing.ts'
@@ -19,12 +20,33 @@ export async function markRequests(changes: readonly Change[], shards: Shards): 
     if (change.type === 'follow.approve')
       return { ...change, hasUnknownTarget: stored?.state !== 'requested' || removed.has(change.target_id) }
     if (change.type !== 'follow') return change
-    if (!stored?.isPrivate) return { ...change, requested: undefined }
+    if (!stored?.isPrivate) return { ...change, requested: undefined, hasUnknownTarget: !stored?.hasProfile }
     if (stored.state === 'none' || unfollowed.has(change.target_id)) return { ...change, requested: true }
     // A repeated follow is dated just after the stored one. With its own time, it could outrun a removal.
     const at = Math.min(change.at, stored.at + ((change.index ?? 0) + 1) / TICKS_PER_MS)
     return { ...change, at, requested: stored.state === 'requested' || undefined }
   })
+}
+
+/**
+ * A phone can follow an id that it has guessed, before the account exists. Where a batch creates that account
+ * as private, this gives the next changes that turn such follows into requests. None are left once it gives none.
+ */
+export async function requestsForEarlyFollows(
+  changes: readonly Change[],
+  shards: Shards,
+  now: number,
+): Promise<Change[]> {
+  const privateIds = changes.flatMap((change) => (change.type === 'user' && change.private ? change.id : []))
+  const early = await shards.scatter(privateIds, (shard, config, ids) => shard.findEarlyFollows(config, ids))
+  // An account that has posted was public, and keeps its followers.
+  const published = await findPublished([...new Set(early.map(({ followedId }) => followedId))], shards)
+  return early
+    .filter(({ followedId }) => !published.has(followedId))
+    .map(({ followedId, followerId, at }) => {
+      const time = { at: Math.max(now, at + 1 / TICKS_PER_MS), stated: false, arrivedAt: now }
+      return { type: 'follow', user_id: followerId, target_id: followedId, requested: true, ...time }
+    })
 }
 
 /** Gives the followers' own changes that a batch's approvals and removals stand for. */

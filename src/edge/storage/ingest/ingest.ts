@@ -5,7 +5,7 @@ import type { Shards } from '../posts/shards.ts'
 import type { Sender } from '../viewer/quota.ts'
 import type { Change } from './change.ts'
 import { findWrongEmbeddings } from './embedding-length.ts'
-import { changesOfFollowers } from './follow-requests.ts'
+import { changesOfFollowers, requestsForEarlyFollows } from './follow-requests.ts'
 import { checkPhoneChanges } from './from-phone.ts'
 import { Links } from './links.ts'
 import { refuseIfAny } from './refusal.ts'
@@ -48,6 +48,7 @@ export async function ingest(
 
   const resolved = resolveEvents(events, links, options)
   const checked = sender.isPhone ? await checkPhoneChanges(resolved, links, shards) : resolved
+  await requireApproval(checked, bindings, shards, now)
   const report = sender.isPhone ? () => writeChangeFeed(events, checked, shards) : undefined
   const examples = await store(
     learns ? sampleActions(checked, now) : checked,
@@ -60,6 +61,23 @@ export async function ingest(
   if (ofFollowers.length > 0) await store(ofFollowers, bindings, shards, { isPhone: false })
   await moveToOriginals(copiesOnReposts(checked, links), bindings, shards)
   return examples
+}
+
+/** Bounds the work of one batch. Only a crowd of hostile accounts could make more early follows. */
+const MAX_APPROVAL_ROUNDS = 5
+
+/** Runs before an account is stored as private, so that no early follower can read a post of the same batch. */
+async function requireApproval(
+  changes: readonly Change[],
+  bindings: Bindings,
+  shards: Shards,
+  now: number,
+): Promise<void> {
+  for (let round = 0; round < MAX_APPROVAL_ROUNDS; round++) {
+    const requests = await requestsForEarlyFollows(changes, shards, now)
+    if (requests.length === 0) return
+    await store(requests, bindings, shards, { isPhone: false })
+  }
 }
 
 /**

@@ -48,10 +48,12 @@ function withLinks(change: Change, links: Links, { snowflakeEpoch }: ResolveOpti
   switch (change.type) {
     case 'post': {
       const created_at = change.created_at ?? snowflakeTime(change.id, snowflakeEpoch)
+      const answered = change.reply_to && links.originalOf(change.reply_to)
       const furtherLinks = links.furtherLinksOf(change.id)
       return {
         ...change,
         created_at,
+        replyToOriginal: answered === change.reply_to ? undefined : answered,
         furtherLinks: furtherLinks.length > 0 ? furtherLinks : undefined,
         rootId: change.reply_to && (change.root_id ?? links.rootOf(change.reply_to)),
       }

@@ -1,4 +1,5 @@
 // Reads of the follows that a shard holds, which are those of the accounts whose ids hash to it.
+import { LIMITS } from '../../../common/events/limits.ts'
 import type { FollowKey, FollowList, FollowListQuery } from '../../../engine/core/ports.ts'
 import type { Author } from '../../../engine/core/post.ts'
 import type { Database } from '../objects/database.ts'
@@ -12,20 +13,45 @@ export interface FollowPair {
 export interface StoredFollow {
   /** Whether the account that is followed is private. */
   readonly isPrivate: boolean
+  readonly hasProfile: boolean
   readonly state: 'none' | 'requested' | 'following'
   /** The time of the event that set the state, or 0. */
   readonly at: number
 }
 
 export function findFollow(db: Database, { followedId, followerId }: FollowPair): StoredFollow {
-  const isPrivate = readAccounts(db, [followedId])[0]?.isPrivate ?? false
+  const account = {
+    isPrivate: readAccounts(db, [followedId])[0]?.isPrivate ?? false,
+    hasProfile: hasProfile(db, followedId),
+  }
   const row = db.first<{ active: number; requested: number; at: number }>(
     'SELECT * FROM follows WHERE target_id = ? AND user_id = ?',
     followedId,
     followerId,
   )
-  if (!row?.active) return { isPrivate, state: 'none', at: row?.at ?? 0 }
-  return { isPrivate, state: row.requested ? 'requested' : 'following', at: row.at }
+  if (!row?.active) return { ...account, state: 'none', at: row?.at ?? 0 }
+  return { ...account, state: row.requested ? 'requested' : 'following', at: row.at }
+}
+
+function hasProfile(db: Database, userId: string): boolean {
+  return db.first('SELECT 1 FROM users WHERE id = ? AND profile IS NOT NULL', userId) !== undefined
+}
+
+export interface EarlyFollow extends FollowPair {
+  readonly at: number
+}
+
+/** How many early follows one call gives, which is what one batch may hold. */
+const EARLY_FOLLOWS_PER_CALL = LIMITS.events
+
+/** The follows that phones have made of those of these accounts that still have no profile. */
+export function findEarlyFollows(db: Database, userIds: readonly string[]): EarlyFollow[] {
+  return db.all<EarlyFollow>(
+    `SELECT target_id AS followedId, user_id AS followerId, at FROM follows
+     WHERE target_id IN (SELECT value FROM json_each(?)) AND active AND early LIMIT ?`,
+    JSON.stringify(userIds.filter((id) => !hasProfile(db, id))),
+    EARLY_FOLLOWS_PER_CALL,
+  )
 }
 
 /** A follow counts unless it is of oneself, of a deleted account, or of an account that blocks the follower. */

@@ -17,7 +17,9 @@ import { appendToChangeFeed, type ChangeFeedPart, readChangeFeed } from './chang
 import { Embedder } from './embedder.ts'
 import { EngagementLog } from './engagement-log.ts'
 import {
+  type EarlyFollow,
   type FollowPair,
+  findEarlyFollows,
   findFollow,
   listFollows,
   type ProfilePart,
@@ -148,6 +150,11 @@ export class PostShardObject extends DurableObject<Bindings> {
   findFollows(config: ShardConfig, pairs: readonly FollowPair[]): StoredFollow[] {
     this.check(config)
     return pairs.map((pair) => findFollow(this.#db, pair))
+  }
+
+  findEarlyFollows(config: ShardConfig, userIds: readonly string[]): EarlyFollow[] {
+    this.check(config)
+    return findEarlyFollows(this.#db, userIds)
   }
 
   listFollows(config: ShardConfig, query: FollowListQuery): FollowKey[] {

@@ -67,6 +67,7 @@ function entriesOf({ body, time }: PostRow): Map<string, number> {
   if (body === null) return new Map()
   const content: PostBody = JSON.parse(body)
   const entries = new Map(tagsOf(content).map((tag) => [tagTerm(tag), time]))
-  if (content.replyTo !== undefined) entries.set(replyTerm(content.replyTo), -time)
+  const parentId = content.replyToOriginal ?? content.replyTo
+  if (parentId !== undefined) entries.set(replyTerm(parentId), -time)
   return entries
 }

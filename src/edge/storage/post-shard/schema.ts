@@ -73,6 +73,8 @@ export const SHARD_MIGRATIONS: readonly string[] = [
 
   -- A follow is requested until a private account approves it.
   ALTER TABLE follows ADD COLUMN requested INTEGER NOT NULL DEFAULT 0;
+  -- It is early where a phone sent it while the account had no profile.
+  ALTER TABLE follows ADD COLUMN early INTEGER NOT NULL DEFAULT 0;
   DROP INDEX follows_by_user;
   CREATE INDEX follows_by_user ON follows (user_id, at);
   CREATE INDEX followers_by_time ON follows (target_id, requested, at) WHERE active;

@@ -42,7 +42,7 @@ function compareNewestFirst([timeA, idA]: FollowKey, [timeB, idB]: FollowKey): n
 }
 
 /** The accounts among these that have a profile or a post. Any shard may hold an account's only post. */
-async function findPublished(ids: readonly string[], shards: Shards): Promise<Set<string>> {
+export async function findPublished(ids: readonly string[], shards: Shards): Promise<Set<string>> {
   const calls = []
   for (let start = 0; start < ids.length; start += IDS_PER_CALL) {
     const some = ids.slice(start, start + IDS_PER_CALL)

@@ -16,6 +16,7 @@ import type { PostAction } from '../post-shard/reads.ts'
 import type { SearchAnswer } from '../post-shard/search/search.ts'
 import type { ShardNewestQuery } from '../post-shard/search/table.ts'
 import { NOTHING_SEEN, type SeenSet } from '../seen/seen-set.ts'
+import type { ActionLoader } from './action-loader.ts'
 import { type ArrivalMark, arrivedAfter, seqAt } from './arrivals.ts'
 import { LinkHints } from './link-hints.ts'
 import { decodeBatch, type PostBatch } from './post-batch.ts'
@@ -41,8 +42,8 @@ interface Loaded {
 }
 
 export interface StoreOptions {
-  /** Set where the shards should send this user's actions along with the posts. */
-  readonly actorId?: string | undefined
+  /** Set where the viewer's actions should be loaded along with the posts. */
+  readonly actions?: ActionLoader | undefined
   /** Limits the newest-first searches to what has arrived since. */
   readonly since?: ArrivalMark | undefined
 }
@@ -59,8 +60,6 @@ export class ShardedPostStore implements PostStore {
   readonly #deletedAuthors = new Map<string, string>()
   readonly #reposts = new Map<string, Post>()
   readonly #options: StoreOptions
-  /** The actions of `actorId` by post, for the posts that came from a shard that knows them. */
-  readonly #actions = new Map<string, readonly string[]>()
   #pending: PendingSearch | undefined
   /** How far the shards had got at this request's first search. */
   #mark: ArrivalMark | undefined
@@ -90,11 +89,6 @@ export class ShardedPostStore implements PostStore {
 
   authorOfDeleted(id: string): string | undefined {
     return this.#deletedAuthors.get(id)
-  }
-
-  /** What `actorId` has done to a loaded post. Undefined where its shard did not say. */
-  actionsOn(postId: string): readonly string[] | undefined {
-    return this.#actions.get(postId)
   }
 
   /** The reposts of these posts that this request's searches found, and not those that a link led to. */
@@ -158,16 +152,18 @@ export class ShardedPostStore implements PostStore {
   /** Decodes and caches the posts of a shard's answer, and gives them by their rows. */
   #remember({ parcels, actions }: Loaded): Map<number, Post> {
     const posts = new Map<number, Post>()
-    const actionsByPost = actions && Map.groupBy(actions, ([postId]) => postId)
     for (const batch of parcels) {
       decodeBatch(batch, (post, row) => {
         posts.set(row, post)
         this.#cache.set(post.id, post)
         linkHints.remember(post)
-        if (actionsByPost)
-          this.#actions.set(post.id, actionsByPost.get(post.id)?.map(([, name]) => name) ?? [])
       })
     }
+    if (actions)
+      this.#options.actions?.add(
+        Array.from(posts.values(), ({ id }) => id),
+        actions,
+      )
     return posts
   }
 
@@ -176,11 +172,13 @@ export class ShardedPostStore implements PostStore {
   }
 
   async #fetch(ids: readonly string[]): Promise<void> {
+    const { actions } = this.#options
+    if (this.#shards.readsReplicas) actions?.prefetch([...this.#cache.keys(), ...ids])
     const fetched = await this.#shards.scatter(ids, async (shard, config, shardIds) => {
       const reads: Loaded[] = []
       // A shard answers only some of the ids when the posts are large, so ask again for the rest.
       for (let answered = 0; answered < shardIds.length; ) {
-        const read = await shard.posts(config, shardIds.slice(answered), this.#options.actorId)
+        const read = await shard.posts(config, shardIds.slice(answered), actions?.viewerId)
         reads.push(read)
         for (const [id, authorId] of read.deletedAuthors ?? []) this.#deletedAuthors.set(id, authorId)
         answered += read.answered
@@ -206,7 +204,8 @@ export class ShardedPostStore implements PostStore {
     this.#pending = undefined
     const skipsSeen = [...newest, ...best].some(({ skipSeen }) => skipSeen)
     const seen = skipsSeen ? (await this.#loadSeen()).data : NOTHING_SEEN
-    const { actorId, since: mark } = this.#options
+    const mark = this.#options.since
+    const actorId = this.#options.actions?.viewerId
     const askedAt = Date.now()
     const searches = this.#shards.indexes.map((index) => {
       const since = mark && { time: mark[0], seq: seqAt(mark, index) }

@@ -45,6 +45,10 @@ export class Shards {
     return this.#config.shardCount
   }
 
+  get readsReplicas(): boolean {
+    return this.#readFrom !== undefined
+  }
+
   get indexes(): number[] {
     return Array.from({ length: this.count }, (_, index) => index)
   }

@@ -4,14 +4,14 @@ import { fullShare, type LoadedWindow, loadedWindows, shareBudget } from './budg
 import { type HotRow, HotWindow, type WindowShape } from './window.ts'
 
 /** Increase this when the layout of a window changes, so that stored snapshots are rebuilt. */
-const SNAPSHOT_FORMAT = 1
+const SNAPSHOT_FORMAT = 2
 const CHUNK_BYTES = 256 * 1024
 
 /** A shard that wakes replays the changes made since its snapshot. After this many, it saves a new snapshot. */
 const MAX_CHANGES_SINCE_SNAPSHOT = 2000
 
 const HOT_ROWS = `SELECT rowid AS row, id, fingerprint, time, author_key, repost_of IS NOT NULL AS is_repost,
-  is_video, heat, acted_at, iif(model = ?, vector, NULL) AS vector FROM posts`
+  is_video, heat, acted_at, arrival, iif(model = ?, vector, NULL) AS vector FROM posts`
 
 interface SnapshotHeader extends WindowShape {
   readonly format: string
@@ -113,6 +113,7 @@ export class WindowCache {
       window.capacity,
     )
     window.floor = floor ? [floor.time, floor.fingerprint] : null
+    window.lastArrivalOutside = floor ? this.#db.seq : 0
     const query = `${HOT_ROWS} WHERE time >= ? ORDER BY time, fingerprint`
     const since = floor?.time ?? Number.MIN_SAFE_INTEGER
     for (const post of this.#db.each<HotRow>(query, this.#towers.version, since)) window.put(post)

@@ -10,7 +10,7 @@ export const VIDEO = 2
  * restore and to scan.
  */
 export type Columns = Readonly<
-  Record<'time' | 'authorKey' | 'heat' | 'actedAt', Float64Array> &
+  Record<'time' | 'authorKey' | 'heat' | 'actedAt' | 'arrival', Float64Array> &
     Record<'firstHash' | 'secondHash' | 'row' | 'order', Uint32Array> &
     Record<'flags', Uint8Array>
 >
@@ -25,6 +25,7 @@ function allocate(slots: number): Columns {
      */
     heat: new Float64Array(slots).fill(Number.NaN),
     actedAt: new Float64Array(slots),
+    arrival: new Float64Array(slots),
     /** The two hashes of the post's id, which serve both for Bloom filters and as its fingerprint. */
     firstHash: new Uint32Array(slots),
     secondHash: new Uint32Array(slots),

@@ -26,6 +26,7 @@ export interface HotRow {
   readonly is_video: number
   readonly heat: number | null
   readonly acted_at: number | null
+  readonly arrival: number | null
   readonly vector: ArrayBuffer | null
 }
 
@@ -38,6 +39,8 @@ export interface WindowShape {
    * if all fit.
    */
   readonly floor: TimeKey | null
+  /** Every live post that arrived later than this is in the window. */
+  readonly lastArrivalOutside: number
 }
 
 interface SlotIndex {
@@ -62,6 +65,7 @@ export class HotWindow {
   columns: Columns = NO_COLUMNS
   size = 0
   floor: TimeKey | null = null
+  lastArrivalOutside = 0
   readonly #dimensions: number
   readonly #bytesPerSlot: number
   /** Built on first use, because only writes need it and a shard often wakes just to be read. */
@@ -81,7 +85,8 @@ export class HotWindow {
   }
 
   get shape(): WindowShape {
-    return { slots: this.columns.row.length, size: this.size, floor: this.floor }
+    const { columns, size, floor, lastArrivalOutside } = this
+    return { slots: columns.row.length, size, floor, lastArrivalOutside }
   }
 
   get bytes(): number {
@@ -95,10 +100,11 @@ export class HotWindow {
   }
 
   /** Gives an empty window the shape of a snapshot, so that the snapshot's bytes can be copied into `memory`. */
-  reshape({ slots, size, floor }: WindowShape): void {
+  reshape({ slots, size, floor, lastArrivalOutside }: WindowShape): void {
     this.#resize(slots)
     this.size = size
     this.floor = floor
+    this.lastArrivalOutside = lastArrivalOutside
   }
 
   /** Inserts, updates or removes a post, so that the window matches its current row. */
@@ -114,6 +120,11 @@ export class HotWindow {
     const key: TimeKey = [post.time, post.fingerprint]
     if (this.size === this.capacity && this.#isAboveFloor(key)) this.#evictOldest()
     if (this.#isAboveFloor(key)) this.#insert(post, key)
+    else this.#noteOutside(post.arrival)
+  }
+
+  #noteOutside(arrival: number | null | undefined): void {
+    this.lastArrivalOutside = Math.max(this.lastArrivalOutside, arrival ?? 0)
   }
 
   /** WebAssembly memory cannot shrink, so the vectors move to a new index. */
@@ -121,6 +132,7 @@ export class HotWindow {
     const { columns, vectors, size, capacity } = this
     const dropped = Math.max(0, size - capacity)
     if (dropped > 0) this.floor = keyAt(columns, columns.order[dropped - 1] ?? 0)
+    for (const slot of columns.order.subarray(0, dropped)) this.#noteOutside(columns.arrival[slot])
     const kept = columns.order.subarray(dropped, size)
     this.columns = pickSlots(columns, kept, capacity)
     this.size = kept.length
@@ -140,6 +152,7 @@ export class HotWindow {
   #evictOldest(): void {
     const slot = this.columns.order[0] ?? 0
     this.floor = keyAt(this.columns, slot)
+    this.#noteOutside(this.columns.arrival[slot])
     this.#remove(slot)
   }
 
@@ -172,6 +185,7 @@ export class HotWindow {
     columns.flags[slot] = (post.is_repost ? REPOST : 0) | (post.is_video ? VIDEO : 0)
     columns.heat[slot] = post.is_repost ? Number.NaN : (post.heat ?? Number.NaN)
     columns.actedAt[slot] = post.acted_at ?? 0
+    columns.arrival[slot] = post.arrival ?? 0
     if (post.vector) this.vectors.set(slot, new Int8Array(post.vector))
     else this.vectors.clear(slot)
   }

@@ -9,10 +9,11 @@ import {
   hasFewAuthors,
   type NewestRows,
   type ShardNewestQuery,
+  type Since,
   searchTable,
 } from './table.ts'
 
-/** A search for what has arrived reads at most this many arrivals. */
+/** Where some arrivals are older than the hot window, a search reads at most this many from SQLite. */
 const MAX_ARRIVALS = 10_000
 /** Where there are more, it goes by the posts' own times, and allows for those that came this much late. */
 const MAX_LATENESS = 24 * 3_600_000
@@ -24,14 +25,10 @@ export function searchNewest(
   query: ShardNewestQuery,
   seen: SeenSet,
 ): NewestRows {
-  const { since, range } = query
-  if (since && hasManyArrivals(db, since.seq)) {
-    const after = Math.max(since.time - MAX_LATENESS, range.after ?? Number.NEGATIVE_INFINITY)
-    return searchNewest(db, hot, { ...query, since: undefined, range: { ...range, after } }, seen)
-  }
   const top: TimeKey = [query.range.until ?? Number.MAX_SAFE_INTEGER, ABOVE_ALL_FINGERPRINTS]
   const below = older(query.below, top)
-  if (since || query.terms || hasFewAuthors(query)) return searchTable(db, query, below, seen)
+  if (query.since) return searchArrivals(db, hot(), { ...query, since: query.since }, below, seen)
+  if (query.terms || hasFewAuthors(query)) return searchTable(db, query, below, seen)
 
   const window = hot()
   const found = searchWindow(window, query, below, seen)
@@ -42,6 +39,34 @@ export function searchNewest(
   const rest = { ...query, count: query.count - found.rows.length }
   const { rows, next } = searchTable(db, rest, older([floor[0], floor[1] + 1], below), seen)
   return { rows: [...found.rows, ...rows], next }
+}
+
+/** The window nearly always holds all that has arrived, and then a poll that finds nothing reads no row. */
+function searchArrivals(
+  db: Database,
+  window: HotWindow,
+  query: ShardNewestQuery & { readonly since: Since },
+  below: TimeKey,
+  seen: SeenSet,
+): NewestRows {
+  const { since } = query
+  if (since.seq >= window.lastArrivalOutside) {
+    const oldest = oldestArrivalTime(window, since.seq)
+    if (oldest === undefined) return { rows: [] }
+    const bounded = laterThan(oldest - 1, query)
+    return query.terms ? searchTable(db, bounded, below, seen) : searchWindow(window, bounded, below, seen)
+  }
+  if (!hasManyArrivals(db, since.seq)) return searchTable(db, { ...query, isByArrival: true }, below, seen)
+  return searchTable(db, laterThan(since.time - MAX_LATENESS, query), below, seen)
+}
+
+function oldestArrivalTime({ columns, size }: HotWindow, seq: number): number | undefined {
+  const slot = columns.order.subarray(0, size).find((slot) => (columns.arrival[slot] ?? 0) > seq)
+  return slot === undefined ? undefined : columns.time[slot]
+}
+
+function laterThan(time: number, query: ShardNewestQuery): ShardNewestQuery {
+  return { ...query, range: { ...query.range, after: Math.max(time, query.range.after ?? time) } }
 }
 
 function hasManyArrivals(db: Database, seq: number): boolean {
@@ -59,7 +84,8 @@ function searchWindow(
   below: TimeKey,
   seen: SeenSet,
 ): NewestRows {
-  const { order, authorKey, flags, firstHash, secondHash } = columns
+  const { order, authorKey, flags, firstHash, secondHash, arrival } = columns
+  const { since } = query
   const isAuthor = query.authorKeys && fingerprintSet(query.authorKeys)
   const end = countOlder(columns, size, [
     query.range.after ?? Number.NEGATIVE_INFINITY,
@@ -69,6 +95,7 @@ function searchWindow(
   let last = 0
   for (let position = countOlder(columns, size, below) - 1; position >= end; position--) {
     const slot = order[position] ?? 0
+    if (since && (arrival[slot] ?? 0) <= since.seq) continue
     // A search by author includes reposts. A search of all posts leaves them out, since it finds their
     // originals.
     if (isAuthor ? !isAuthor(authorKey[slot] ?? 0) : (flags[slot] ?? 0) & REPOST) continue

@@ -18,6 +18,8 @@ export interface ShardNewestQuery extends PostQuery {
   /** Only posts that are older than this key are returned. */
   readonly below?: TimeKey | undefined
   readonly since?: Since | undefined
+  /** Set to read all that arrived after `since`, rather than all that is in the range of times. */
+  readonly isByArrival?: boolean
 }
 
 /** The rowids of the posts found, newest first. */
@@ -91,17 +93,21 @@ function readRows(db: Database, query: ShardNewestQuery, below: TimeKey, limit: 
 }
 
 function statementFor(query: ShardNewestQuery): string {
-  const { authorKeys, terms, since, videosOnly } = query
+  const { authorKeys, terms, since, videosOnly, isByArrival } = query
   // A search of everybody's posts leaves out reposts, since it finds their originals.
-  const wanted = `${authorKeys ? BY_AUTHORS : 'repost_of IS NULL'} ${videosOnly ? 'AND is_video' : ''}`
-  if (terms && !since && !hasFewAuthors(query)) return byTerms(wanted)
+  const conditions = [
+    authorKeys ? BY_AUTHORS : 'repost_of IS NULL',
+    videosOnly && 'is_video',
+    since && HAS_ARRIVED,
+  ]
+  const wanted = conditions.filter(Boolean).join(' AND ')
+  if (terms && !isByArrival && !hasFewAuthors(query)) return byTerms(wanted)
   const columns = `rowid AS row, id, time, fingerprint, ${terms ? HAS_TERM : 1} AS matches`
-  return `SELECT ${columns} FROM posts INDEXED BY ${indexFor(query)}
-          WHERE ${wanted} ${since ? `AND ${HAS_ARRIVED}` : ''} AND ${IN_PAGE}`
+  return `SELECT ${columns} FROM posts INDEXED BY ${indexFor(query)} WHERE ${wanted} AND ${IN_PAGE}`
 }
 
-function indexFor({ since, authorKeys, videosOnly }: ShardNewestQuery): string {
-  if (since) return 'posts_by_arrival'
+function indexFor({ isByArrival, authorKeys, videosOnly }: ShardNewestQuery): string {
+  if (isByArrival) return 'posts_by_arrival'
   if (authorKeys) return 'posts_by_author'
   return videosOnly ? 'videos_by_time' : 'posts_by_time'
 }

@@ -214,6 +214,7 @@ export function bodyOf(change: Change<'post'>): PostBody {
   return {
     text: change.text,
     replyTo: change.reply_to,
+    replyToOriginal: change.replyToOriginal,
     repostOf: change.repost_of,
     quoteOf: change.quote_of,
     furtherLinks: change.furtherLinks,

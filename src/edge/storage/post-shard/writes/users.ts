@@ -72,13 +72,14 @@ export function putFollow(write: Write, change: Change<'follow' | 'unfollow'>): 
   return countFollowersAround(write, target_id, user_id, () => {
     if (!wins(change, stored?.at, !active)) return
     write.db.run(
-      'INSERT OR REPLACE INTO follows VALUES (?, ?, ?, ?, ?, ?)',
+      'INSERT OR REPLACE INTO follows VALUES (?, ?, ?, ?, ?, ?, ?)',
       target_id,
       user_id,
       active,
       at,
       stated,
       active && change.requested === true,
+      change.hasUnknownTarget === true,
     )
   })
 }

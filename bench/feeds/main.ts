@@ -85,8 +85,8 @@ async function metered(worker, state, load, ms) {
   const figures = {}
   {
     await using runtime = await startRuntime(worker, copyOf(state))
-    figures.usage = await measureUsage(runtime, load, ms)
     figures.rounds = await countRounds(runtime, load)
+    figures.usage = await measureUsage(runtime, load, ms)
     figures.likes_100000 = await measureViralPost(runtime)
   }
   {

@@ -56,6 +56,8 @@ export async function measureUsage(runtime, load, p50) {
     action: 'like',
     user_id: `viewer-${n}`,
     post_id: postId(Math.floor(Math.random() * 1000)),
+    // This is too long ago to be learned from. Learning has a budget of its own, whatever the number of likes.
+    at: Date.now() - 3_600_000,
   })
   const fresh = load.size + (Date.now() % 1e9) * 10
   return {
@@ -73,7 +75,13 @@ export async function measureUsage(runtime, load, p50) {
     post: await each(
       runtime,
       1,
-      event((n) => ({ ...load.post(fresh + n), reply_to: null, repost_of: null, quote_of: null })),
+      event((n) => ({
+        ...load.post(fresh + n),
+        reply_to: null,
+        repost_of: null,
+        quote_of: null,
+        created_at: '2020-01-01',
+      })),
     ),
     like: await each(runtime, 1, event(like)),
     likeFromPhone: await each(runtime, 1, (n) =>

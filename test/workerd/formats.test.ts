@@ -1,5 +1,5 @@
 // Each file in formats/ is what one version of the stored formats looked like, with cursors that it issued.
-// The files never change. After a change to a format, add one: RECORD_FORMAT=v2 npm test -- formats
+// The files never change. After a change to a format, add one: RECORD_FORMAT=v3 npm test -- formats
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
@@ -34,6 +34,7 @@ import {
   user,
 } from './harness/events.ts'
 import { shardObject, viewerObject } from './harness/objects.ts'
+import { sendFromPhone } from './harness/phone.ts'
 
 const FOLDER = join(import.meta.dirname, 'formats')
 const SETTINGS = { FRESHET_SHARDS: 2 }
@@ -68,6 +69,22 @@ const POSTS = [
 ].map((own, index) => ({ ...own, created_at: Date.UTC(2026, 0, 1, 23, -index) }))
 const FOLLOWING = [...PLAIN, 'rich', 'repost', 'quote', 'reply']
 
+/** What the first format could not hold. */
+async function sendSinceSecondFormat() {
+  await send(
+    user('troll', { private: true }),
+    post('photo', 'stranger', {
+      tags: ['Lamps'],
+      alt_text: 'a lamp',
+      embedding: [0.5, -1],
+      created_at: '2026-01-01',
+    }),
+    { type: 'mute', user_id: 'reader', target_id: 'bore', expires_at: '2100-01-01' },
+    { type: 'preferences', user_id: 'reader', interests: ['lamps'] },
+  )
+  await sendFromPhone(follow('author', 'troll'))
+}
+
 it.runIf(process.env.RECORD_FORMAT)('records the formats of today', async () => {
   newWorld(SETTINGS)
   await send(POSTS, user('author', { name: 'Author' }), user('reader', { birth_date: '1990-01-01' }))
@@ -78,12 +95,13 @@ it.runIf(process.env.RECORD_FORMAT)('records the formats of today', async () => 
     muteKeyword('reader', 'spoiler'),
     block('troll', 'reader'),
   )
-  await send(like('reader', 'rich'), seen('reader', ['p1']))
+  await send(like('reader', 'rich', { at: '2026-01-02' }), seen('reader', ['p1']))
+  await sendSinceSecondFormat()
   const scrolls = {}
   for (const feed of FEEDS) {
     const first = await page(feed, 'reader', { limit: 4 })
     const rest = idsIn(await pages(feed, 'reader', 100, first.cursor))
-    scrolls[feed] = { served: idsOf(first.items), cursor: first.cursor, rest }
+    scrolls[feed] = { served: idsOf(first.items), cursor: first.cursor, since: first.since, rest }
   }
   const objects = {}
   for (const [name, object] of Object.entries(OBJECTS)) objects[name] = await object.dump()
@@ -127,6 +145,14 @@ describe.each(readdirSync(FOLDER))('what %s stored', (file) => {
     const { since } = await page('following', 'reader')
     await send(post('p3', 'author', { text: 'edited' }), post('new', 'author'))
     expect(await scrollIds('following', 'reader', { since })).toEqual(['new'])
+  })
+
+  it.skipIf(file === 'v1.json')('keeps its tags, requests and since tokens', async () => {
+    await restore()
+    expect(await scrollIds('tag', 'reader', { tag: 'lamps' })).toEqual(['photo'])
+    expect(await ids('follow-requests', 'troll')).toEqual(['author'])
+    await send(post('new', 'author'))
+    expect(await scrollIds('following', 'reader', { since: scrolls.following.since })).toEqual(['new'])
   })
 
   it.each(FEEDS)('carries on from its cursor of %s', async (feed) => {

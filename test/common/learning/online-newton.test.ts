@@ -60,10 +60,13 @@ describe('online learning', () => {
     expect(weightOf(train(START, { freshness: -3 }, 300), 'freshness')).toBeGreaterThanOrEqual(0.05)
   })
 
-  it('takes a small step for the oddest choice, and none for one that is not a number', () => {
+  it('steps by at most half a standard deviation for the oddest choice, and none for one that is not a number', () => {
     const state = train(START, { freshness: 1, popularity: 1 }, 500)
     const odd = learn(state, [rowOf({ freshness: -1000 }), rowOf({}), rowOf({ popularity: 1 })])
-    expect(Math.abs(weightOf(odd, 'freshness') - weightOf(state, 'freshness'))).toBeLessThan(0.1)
+    const step = odd.weights.map((weight, index) => weight - state.weights[index])
+    const weighted = odd.precision.map((row) => dotProduct(row, step))
+    expect(Math.sqrt(dotProduct(step, weighted))).toBeCloseTo(0.5, 1)
+    expect(weightOf(odd, 'freshness')).toBeGreaterThan(0.8 * weightOf(state, 'freshness'))
     expect(learn(state, [rowOf({ freshness: Number.NaN }), rowOf({})])).toBe(state)
   })
 

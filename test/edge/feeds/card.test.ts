@@ -158,3 +158,11 @@ it("returns the extra of a project's hydrator and scorer, on every page of a ses
     range(5).map((n) => ({ badge: `badge of p${n}`, why: ['new'] })),
   )
 })
+
+it.each([70, 400])('shows the oldest of %i actions on a page of a hundred posts', async (count) => {
+  newWorld({ FRESHET_SHARDS: 1 })
+  await send(posts('p', 400, { author_id: 'ann' }), follow('reader', 'ann'))
+  await send(range(count).map((n) => like('reader', `p${n}`, { at: ago(DAY - n * 1000), undo: n === 1 })))
+  const { items } = await page('following', 'reader', { limit: 100 })
+  expect(items.slice(0, 3).map(({ viewer }) => viewer.actions)).toEqual([['like'], [], ['like']])
+})

@@ -79,7 +79,10 @@ it.each([
   'reads fewer rows for a poll of %s than for a page, however much others have posted',
   async (feed, params) => {
     const since = await sinceOf(feed, params)
-    await send(posts('other', 900, { author_id: 'stranger' }), post('new', 'ann', { tags: ['cats'] }))
+    await send(
+      posts('other', 900, { author_id: 'stranger', created_at: undefined }),
+      post('new', 'ann', { tags: ['cats'] }),
+    )
     expect(await newIds(since, feed, params)).toEqual(['new'])
     const forPage = await rowsDuring(shardObjects(), () => page(feed, 'reader', params))
     const forPoll = await rowsDuring(shardObjects(), () => call(countPath(feed, { ...params, since })))

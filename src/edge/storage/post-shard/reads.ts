@@ -75,6 +75,9 @@ function readBatches(
   return { parcels: batches, answered, actions }
 }
 
+/** Up to this many posts, looking up each is quicker than first counting the user's actions. */
+const FEW_POSTS = 64
+
 /** Reads all of the user's actions where those are fewer than the posts, and otherwise looks up each post. */
 function readActions(
   db: Database,
@@ -82,13 +85,18 @@ function readActions(
   keys: readonly (string | number)[],
   userId: string,
 ): PostAction[] {
-  type Row = { post_id: string; action: string; active: number }
-  const columns = 'post_id, action, active'
-  const few = db.all<Row>(`SELECT ${columns} FROM actions WHERE user_id = ? LIMIT ?`, userId, keys.length)
-  const byPost = `SELECT ${columns} FROM ${posts} CROSS JOIN actions INDEXED BY actions_by_user
-                  WHERE user_id = ?1 AND post_id = posts.id`
-  const rows = few.length < keys.length ? few : db.all<Row>(byPost, userId, JSON.stringify(keys))
-  return rows.filter(({ active }) => active).map(({ post_id, action }) => [post_id, action])
+  // SQLite builds the list, because passing a row to JavaScript costs more than finding it.
+  const read = (rows: string, value: string | number): { count: number; list: string } | undefined =>
+    db.first(
+      `SELECT count(*) AS count, json_group_array(json_array(post_id, action)) FILTER (WHERE active) AS list
+       FROM (SELECT post_id, action, active FROM ${rows})`,
+      userId,
+      value,
+    )
+  const all = keys.length > FEW_POSTS ? read('actions WHERE user_id = ?1 LIMIT ?2', keys.length) : undefined
+  const byPost = `${posts} CROSS JOIN actions INDEXED BY actions_by_user WHERE user_id = ?1 AND post_id = posts.id`
+  const found = all && all.count < keys.length ? all : read(byPost, JSON.stringify(keys))
+  return JSON.parse(found?.list ?? '[]')
 }
 
 export function isDeleted(db: Database, id: string): boolean {

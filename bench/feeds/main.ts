@@ -3,7 +3,6 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { cpus, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { Command } from 'commander'
-import { startLocalRanker } from '../../src/node/cli/local-ranker.ts'
 import { bundleWorker } from '../../test/workerd/harness/server.ts'
 import { timeColdStart } from './cold.ts'
 import { cursorBytes, timeEngine } from './engine.ts'
@@ -68,18 +67,6 @@ async function usualLoad(worker, state, load) {
   }
 }
 
-async function withRanker(worker, state, load) {
-  step('Timing pages with the ranker')
-  const ranker = await startLocalRanker('models/demo')
-  try {
-    await using runtime = await startRuntime(worker, copyOf(state), ranker.settings)
-    const { first, floor } = await timePages(runtime, load, 100)
-    return { ranker_page: first / floor, ranker_page_ms: first }
-  } finally {
-    await ranker.close()
-  }
-}
-
 async function metered(worker, state, load, ms) {
   step('Counting calls and rows')
   const figures = {}
@@ -140,7 +127,6 @@ async function measure() {
     posts_per_second: postsPerSecond,
     engine_us: await timeEngine(),
     ...(await timeColdStart(worker, copyOf(state), load)),
-    ...(await withRanker(worker, state, load)),
     ...(await metered(meter, state, load, usual.ms)),
     ...(options.quick ? {} : await largeLoad(worker, meter, { state, load })),
     machine: `${cpus().length} cores of ${cpus()[0].model}`,

@@ -49,6 +49,7 @@ export interface Services {
 /** A request with all that must be loaded before its template can be read. */
 export interface OpenRequest {
   readonly request: PageRequest
+  readonly digest: number
   readonly services: Services
   readonly template: Template
   readonly viewerStore: ViewerStore
@@ -71,7 +72,8 @@ export async function openRequest(request: PageRequest, services: Services): Pro
     throw new InvalidCursorError('The since token is of no use, as this feed is no longer chronological')
   }
   const { historyLength } = services.context.towers
-  const keys = stateKeys(payload, digestOf(request))
+  const digest = digestOf(request)
+  const keys = stateKeys(payload, digest)
   const viewerStore = await services.openViewerStore({ viewerId, historyLength, stateKeys: keys })
 
   // Positions belong to a template together with its parameters, so both go into the fingerprint.
@@ -97,7 +99,7 @@ export async function openRequest(request: PageRequest, services: Services): Pro
     variant,
   })
   const gate = since ? onlyNew(services.gate, posts) : services.gate
-  return { request, services, template, viewerStore, posts, actions, scroll, gate, context, failures }
+  return { request, digest, services, template, viewerStore, posts, actions, scroll, gate, context, failures }
 }
 
 async function payloadOf(request: PageRequest, tokens: CursorTokens, now: number): Promise<CursorPayload> {
@@ -112,7 +114,7 @@ export function audienceOf({ feed, viewerId }: PageRequest): string {
 }
 
 /** Identifies a request, so that a retry can be given the same page. */
-export function digestOf({ cursor, limit, seen, params }: PageRequest): number {
+function digestOf({ cursor, limit, seen, params }: PageRequest): number {
   const filters = seen.filters.map(({ bits, hashes }) => `${hashes} ${bits.toBase64()}`)
   return fingerprint(JSON.stringify([cursor, limit, [...params], seen.fingerprints, filters]))
 }

@@ -3,14 +3,7 @@ import { type Element, restore } from '../../engine/core/element.ts'
 import { type FilterChain, fill } from '../../engine/core/reading/fill.ts'
 import { type Batch, wholeCursor } from '../../engine/core/reading/stream.ts'
 import { CandidatePipeline } from '../../engine/pipeline/candidate-pipeline.ts'
-import {
-  audienceOf,
-  digestOf,
-  type OpenRequest,
-  openRequest,
-  type PageRequest,
-  type Services,
-} from './open-request.ts'
+import { audienceOf, type OpenRequest, openRequest, type PageRequest, type Services } from './open-request.ts'
 import type { PageRecord } from './page-record.ts'
 import { inRankingSlot } from './ranking-slots.ts'
 import { recordIdOf } from './scroll.ts'
@@ -44,7 +37,7 @@ export async function servePage(request: PageRequest, services: Services): Promi
 
 async function serve(open: OpenRequest): Promise<Page> {
   const { request, scroll, services } = open
-  const earlier = request.isTrial ? undefined : scroll.earlierAnswer(digestOf(request))
+  const earlier = request.isTrial ? undefined : scroll.earlierAnswer(open.digest)
   const { page, save } = earlier ? { page: await answerAgain(earlier, open) } : await answer(open)
   const [viewer, since] = await Promise.all([
     viewerStateOf(page.elements, open),
@@ -90,7 +83,7 @@ async function answer(open: OpenRequest): Promise<Answer> {
   const { isTrial = false } = request
   const degraded = failures.components
   // A retry of a degraded page should try again, so its record is not kept under the request's digest.
-  const digest = degraded.length > 0 || isTrial ? null : digestOf(request)
+  const digest = degraded.length > 0 || isTrial ? null : open.digest
   const recordId = recordIdOf(digest)
   const next = batch.exhausted
     ? undefined

@@ -1,16 +1,16 @@
 import { Hono } from 'hono'
-import { base64url } from 'jose'
 import { z } from 'zod'
 import { CHANGE_FEED_LIMITS } from '../../../common/events/limits.ts'
 import { CHANGE_LIFETIME } from '../../storage/post-shard/change-feed.ts'
 import { requireBackend } from '../auth.ts'
+import { decodeBackendCursor, encodeBackendCursor } from '../backend-cursor.ts'
 import type { AppEnv } from '../deployment.ts'
 import { ApiError, parse } from '../errors.ts'
 import { pageParams } from '../page-params.ts'
 
 export const changeParams = pageParams.pick({ cursor: true })
 
-/** When a cursor was given out, and where it goes on in each shard. Only the backend sees it, so it is not encrypted. */
+/** When a cursor was given out, and where it goes on in each shard. */
 const placeSchema = z.strictObject({ at: z.number(), positions: z.array(z.int().nonnegative()) })
 type Place = z.output<typeof placeSchema>
 
@@ -35,17 +35,13 @@ export const changeRoutes = new Hono<AppEnv>().get('/', async (c) => {
   const next: Place = { at: now, positions: parts.map(({ position }) => position) }
   return c.json({
     events: events.map(({ event }) => JSON.parse(event)),
-    cursor: base64url.encode(JSON.stringify(next)),
+    cursor: encodeBackendCursor(next),
   })
 })
 
 function decodeCursor(cursor: string, shardCount: number): Place {
-  try {
-    const text = new TextDecoder().decode(base64url.decode(cursor))
-    return placeSchema.refine(({ positions }) => positions.length === shardCount).parse(JSON.parse(text))
-  } catch {
-    throw new ApiError(400, 'invalid_cursor', 'The cursor is not one that the change feed gave')
-  }
+  const schema = placeSchema.refine(({ positions }) => positions.length === shardCount)
+  return decodeBackendCursor(cursor, schema, 'the change feed')
 }
 
 function expired(): ApiError {

@@ -1,11 +1,11 @@
 import { Hono } from 'hono'
-import { base64url } from 'jose'
 import { exportParams } from '../../../common/api/export.ts'
 import { parseExactJson } from '../../../common/events/json.ts'
 import { type ExportPlace, exportPage, exportPlace } from '../../storage/export/export-page.ts'
 import { requireBackend } from '../auth.ts'
+import { decodeBackendCursor, encodeBackendCursor } from '../backend-cursor.ts'
 import type { AppEnv } from '../deployment.ts'
-import { ApiError, parse } from '../errors.ts'
+import { parse } from '../errors.ts'
 
 export const exportRoutes = new Hono<AppEnv>().get('/', async (c) => {
   const { caller, deployment } = c.var
@@ -16,20 +16,12 @@ export const exportRoutes = new Hono<AppEnv>().get('/', async (c) => {
     events: events.map((event) =>
       typeof event.data === 'string' ? { ...event, data: parseExactJson(event.data) } : event,
     ),
-    cursor: next ? base64url.encode(JSON.stringify(next)) : null,
+    cursor: next ? encodeBackendCursor(next) : null,
   })
 })
 
-/**
- * Decodes an export cursor. It is not encrypted, because only the backend may export and it may read
- * everything.
- */
 function decodeCursor(cursor: string | undefined, shardCount: number): ExportPlace | undefined {
   if (!cursor) return undefined
-  try {
-    const text = new TextDecoder().decode(base64url.decode(cursor))
-    return exportPlace.refine(({ shard }) => shard < shardCount).parse(JSON.parse(text))
-  } catch {
-    throw new ApiError(400, 'invalid_cursor', 'The cursor is not one that this export gave')
-  }
+  const schema = exportPlace.refine(({ shard }) => shard < shardCount)
+  return decodeBackendCursor(cursor, schema, 'this export')
 }

@@ -1,4 +1,4 @@
-import type { ShardReceipt } from '../post-shard/object.ts'
+import type { ShardReceipt } from '../post-shard/protocol.ts'
 import type { FollowerCount } from '../post-shard/writes/users.ts'
 import type { Shards } from '../posts/shards.ts'
 import type { Change } from './change.ts'

@@ -28,7 +28,7 @@ import {
 } from './follows.ts'
 import { WindowCache } from './hot-window/cache.ts'
 import { Learner, type LearningModel } from './learner.ts'
-import { backfillNextBatch, needsBackfill } from './post-index.ts'
+import type { ShardConfig, ShardReceipt, ShardStatus } from './protocol.ts'
 import {
   isDeleted,
   type PostLinks,
@@ -41,54 +41,12 @@ import {
 import { type Changes, changesAfter, ReplicaSync } from './replication.ts'
 import { SHARD_MIGRATIONS } from './schema.ts'
 import { type Search, type SearchAnswer, search } from './search/search.ts'
+import { Upkeep } from './upkeep.ts'
 import { actionsOnReposts, applyChanges, forgetMovedActions } from './writes/apply.ts'
-import { needsRecount, recountNextBatch } from './writes/engagement.ts'
-import { chooseExamples, type ExampleAction } from './writes/examples.ts'
+import { chooseExamples } from './writes/examples.ts'
 import { moveRoot } from './writes/posts.ts'
 import { confirmCopied, copyFollowerCount, type FollowerCount, uncopiedCounts } from './writes/users.ts'
 import { Write } from './writes/write.ts'
-
-/** The settings of the calling Worker. During a deploy they may differ from the shard's own. */
-export interface ShardConfig {
-  readonly shardCount: number
-  readonly model: string
-  /** The version of the events that the Worker understands. One of the first release does not say. */
-  readonly version?: number
-  /** Set on a call to a replica: the name of the object that it copies. */
-  readonly primary?: string
-}
-
-/** What a shard answers to a write. One of the first stored format gives only the first two fields. */
-export interface ShardReceipt {
-  /** The follower counts that the other shards should copy. */
-  readonly followerCounts: readonly FollowerCount[]
-  /** Whether a post may have become hidden, which replicas must learn before the write is acknowledged. */
-  readonly mayHide: boolean
-  /** The version of the events that the shard understands. */
-  readonly version?: number
-  /** How many of the changes are done. The caller sends the rest again. */
-  readonly applied?: number
-  /** The counts that deleted users have lowered. The caller copies them, and then calls `confirmCopied`. */
-  readonly lowered?: readonly FollowerCount[]
-  /** The caller stores these on the originals, and then calls `forgetMoved`. */
-  readonly actionsOnReposts?: readonly Change<'action'>[]
-  readonly examples?: readonly ExampleAction[]
-}
-
-export interface ShardStatus {
-  readonly posts: number
-  readonly databaseBytes: number
-  readonly hotPosts: number
-  readonly hotBytes: number
-  readonly isHotShrunk?: boolean
-  /** Whether its snapshot of the hot window is recent, so that it wakes quickly. */
-  readonly isPacked: boolean
-  readonly isReembedding: boolean
-}
-
-/** One snapshot after a burst of writes is enough. This delay ends before an idle object is evicted. */
-const SNAPSHOT_DELAY = 5000
-const SWEEP_RETRY_DELAY = 60_000
 
 /** All shards together give a Worker about this much text at once, which is ten times that of a usual ranking. */
 const CHARACTERS_PER_ROUND = 8_000_000
@@ -102,6 +60,7 @@ export class PostShardObject extends DurableObject<Bindings> {
   readonly #towers: Towers
   readonly #embedder: Embedder
   readonly #hot: WindowCache
+  readonly #upkeep: Upkeep
   #shardCount = this.#db.meta<number>('shard_count')
 
   constructor(state: DurableObjectState, env: Bindings, towers: Towers) {
@@ -109,7 +68,8 @@ export class PostShardObject extends DurableObject<Bindings> {
     this.#towers = towers
     this.#embedder = new Embedder(this.#db, towers)
     this.#hot = new WindowCache(this.#db, towers, state.id.toString(), hotBudget(env))
-    state.blockConcurrencyWhile(() => this.#scheduleUpkeep())
+    this.#upkeep = new Upkeep(state.storage, this.#db, this.#embedder, this.#hot)
+    state.blockConcurrencyWhile(() => this.#upkeep.schedule())
   }
 
   /** Refuses a caller that would look for posts in other shards than they were put in. */
@@ -218,7 +178,7 @@ export class PostShardObject extends DurableObject<Bindings> {
       hotBytes,
       isHotShrunk: this.#hot.isShrunk,
       isPacked: !this.#hot.needsSnapshot,
-      isReembedding: this.#needsSweep,
+      isReembedding: this.#upkeep.needsSweep,
     }
   }
 
@@ -249,7 +209,7 @@ export class PostShardObject extends DurableObject<Bindings> {
         examples: chooseExamples(this.#db, write.firstActions, config.shardCount),
       }
     })
-    await this.#scheduleUpkeep()
+    await this.#upkeep.schedule()
     return receipt
   }
 
@@ -305,17 +265,8 @@ export class PostShardObject extends DurableObject<Bindings> {
     if (this.#db.seq > 0) this.#catchUp(config).catch(() => {})
   }
 
-  override async alarm(): Promise<void> {
-    try {
-      if (needsBackfill(this.#db)) backfillNextBatch(this.#db)
-      else if (this.#needsSweep) await this.#embedder.sweep()
-      else if (this.#needsRecount) Write.run(this.#db, recountNextBatch)
-      if (this.#hasBacklog) await this.ctx.storage.setAlarm(Date.now())
-      else if (this.#hot.needsSnapshot) this.#hot.saveSnapshot()
-    } catch (error) {
-      console.error('The upkeep of stored posts failed, and will be tried again', error)
-      await this.ctx.storage.setAlarm(Date.now() + SWEEP_RETRY_DELAY)
-    }
+  override alarm(): Promise<void> {
+    return this.#upkeep.runNextBatch()
   }
 
   async #writeEach<T>(
@@ -327,7 +278,7 @@ export class PostShardObject extends DurableObject<Bindings> {
     Write.run(this.#db, (write) => {
       for (const item of items) writeOne(write, item)
     })
-    await this.#scheduleUpkeep()
+    await this.#upkeep.schedule()
   }
 
   /** On a replica, waits until it is recent enough to answer, or throws so that the primary is asked. */
@@ -336,33 +287,13 @@ export class PostShardObject extends DurableObject<Bindings> {
     const { primary, ...primaryConfig } = config
     if (primary === undefined) return
     const isCurrent = await this.#replicaSync.isCurrent(async (after) => {
-      await this.#scheduleUpkeep()
+      await this.#upkeep.schedule()
       return (this.env.POST_SHARDS.getByName(primary) as unknown as Remote<PostShardObject>).changes(
         primaryConfig,
         after,
       )
     })
     if (!isCurrent) throw new Error('this replica is still catching up')
-  }
-
-  /** A replica gets its vectors from its primary, and an empty shard has nothing to embed. */
-  get #needsSweep(): boolean {
-    return this.#db.seq > 0 && this.#db.meta('primary') === undefined && this.#embedder.needsSweep
-  }
-
-  /** A replica has no table of actions, and gets the new counts from its primary. */
-  get #needsRecount(): boolean {
-    return this.#db.meta('primary') === undefined && needsRecount(this.#db)
-  }
-
-  get #hasBacklog(): boolean {
-    return needsBackfill(this.#db) || this.#needsSweep || this.#needsRecount
-  }
-
-  async #scheduleUpkeep(): Promise<void> {
-    const hasBacklog = this.#hasBacklog
-    if (!(hasBacklog || this.#hot.needsSnapshot) || (await this.ctx.storage.getAlarm()) !== null) return
-    await this.ctx.storage.setAlarm(Date.now() + (hasBacklog ? 0 : SNAPSHOT_DELAY))
   }
 }
 

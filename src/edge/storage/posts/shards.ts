@@ -3,7 +3,8 @@ import { murmur3 } from '../../../common/hash.ts'
 import type { Bindings } from '../objects/bindings.ts'
 import { callStorage, type Remote } from '../objects/calls.ts'
 import { softTimeout, within } from '../objects/deadlines.ts'
-import type { PostShardObject, ShardConfig } from '../post-shard/object.ts'
+import type { PostShardObject } from '../post-shard/object.ts'
+import type { ShardConfig } from '../post-shard/protocol.ts'
 import { chooseReplica, type Origin, type Replica } from './replicas.ts'
 
 type Shard = Remote<PostShardObject>
